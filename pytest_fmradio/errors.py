@@ -1,0 +1,44 @@
+"""The errors that users meet. Each message names the file or instrument, the cause and the cure."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class FmRadioError(Exception):
+    """An error whose message is the whole story, so it is shown without a traceback."""
+
+
+class InputError(FmRadioError, ValueError):
+    """A file, option or argument is wrong."""
+
+
+class BenchError(FmRadioError):
+    """The bench failed. This says nothing about the radio."""
+
+
+class NoReadingError(BenchError):
+    """An instrument is in order but has no number to give: no signal, or out of range."""
+
+
+class SafetyError(BenchError):
+    """The interlock refused a step, or the safe state could not be reached."""
+
+
+class InconclusiveError(FmRadioError):
+    """The measurement cannot decide the limit."""
+
+
+class AbortedError(FmRadioError):
+    """The run was interrupted."""
+
+
+class LimitError(FmRadioError, AssertionError):
+    """The radio is outside a limit."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """The cure for an unknown name: the nearest known one, or else all of them."""
+    known = sorted(choices)
+    if near := get_close_matches(word.lower(), known, n=1, cutoff=0.7):
+        return f"Did you mean {near[0]!r}?"
+    return f"Choose from: {', '.join(known)}." if known else "There is none to choose from."

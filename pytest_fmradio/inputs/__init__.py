@@ -1,0 +1,1 @@
+"""What users write: text files, figures with units, and the radio file."""

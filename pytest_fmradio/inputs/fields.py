@@ -1,0 +1,45 @@
+"""Field types for the tables of users' files: each takes a figure and holds a float."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, PlainValidator
+
+from pytest_fmradio.inputs.figures import Figure, parse
+
+
+def _in(unit: str) -> BeforeValidator:
+    return BeforeValidator(lambda text: parse(text).to(unit))
+
+
+def _level(text: object) -> Figure:
+    figure = parse(text)
+    figure.to("dBm")
+    return figure
+
+
+def _one_line(text: str) -> str:
+    if not text.strip() or not text.strip().replace("\xa0", " ").isprintable():
+        raise ValueError("must be one line of text, and not empty.")
+    return text.strip()
+
+
+Hertz = Annotated[float, _in("Hz"), Field(gt=0)]
+SignedHertz = Annotated[float, _in("Hz")]
+Watts = Annotated[float, _in("W"), Field(gt=0)]
+Dbm = Annotated[float, _in("dBm")]
+Db = Annotated[float, _in("dB")]
+PositiveDb = Annotated[float, _in("dB"), Field(ge=0)]
+DbcPerHz = Annotated[float, _in("dBc/Hz"), Field(lt=0)]
+DbuvPerMhz = Annotated[float, _in("dBuV/MHz")]
+Volts = Annotated[float, _in("V"), Field(gt=0)]
+Amps = Annotated[float, _in("A"), Field(gt=0)]
+Ohms = Annotated[float, _in("ohm"), Field(gt=0)]
+Seconds = Annotated[float, _in("s"), Field(ge=0)]
+Celsius = Annotated[float, _in("degC")]
+Percent = Annotated[float, _in("%")]
+Ppm = Annotated[float, _in("ppm")]
+MmHg = Annotated[float, _in("mmHg")]
+
+AnyFigure = Annotated[Figure, PlainValidator(parse), PlainSerializer(str)]
+RfLevel = Annotated[Figure, PlainValidator(_level), PlainSerializer(str)]
+Name = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]

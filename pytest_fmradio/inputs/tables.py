@@ -1,0 +1,131 @@
+"""TOML files checked with pydantic, with errors that name the file, the key and the cure."""
+
+import re
+import tomllib
+import typing
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, ValidationInfo
+
+from pytest_fmradio.errors import InputError, suggest
+from pytest_fmradio.inputs.text import Source, read_text
+
+MAX_EXTENDS = 10
+
+
+class Table(BaseModel):
+    """A table of a user's file. An unknown key is an error, since it is usually a misspelling."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, allow_inf_nan=False)
+
+
+T = TypeVar("T", bound=BaseModel)
+
+
+def beside(file: Path, written: str | Path) -> Path:
+    """A path written in `file`: relative to that file, with either kind of slash."""
+    return file.parent / Path(str(written).replace("\\", "/")).expanduser()
+
+
+def _beside_this_file(path: Path, info: ValidationInfo) -> Path:
+    return beside(info.context["file"], path) if info.context else path
+
+
+RelativePath = Annotated[Path, AfterValidator(_beside_this_file)]
+
+
+def read_toml(path: Path) -> tuple[dict[str, Any], Source]:
+    text, source = read_text(path)
+    try:
+        return tomllib.loads(text), source
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}. {_toml_cure(text, error)}") from None
+
+
+def _toml_cure(text: str, error: Exception) -> str:
+    place = re.search(r"line (\d+)", str(error))
+    line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
+    if re.search("[“”‘’]", line):  # noqa: RUF001
+        return f"Use straight quotes in: {line}"
+    if re.search("[\xa0\u200b\u202f\ufeff]", line):
+        return f"Replace the invisible or non-breaking space in: {line!a}"
+    if "\\" in line:
+        return f"Write a Windows path with forward slashes or in single quotes: {line}"
+    return f'Text and figures go in quotes, as in key = "5 W". The line reads: {line[:120]}'
+
+
+def read_lineage(
+    path: Path, find: Callable[[str, Path], Path]
+) -> list[tuple[dict[str, Any], Source]]:
+    """A file and those that it `extends`, oldest first. `find` turns a name into a path."""
+    lineage: list[tuple[dict[str, Any], Source]] = []
+    while True:
+        data, source = read_toml(path)
+        lineage.insert(0, (data, source))
+        parent = data.pop("extends", None)
+        if parent is None:
+            return lineage
+        if not isinstance(parent, str):
+            raise InputError(f"{path}: extends: must be one name or path, in quotes.")
+        if len(lineage) > MAX_EXTENDS:
+            raise InputError(f"{path}: extends: the files extend each other. Break the circle.")
+        try:
+            path = find(parent, path)
+        except InputError as error:
+            raise InputError(f"{path}: extends: {error}") from None
+
+
+def merge(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
+    """Tables merge key by key; anything else is replaced."""
+    merged = dict(base)
+    for key, value in over.items():
+        both = isinstance(value, dict) and isinstance(merged.get(key), dict)
+        merged[key] = merge(merged[key], value) if both else value
+    return merged
+
+
+def validate(model: type[T], data: object, path: Path, under: str = "") -> T:
+    """Check `data`, which stands in `path` under the key `under`."""
+    try:
+        return model.model_validate(data, context={"file": path})
+    except ValidationError as error:
+        problems = sorted(error.errors(), key=lambda e: e["type"] != "extra_forbidden")
+        lines = (f"{path}: {_explain(model, problem, under)}" for problem in problems[:10])
+        raise InputError("\n".join(lines)) from None
+
+
+def _explain(model: type[BaseModel], problem: Mapping[str, Any], under: str) -> str:
+    parts = [f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in problem["loc"]]
+    key = (under + "".join(parts)).replace(".[key]", "").lstrip(".")
+    match problem["type"]:
+        case "extra_forbidden":
+            cause = f"unknown key. {suggest(str(problem['loc'][-1]), _keys(model, problem['loc']))}"
+        case "missing":
+            cause = "missing. Add it."
+        case "value_error":
+            cause = str(problem["ctx"]["error"])
+        case "model_type" | "dict_type":
+            cause = f"must be a table, not {problem['input']!r}."
+        case "tuple_type" | "list_type":
+            cause = f"must be a list in square brackets, not {problem['input']!r}."
+        case _:
+            cause = f"{problem['msg'].replace('Input should', 'must')}, not {problem['input']!r}."
+    return f"{key}: {cause}" if key else cause
+
+
+def _keys(model: type[BaseModel], location: tuple[str | int, ...]) -> list[str]:
+    """The keys allowed in the table that holds `location`."""
+    for part in location[:-1]:
+        fields = {field.alias or name: field for name, field in model.model_fields.items()}
+        if part in fields:
+            model = next(_models_in(fields[str(part)].annotation), model)
+    return [field.alias or name for name, field in model.model_fields.items()]
+
+
+def _models_in(annotation: object) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in typing.get_args(annotation):
+        yield from _models_in(argument)

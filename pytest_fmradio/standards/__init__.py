@@ -1,0 +1,1 @@
+"""The model of a standard, and the data files."""

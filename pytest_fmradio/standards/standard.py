@@ -1,0 +1,140 @@
+"""A standard: a data file, with those that it extends."""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from pytest_fmradio.errors import InputError, suggest
+from pytest_fmradio.inputs.fields import Name
+from pytest_fmradio.inputs.radio_file import Channel, RadioFile
+from pytest_fmradio.inputs.tables import Table, beside, read_lineage, validate
+from pytest_fmradio.inputs.text import Source
+from pytest_fmradio.standards.conditions import Conditions
+from pytest_fmradio.standards.limits import Limit, Rule
+from pytest_fmradio.standards.quantities import QUANTITIES
+from pytest_fmradio.standards.scope import Scope
+
+DEFAULT = "pinheiro-1972"
+_DATA = Path(__file__).parent / "data"
+
+
+class Variant(Scope):
+    """Conditions that hold for some channels only."""
+
+    conditions: Conditions
+
+
+class StandardFile(Table):
+    id: Name | None = None
+    title: Name | None = None
+    notice: str | None = None
+    covers: tuple[Scope, ...] = ()
+    conditions: Conditions = Field(default_factory=Conditions)
+    variants: tuple[Variant, ...] = ()
+    limits: tuple[Rule, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Standard:
+    """Conditions, method choices and limits."""
+
+    id: str
+    title: str
+    files: tuple[StandardFile, ...]
+    sources: tuple[Source, ...]
+
+    def __repr__(self) -> str:
+        return f"Standard({self.id!r})"
+
+    @property
+    def notice(self) -> str | None:
+        """What every report made against this standard must say."""
+        return next((file.notice for file in reversed(self.files) if file.notice), None)
+
+    @property
+    def quantities(self) -> list[str]:
+        return list(dict.fromkeys(rule.quantity for file in self.files for rule in file.limits))
+
+    def conditions(self, radio: RadioFile, channel: Channel) -> Conditions:
+        stated: dict[str, Any] = {}
+        for file in self.files:
+            variants = [v.conditions for v in file.variants if not v.excludes(radio, channel)]
+            for layer in (file.conditions, *variants):
+                stated |= {key: getattr(layer, key) for key in layer.model_fields_set}
+        return Conditions().model_copy(update=stated)
+
+    def excludes(self, radio: RadioFile, channel: Channel) -> str | None:
+        """Why the standard does not cover this channel, or None."""
+        covers = next((file.covers for file in reversed(self.files) if file.covers), ())
+        reasons = [scope.excludes(radio, channel) for scope in covers]
+        if reasons and all(reasons):
+            return "; ".join(dict.fromkeys(map(str, reasons)))
+        rules = [rule for file in self.files for rule in file.limits]
+        if rules and not any(rule.applies(radio, channel) for rule in rules):
+            return rules[0].excludes(radio, channel) or "none of its limits applies"
+        return None
+
+    def limit(self, quantity: str, radio: RadioFile, channel: Channel) -> Limit | None:
+        if self.excludes(radio, channel):
+            return None
+        limit = Limit(quantity, (), radio, channel)
+        for file, source in zip(self.files, self.sources, strict=True):
+            rules = [r for r in file.limits if r.quantity == quantity and r.applies(radio, channel)]
+            limit = limit.overlaid(rules, source.path.name)
+        return limit if limit.edges else None
+
+
+def shipped_ids() -> list[str]:
+    return sorted((path.stem for path in _DATA.glob("*.toml")), key=lambda id: (id != DEFAULT, id))
+
+
+def load_standard(name: str | Path) -> Standard:
+    """A shipped standard by its id, or a file of the user's own."""
+    path = _find(str(name), Path())
+    return _load_shipped(path) if path.parent == _DATA else _load(path)
+
+
+def _find(name: str, named_in: Path) -> Path:
+    if name.strip().lower() in shipped_ids():
+        return _DATA / f"{name.strip().lower()}.toml"
+    path = beside(named_in, name)
+    if not path.is_file() and not path.suffix:
+        raise InputError(f"{name!r} is no standard and no file. {suggest(name, shipped_ids())}")
+    return path
+
+
+def _load(path: Path) -> Standard:
+    lineage = read_lineage(path, _find)
+    files: list[StandardFile] = []
+    for data, source in lineage:
+        file = validate(StandardFile, data, source.path)
+        inherited = {rule.quantity for earlier in files for rule in earlier.limits}
+        for number, rule in enumerate(file.limits, 1):
+            if problem := _problem(rule, inherited):
+                raise InputError(f"{source.path}: limits[{number}]: {problem}")
+        files.append(file)
+    id = files[-1].id or path.stem
+    if path.parent != _DATA and id.lower() in (*shipped_ids(), "all"):
+        raise InputError(
+            f"{path}: id: {id!r} belongs to a shipped standard, and a record must tell the two "
+            f'apart. Add id = "my-{id}".'
+        )
+    return Standard(id, files[-1].title or id, tuple(files), tuple(s for _, s in lineage))
+
+
+_load_shipped = cache(_load)
+
+
+def _problem(rule: Rule, inherited: set[str]) -> str | None:
+    name = rule.quantity
+    if name.lower().startswith(("rx.", "tx.", "rx_", "tx_")) and name not in QUANTITIES:
+        return (
+            f"quantity: {name!r} is not a shipped quantity, and names of your own may not start "
+            f"with rx or tx. {suggest(name, QUANTITIES)}"
+        )
+    if not (rule.min or rule.max or rule.mask or name in inherited):
+        return "limits nothing. Give min, max or mask."
+    return None
