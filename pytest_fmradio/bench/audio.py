@@ -1,0 +1,87 @@
+"""The instruments on the radio's loudspeaker and microphone."""
+
+from dataclasses import replace
+
+from pytest_fmradio.bench.generators import TEST_TONE_HZ
+from pytest_fmradio.bench.view import View
+from pytest_fmradio.dsp.audio import distortion_percent
+from pytest_fmradio.errors import BenchError
+from pytest_fmradio.inputs.figures import in_unit
+from pytest_fmradio.instruments.roles import AudioReading
+from pytest_fmradio.results.measurement import COVERAGE, Measurement, combined
+from pytest_fmradio.standards.conditions import Weighting
+
+# A reading less than 10 dB over an instrument's own noise is not the radio's alone.
+CLEAR_OF_FLOOR = 10 ** (10 / 20)
+_NOISE_SCATTER = 0.03
+_SINAD_UNCERTAINTY_DB = 0.5
+
+
+class AudioAnalyzer(View):
+    def level(self, band_hz: tuple[float, float] | None = None) -> Measurement:
+        """RMS volts."""
+        volts: float = self._read("read_level", band_hz)
+        level = Measurement(volts, "V", volts * self.specs.audio_uncertainty_percent / 100)
+        if volts < self.specs.audio_floor_v * CLEAR_OF_FLOOR and band_hz is None:
+            volts = max(volts, self.specs.audio_floor_v)
+            return replace(level, value=volts, bound="at most", limited_by="the analyser's floor")
+        return level
+
+    def noise(self) -> Measurement:
+        """The level of noise, whose readings scatter more than a tone's."""
+        level = self.level()
+        return replace(level, scatter=_NOISE_SCATTER * level.value)
+
+    def power(self) -> Measurement:
+        """Watts in the rated load."""
+        level = self.level()
+        watts = self.watts(level.value)
+        return replace(level, value=watts, unit="W", uncertainty=self.power_uncertainty(watts))
+
+    def sinad(self, tone: str | float = TEST_TONE_HZ) -> Measurement:
+        """(S+N+D)/(N+D) in dB, with the standard's weighting."""
+        value = self.reading(tone, self._conditions.weighting).sinad_db
+        # Clicks make readings near threshold scatter by 1 dB; above it, noise alone does.
+        scatter = 1.0 if value < 20 else 0.25
+        return Measurement(
+            value, "dB", combined(_SINAD_UNCERTAINTY_DB, COVERAGE * scatter), scatter
+        )
+
+    def distortion(self, tone: str | float = TEST_TONE_HZ) -> Measurement:
+        """Harmonics and noise, in per cent of the whole."""
+        return distortion(distortion_percent(self.reading(tone).sinad_db))
+
+    def reading(
+        self, tone: str | float = TEST_TONE_HZ, weighting: Weighting = "flat"
+    ) -> AudioReading:
+        if weighting not in self.specs.weightings:
+            raise BenchError(f"{self.role}: has no {weighting} filter. Use an analyser with one.")
+        reading: AudioReading = self._read("read_sinad", in_unit(tone, "Hz"), weighting)
+        return reading
+
+    def watts(self, volts: float) -> float:
+        return volts**2 / self._bench.radio.audio_load_ohms
+
+    def power_uncertainty(self, watts: float) -> float:
+        return watts * 2 * self.specs.audio_uncertainty_percent / 100
+
+
+def distortion(percent: float) -> Measurement:
+    """A distortion meter's reading: good to 1 dB, with a source of 0.1 %."""
+    return Measurement(percent, "%", combined(0.12 * percent, 0.1), combined(0.02 * percent, 0.01))
+
+
+class AudioSource(View):
+    def on(self, level: str | float, frequency: str | float = TEST_TONE_HZ) -> None:
+        """A tone into the microphone. Plain numbers are RMS volts and Hz."""
+        volts = in_unit(level, "V")
+        low, high = self.specs.audio_range_v
+        if not low <= volts <= high:
+            raise BenchError(
+                f"{self.role}: {volts:.4g} V is outside its audio_range of {low:g} to {high:g} V. "
+                "Change the pad or amplifier before the microphone."
+            )
+        self._apply("set_audio", in_unit(frequency, "Hz"), volts)
+
+    def off(self) -> None:
+        self._apply("audio_off")

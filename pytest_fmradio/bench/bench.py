@@ -1,0 +1,243 @@
+"""An open bench."""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any, Self
+
+from pytest_fmradio.bench.calibration import Corrections, load_corrections
+from pytest_fmradio.bench.connections import PortFactory, clock_of, make_driver, visa_ports
+from pytest_fmradio.bench.console import Console, Terminal
+from pytest_fmradio.bench.file import SetupName
+from pytest_fmradio.bench.interlock import Interlock
+from pytest_fmradio.bench.interrupts import Interrupts
+from pytest_fmradio.bench.journal import Journal
+from pytest_fmradio.bench.keying import Key
+from pytest_fmradio.bench.layout import Layout
+from pytest_fmradio.bench.paths import Paths
+from pytest_fmradio.bench.safe_state import Action, attempt_all
+from pytest_fmradio.errors import BenchError, SafetyError, suggest
+from pytest_fmradio.inputs.radio_file import RadioFile
+from pytest_fmradio.instruments.driver import Clock, Driver
+from pytest_fmradio.instruments.roles import GENERATORS
+from pytest_fmradio.instruments.specs import Specs
+from pytest_fmradio.results.steps import Step
+
+AMBIENT_C = 25.0
+_PROGRESS_S = 5.0
+
+
+class Bench:
+    """Owns the drivers, the clock and the safe state. Leaving its `with` block makes it safe."""
+
+    clock: Clock
+    corrections: Corrections
+
+    def __init__(
+        self,
+        layout: Layout,
+        radio: RadioFile,
+        calibration: Path,
+        *,
+        console: Console | None = None,
+        interrupts: Interrupts | None = None,
+        simulator: Callable[[ExitStack], tuple[PortFactory, Clock]] | None = None,
+    ) -> None:
+        self.layout, self.radio, self.calibration_path = layout, radio, calibration
+        self.name = layout.tables.name
+        self.simulated = layout.simulated
+        self.paths = Paths(layout.tables, layout.path, radio.antenna_ohms, set(layout.roles))
+        self.interlock = Interlock(layout, self.paths, radio)
+        self.journal = Journal()
+        self.console = console or Terminal()
+        self.interrupts = interrupts or Interrupts()
+        self.identities: dict[str, str] = {}
+        self.key: Key | None = None
+        self.setup: SetupName | None = None
+        self.chamber_moved = False
+        self._own_interrupts, self._simulator = interrupts is None, simulator
+        self._drivers: dict[str, Driver] = {}
+        self._settings: dict[tuple[str, str], tuple[object, ...]] = {}
+        self._settled_at = 0.0
+        self._stack = ExitStack()
+
+    def __enter__(self) -> Self:
+        with ExitStack() as stack:
+            if self._own_interrupts:
+                self.interrupts.install(stack)
+            if self._simulator:
+                ports, self.clock = self._simulator(stack)
+            else:
+                ports, self.clock = visa_ports(self.layout, stack), clock_of(self.layout, stack)
+            self._open(ports, stack)
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        with self.interrupts.deferred(), self._stack:
+            self.make_safe()
+
+    def instrument(self, name: str) -> Any:
+        """The driver with this name or role, for what the fixtures do not offer."""
+        if name in self.layout.roles:
+            return self.driver(name)
+        if name not in self._drivers:
+            known = (*self._drivers, *self.layout.roles)
+            raise BenchError(f"{self.name} has no instrument {name!r}. {suggest(name, known)}")
+        return self._drivers[name]
+
+    @property
+    def powered(self) -> bool:
+        """False while the bench itself has the radio's supply switched off."""
+        return self._settings.get(("supply", "set_output")) != (False,)
+
+    def has(self, role: str) -> bool:
+        return role in self.layout.roles
+
+    def driver(self, role: str) -> Any:
+        self.specs(role)
+        return self._drivers[self.layout.roles[role].name]
+
+    def specs(self, role: str) -> Specs:
+        if not self.has(role):
+            raise BenchError(f"{self.layout.path}: no instrument has the role {role}. Add one.")
+        return self.layout.roles[role].specs
+
+    def apply(self, role: str, method: str, *values: object) -> None:
+        """Make a setting. If anything changed, the next reading waits for it to settle."""
+        messages = self.journal.messages
+        before = self._settings.pop((role, method), None)
+        getattr(self.driver(role), method)(*values)
+        self._settings[role, method] = values
+        if before != values or self.journal.messages != messages:
+            self.unsettle(self.specs(role).settling_s)
+
+    def read(self, role: str, method: str, *values: object) -> Any:
+        self.settle()
+        self.journal.readings += 1
+        return getattr(self.driver(role), method)(*values)
+
+    def unsettle(self, seconds: float) -> None:
+        self._settled_at = max(self._settled_at, self.clock.now() + seconds)
+
+    def settle(self) -> None:
+        self.wait(self._settled_at - self.clock.now())
+
+    def wait(self, seconds: float, title: str = "Waiting", then_s: float = 0.0) -> None:
+        """Wait on the bench's clock. `then_s` is the work that follows, for the time left."""
+        if self.key:
+            self.key.check(max(seconds, 0))
+        while seconds > 0:
+            # A simulated day passes in one step; a real one reports as it goes.
+            stride = seconds if self._simulator or self.layout.tables.clock else _PROGRESS_S
+            self.journal.on_progress(title, seconds + then_s)
+            self.clock.sleep(min(stride, seconds))
+            seconds -= stride
+
+    @contextmanager
+    def step(self, title: str) -> Iterator[Step]:
+        """A step of a procedure, as the report shows it."""
+        step, began = self.journal.note(title), self.clock.now()
+        step.completed = False
+        self.journal.open_steps.append(step)
+        try:
+            yield step
+        finally:
+            self.journal.open_steps.pop()
+        step.completed, step.seconds = True, self.clock.now() - began
+
+    def use(self, setup: SetupName) -> None:
+        """Switch or re-cable to a set-up, with nothing live."""
+        table = self.layout.tables.setups.get(setup)
+        if self.setup != setup and table is not None:
+            if self.key and self.key.down:
+                raise SafetyError(f"Refusing to change to the {setup} set-up while keyed.")
+            self.silence()
+            self.setup = None
+            if table.switch is not None:
+                self.instrument(table.switch).send(table.command)
+                self.unsettle(self.layout.instruments[table.switch].specs.settling_s)
+                self.settle()
+            if table.prompt is not None:
+                self.console.ask(table.prompt)
+        self.setup = setup
+
+    def silence(self) -> None:
+        """Switch every RF source off."""
+        for role in filter(self.has, GENERATORS):
+            self.apply(role, "set_rf", False)
+        if self.has("impulse_generator"):
+            self.apply("impulse_generator", "impulses_off")
+
+    def forget(self) -> None:
+        """Assume nothing about the instruments' settings, except those that a person makes."""
+        for driver in self._drivers.values():
+            if not driver.manual:
+                driver.forget()
+
+    def make_safe(self, *, trusting: bool = False) -> None:
+        """Unkey, then RF off, supply to nominal and chamber to ambient.
+
+        `trusting` skips what is known to be so already, and suits the end of a test that went well.
+        """
+        with self.interrupts.deferred():
+            if not trusting:
+                self.forget()
+            problems = []
+            if self.key and (self.key.down or (self.powered and not trusting)):
+                try:
+                    self.key.release(urgent=True)
+                except BenchError as error:
+                    problems.append(str(error))
+            problems += attempt_all(self._safe_steps())
+            if problems:
+                raise SafetyError("The bench may not be safe: " + "\n".join(problems))
+
+    def _safe_steps(self) -> Iterator[tuple[str, Action, float]]:
+        # Cutting the power is the last way left to stop a radio that would not unkey.
+        stuck = self.key is not None and self.key.down
+        steps: list[tuple[str, str, str, tuple[object, ...]]] = [
+            *[("cut the supply", "supply", "set_output", (False,))] * stuck,
+            *((f"switch {role} off", role, "set_rf", (False,)) for role in GENERATORS),
+            ("stop the impulses", "impulse_generator", "impulses_off", ()),
+            ("switch the audio off", "audio_source", "audio_off", ()),
+            ("restore the supply", "supply", "set_voltage", (self.radio.supply_v,)),
+        ]
+        if self.chamber_moved:
+            steps.append(("return to ambient", "chamber", "set_temperature", (AMBIENT_C,)))
+        for title, role, method, values in steps:
+            if self.has(role) and self.layout.roles[role].name in self.identities:
+
+                def action(role: str = role, method: str = method, values: Any = values) -> None:
+                    self.apply(role, method, *values)
+
+                yield title, action, 2 * self.specs(role).timeout_s + 1
+
+    def _open(self, ports: PortFactory, stack: ExitStack) -> None:
+        # The radio needs its supply, and is unkeyed before any time goes on the rest.
+        def order(name: str) -> tuple[bool, bool]:
+            roles = self.layout.instruments[name].table.roles
+            return "supply" not in roles, "radio" not in roles
+
+        for name in sorted(self.layout.instruments, key=order):
+            instrument = self.layout.instruments[name]
+            driver = make_driver(instrument, ports, self.clock, self.journal, self.console, stack)
+            self._drivers[name] = driver
+            self.identities[name] = str(driver.open())
+            if "supply" in instrument.table.roles:
+                self.interlock.check_supply(self.radio.supply_v)
+                self.apply("supply", "set_voltage", self.radio.supply_v)
+                self.apply("supply", "set_output", True)
+                self.settle()
+            if "radio" in instrument.table.roles:
+                guarded = self._simulator is None
+                self.key = Key(self.driver("radio"), self.interlock, self.clock, guarded)
+                stack.callback(self.key.close)
+                self.key.release()
+        self.simulated |= any("SIMULATED" in identity for identity in self.identities.values())
+        self.corrections = load_corrections(
+            self.calibration_path,
+            {role: self.identities[it.name] for role, it in self.layout.roles.items()},
+            self.layout.tables.calibration_interval,
+            self.simulated,
+        )

@@ -1,0 +1,77 @@
+"""Opening a bench's instruments."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
+
+import pyvisa
+
+from pytest_fmradio.bench.clock import RealClock, ServedClock
+from pytest_fmradio.bench.console import Console
+from pytest_fmradio.bench.journal import Journal
+from pytest_fmradio.bench.layout import Instrument, Layout
+from pytest_fmradio.bench.locks import lock_address
+from pytest_fmradio.bench.safe_state import attempt
+from pytest_fmradio.errors import BenchError
+from pytest_fmradio.instruments.driver import Clock, Context, Driver
+from pytest_fmradio.instruments.link import Link
+from pytest_fmradio.instruments.port import Framing, Port, VisaPort
+
+PortFactory = Callable[[Instrument, Framing], Port]
+
+
+def visa_ports(layout: Layout, stack: ExitStack) -> PortFactory:
+    """Real connections. Every address is locked before the first is opened."""
+    for name, instrument in layout.instruments.items():
+        if instrument.table.address:
+            lock_address(stack, name, instrument.table.address, instrument.table.adapter)
+
+    def port(instrument: Instrument, framing: Framing) -> Port:
+        return VisaPort(_manager(layout.tables.visa), instrument.table.address, framing)
+
+    return port
+
+
+def clock_of(layout: Layout, stack: ExitStack) -> Clock:
+    if layout.tables.clock is None:
+        return RealClock()
+    port = VisaPort(_manager(layout.tables.visa), layout.tables.clock, Framing())
+    link = Link("the clock of `fmradio serve`", port, 5.0, lambda mark, text: None)
+    stack.callback(link.close)
+    link.open()
+    return ServedClock(link)
+
+
+def make_driver(
+    instrument: Instrument,
+    ports: PortFactory,
+    clock: Clock,
+    journal: Journal,
+    console: Console,
+    stack: ExitStack,
+) -> Driver:
+    driver = instrument.driver(
+        Context(
+            name=instrument.name,
+            address=instrument.table.address,
+            roles=instrument.table.roles,
+            specs=instrument.specs,
+            options=instrument.options,
+            clock=clock,
+            port=partial(ports, instrument),
+            log=partial(journal.log, instrument.name),
+            ask=console.ask,
+            tell=console.tell,
+        )
+    )
+    stack.callback(attempt, driver.close, instrument.specs.timeout_s)
+    return driver
+
+
+def _manager(visa: str) -> pyvisa.ResourceManager:
+    try:
+        return pyvisa.ResourceManager(visa)
+    except Exception as error:
+        raise BenchError(
+            f'visa: {visa!r} cannot be loaded: {error}. Install it, or use visa = "@py".'
+        ) from None

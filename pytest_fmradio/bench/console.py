@@ -1,0 +1,45 @@
+"""The operator's terminal."""
+
+import contextlib
+import sys
+from typing import Protocol
+
+from pytest_fmradio.errors import BenchError
+
+
+class Console(Protocol):
+    def ask(self, instruction: str) -> None:
+        """Show the instruction and wait until the operator has carried it out."""
+
+    def tell(self, message: str) -> None: ...
+
+
+class Terminal:
+    def ask(self, instruction: str) -> None:
+        if not (sys.stdin and sys.stdin.isatty()):
+            raise BenchError(
+                f"The operator is needed ({instruction}) but there is no terminal. "
+                "Run this in a terminal, or use a driver or switch that needs nobody."
+            )
+        _discard_typed_ahead()
+        self.tell(f"{instruction} Then press Enter.")
+        if not sys.stdin.readline():
+            raise BenchError(f"The terminal closed while the operator was asked: {instruction}")
+
+    def tell(self, message: str) -> None:
+        # After SIGHUP there is no terminal left, and the safe state must still be reached.
+        with contextlib.suppress(OSError, ValueError):
+            print(f"\n>>> {message}", file=sys.stderr, flush=True)
+
+
+def _discard_typed_ahead() -> None:
+    """An Enter pressed earlier must not confirm re-cabling that nobody has done."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        while msvcrt.kbhit():
+            msvcrt.getwch()
+    else:
+        import termios
+
+        termios.tcflush(sys.stdin, termios.TCIFLUSH)

@@ -1,0 +1,104 @@
+"""The tables of a bench file."""
+
+from typing import Any, Literal, Self
+
+from pydantic import ConfigDict, Field, model_validator
+
+from pytest_fmradio.inputs.fields import (
+    Celsius,
+    Db,
+    Dbm,
+    MmHg,
+    Name,
+    Percent,
+    PositiveDb,
+    Seconds,
+    Volts,
+    Watts,
+)
+from pytest_fmradio.inputs.tables import RelativePath, Table
+
+SetupName = Literal["receive", "transmit", "calibrate"]
+
+
+class InstrumentTable(Table):
+    """Further keys override the driver's specs or set its options."""
+
+    model_config = ConfigDict(extra="allow")
+
+    driver: Name
+    address: str = ""
+    roles: tuple[str, ...] = ()
+    adapter: str | None = Field(None, description="A Prologix adapter's INTFC address")
+
+
+class NetworkTable(Table):
+    kind: Literal["series", "L", "T", "pi", "π", "star", "coupler"]
+    roles: tuple[str, ...] = Field(min_length=1)
+    loss: Db | None = None
+    ratio: float | None = Field(None, gt=0, description="Vi/Vo, instead of a loss")
+    coupled: str | None = Field(None, description="The role on a coupler's side arm")
+    coupling: Db | None = None
+
+    @model_validator(mode="after")
+    def _has_its_keys(self) -> Self:
+        if not (self.kind == "coupler") == (self.coupled is not None) == bool(self.coupling):
+            raise ValueError("a coupler needs `coupled` and `coupling`; no other kind takes them.")
+        if self.loss is not None and self.ratio is not None:
+            raise ValueError("give either loss or ratio.")
+        return self
+
+
+class SetupTable(Table):
+    """One way of cabling the bench, reached by a prompt or by a command to a switch."""
+
+    roles: tuple[str, ...] | None = None
+    prompt: str | None = None
+    switch: str | None = None
+    command: Name | None = None
+
+    @model_validator(mode="after")
+    def _can_be_reached(self) -> Self:
+        if (self.switch is None) != (self.command is None) or not (self.prompt or self.switch):
+            raise ValueError("give a prompt, or both a switch (an instrument) and its command.")
+        return self
+
+
+class Load(Table):
+    rating: Watts
+
+
+class Caps(Table):
+    generator_level: Dbm = 0.0
+    supply: Volts | None = Field(None, description="By default 20 % over the radio's")
+    temperature: tuple[Celsius, Celsius] = (-30.0, 60.0)
+    key_down: Seconds = Field(360.0, gt=0)
+    power_margin: PositiveDb = 3.0
+
+
+class Climate(Table):
+    """Conditions declared for want of a sensor."""
+
+    temperature: Celsius | None = None
+    humidity: Percent | None = None
+    pressure: MmHg | None = None
+    supply: Volts | None = None
+
+
+class BenchTables(Table):
+    name: Name
+    visa: str = "@py"
+    instruments: dict[str, InstrumentTable] = Field(max_length=64)
+    paths: dict[str, Any] = Field(default_factory=dict)
+    path_uncertainty: PositiveDb = 0.3
+    networks: tuple[NetworkTable, ...] = ()
+    setups: dict[SetupName, SetupTable] = Field(default_factory=dict)
+    load: Load | None = None
+    caps: Caps = Field(default_factory=Caps)
+    conditions: Climate = Field(default_factory=Climate)
+    radio: RelativePath | None = None
+    calibration: RelativePath | None = None
+    calibration_interval: Seconds = 90 * 86400.0
+    simulated: bool = False
+    clock: str | None = Field(None, description="The clock of `fmradio serve`")
+    simulation: dict[str, Any] = Field(default_factory=dict)

@@ -1,0 +1,150 @@
+"""Signal sources, with levels at the antenna port."""
+
+import math
+
+from pytest_fmradio.bench.view import Setting, View
+from pytest_fmradio.errors import BenchError
+from pytest_fmradio.inputs.figures import in_unit, show_hz
+from pytest_fmradio.instruments.roles import GENERATORS, Tone
+from pytest_fmradio.results.measurement import combined
+
+TEST_TONE_HZ = 1000.0
+IMPULSE_RATE_HZ = 60.0
+
+
+class Signal(View):
+    """One generator. Plain numbers are dBm and Hz; text such as "1 uV emf" works too."""
+
+    def __init__(self, setting: Setting, role: str) -> None:
+        super().__init__(setting, role)
+        self.frequency_hz = setting.channel.frequency_hz
+        self._level_dbm: float | None = None
+
+    def on(
+        self,
+        level: str | float,
+        frequency: str | float | None = None,
+        *,
+        modulated: bool = True,
+    ) -> None:
+        """On channel and with normal modulation, unless told otherwise."""
+        if modulated:
+            self.modulate()
+        else:
+            self.unmodulate()
+        self._level_dbm = None
+        self.tune(self._channel.frequency_hz if frequency is None else frequency)
+        self.level(level)
+
+    def level(self, level: str | float) -> None:
+        """Set the level available at the antenna port, and switch on."""
+        level_dbm = in_unit(level, "dBm", self._bench.radio.antenna_ohms)
+        self._bench.interlock.check_level(level_dbm)
+        output_dbm = level_dbm + self._loss_db(self.frequency_hz)
+        low, high = self.specs.level_range_dbm
+        if not low - 1e-6 <= output_dbm <= high + 1e-6:
+            raise BenchError(
+                f"{self.role}: {level_dbm:.1f} dBm at the antenna port needs {output_dbm:.1f} dBm, "
+                f"outside its level_range of {low:g} to {high:g} dBm. Change the attenuation."
+            )
+        self._bench.use("receive")
+        self._apply("set_carrier", self.frequency_hz)
+        self._apply("set_level", round(output_dbm, 2))
+        self._apply("set_rf", True)
+        self._level_dbm = level_dbm
+
+    def tune(self, frequency: str | float) -> None:
+        """Move the carrier. A signal that is on keeps its level at the antenna port."""
+        frequency_hz = in_unit(frequency, "Hz")
+        low, high = self.specs.frequency_range_hz
+        if not low <= frequency_hz <= high:
+            raise BenchError(
+                f"{self.role}: {show_hz(frequency_hz)} is outside its frequency_range of "
+                f"{show_hz(low)} to {show_hz(high)}. Use another generator."
+            )
+        before_hz, self.frequency_hz = self.frequency_hz, frequency_hz
+        if self._level_dbm is not None:
+            # Where the path loses less, turn down first so that the cap holds throughout.
+            output_dbm = self._level_dbm + min(map(self._loss_db, (before_hz, frequency_hz)))
+            self._apply("set_level", round(max(output_dbm, self.specs.level_range_dbm[0]), 2))
+            self.level(self._level_dbm)
+
+    def modulate(self, deviation: str | float | None = None, *tones: str | float) -> None:
+        """FM with this deviation for each tone. The default is the standard's normal modulation."""
+        if deviation is None:
+            deviation = self._channel.max_deviation_hz * self._conditions.test_deviation / 100
+        if len(tones) > self.specs.tones:
+            raise BenchError(f"{self.role}: cannot make {len(tones)} tones at once. Use another.")
+        set_hz = in_unit(deviation, "Hz") / self._bench.corrections.ratio(self.role)
+        fm = tuple(Tone(in_unit(tone, "Hz"), round(set_hz, 1)) for tone in tones or [TEST_TONE_HZ])
+        self._apply("set_fm", fm)
+
+    def unmodulate(self) -> None:
+        self._apply("set_fm", ())
+
+    def off(self) -> None:
+        self._level_dbm = None
+        self._apply("set_rf", False)
+
+    def range_dbm(self, frequency_hz: float | None = None) -> tuple[float, float]:
+        """The levels that can be had at the antenna port, within the bench's cap."""
+        loss_db = self._loss_db(frequency_hz or self.frequency_hz)
+        low, high = (level - loss_db for level in self.specs.level_range_dbm)
+        high = min(high, self._bench.interlock.caps.generator_level)
+        if low >= high:
+            raise BenchError(f"{self.role}: even its least level is over caps.generator_level.")
+        return math.ceil(low * 100) / 100, math.floor(high * 100) / 100
+
+    @property
+    def range_hz(self) -> tuple[float, float]:
+        """Where the generator tunes and its path loss is known."""
+        ranges = self.specs.frequency_range_hz, self._bench.paths.range_hz(self.role)
+        return max(low for low, _ in ranges), min(high for _, high in ranges)
+
+    @property
+    def uncertainty_db(self) -> float:
+        return combined(self.specs.level_uncertainty_db, self._bench.layout.tables.path_uncertainty)
+
+    @property
+    def deviation_uncertainty_percent(self) -> float:
+        stated = self.specs.modulation_uncertainty_percent
+        return self._bench.corrections.uncertainty_percent(self.role, stated)
+
+
+class Generators:
+    """The coupled generators: A is the wanted signal, B and C interfere."""
+
+    def __init__(self, setting: Setting) -> None:
+        self.wanted = Signal(setting, GENERATORS[0])
+        self.interferers = [Signal(setting, r) for r in GENERATORS[1:] if setting.bench.has(r)]
+
+    def off(self) -> None:
+        for signal in (self.wanted, *self.interferers):
+            signal.off()
+
+
+class ImpulseGenerator(View):
+    def on(self, level: str | float, rate_hz: float = IMPULSE_RATE_HZ) -> None:
+        """Impulses of this spectrum level at the antenna port, in dBµV/MHz."""
+        output = in_unit(level, "dBuV/MHz") + self._loss_db(self._channel.frequency_hz)
+        low, high = self.specs.impulse_range
+        if not low - 1e-6 <= output <= high + 1e-6:
+            raise BenchError(
+                f"{self.role}: {output:.1f} dBµV/MHz is outside its impulse_range of {low:g} to "
+                f"{high:g}. Change the attenuation."
+            )
+        self._bench.use("receive")
+        self._apply("set_impulses", round(output, 2), rate_hz)
+
+    def off(self) -> None:
+        self._apply("impulses_off")
+
+    @property
+    def range(self) -> tuple[float, float]:
+        low, high = self.specs.impulse_range
+        loss_db = self._loss_db(self._channel.frequency_hz)
+        return low - loss_db, high - loss_db
+
+    @property
+    def uncertainty_db(self) -> float:
+        return combined(self.specs.level_uncertainty_db, self._bench.layout.tables.path_uncertainty)

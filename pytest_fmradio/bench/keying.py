@@ -1,0 +1,84 @@
+"""The transmitter's key: the only code that keys or unkeys the radio."""
+
+import threading
+from dataclasses import asdict
+
+from pytest_fmradio.bench.guardian import Guardian
+from pytest_fmradio.bench.interlock import Interlock
+from pytest_fmradio.bench.safe_state import attempt
+from pytest_fmradio.errors import SafetyError
+from pytest_fmradio.instruments.driver import Clock, RadioDriver
+
+_UNKEY_TRIES = 3
+_UNKEY_LIMIT_S = 8.0
+# The guardian leaves the first move to this process, which can also fail the test.
+_GUARDIAN_GRACE_S = 1.0
+
+
+class Key:
+    """Three things end a key-down that goes on too long: `check`, a timer, and the guardian."""
+
+    def __init__(self, radio: RadioDriver, interlock: Interlock, clock: Clock, guarded: bool):
+        self._radio, self._interlock, self._clock = radio, interlock, clock
+        self._unkeying = radio.unkeying() if guarded else None
+        self._guardian: Guardian | None = None
+        self._timer: threading.Timer | None = None
+        self._since = 0.0
+        self._overrun = False
+        self.down = False
+        """True from just before keying until the radio has confirmed that it is unkeyed."""
+
+    def press(self) -> None:
+        cap_s = self._interlock.caps.key_down
+        if self._unkeying is not None:
+            try:
+                self._guardian = self._guardian or Guardian(asdict(self._unkeying))
+                self._guardian.keyed(cap_s + _GUARDIAN_GRACE_S)
+            except OSError as error:
+                self._guardian = None
+                raise SafetyError(
+                    f"Refusing to key without the guardian process: {error}"
+                ) from None
+        self._since, self._overrun = self._clock.now(), False
+        self._timer = threading.Timer(cap_s, self._time_out)
+        self._timer.daemon = True
+        self.down = True
+        self._timer.start()
+        self._radio.set_ptt(True)
+
+    def release(self, *, urgent: bool = False) -> None:
+        """Unkey, or raise. Only an operator is waited for, and not when it is urgent."""
+        failure = None
+        if not self._radio.manual:
+            failure = attempt(lambda: self._radio.set_ptt(False), _UNKEY_LIMIT_S, _UNKEY_TRIES)
+        elif urgent and self.down:
+            self._radio.unkey_unattended()
+        else:
+            self._radio.set_ptt(False)
+        if failure:
+            message = f"THE RADIO MAY STILL BE KEYED. Unkey it or cut its power now. {failure}"
+            self._radio.context.tell(message)
+            raise SafetyError(message)
+        self.down = False
+        if self._timer is not None:
+            self._timer.cancel()
+        if self._guardian is not None:
+            self._guardian.unkeyed()
+
+    def check(self, further_s: float = 0.0) -> None:
+        """Raise if the key is down for longer than the cap, or will be."""
+        if self._overrun:
+            self._overrun = False
+            self._interlock.check_key_down(self._interlock.caps.key_down * 1.01 + further_s)
+        if self.down:
+            self._interlock.check_key_down(self._clock.now() - self._since + further_s)
+
+    def close(self) -> None:
+        if self._timer is not None:
+            self._timer.cancel()
+        if self._guardian is not None:
+            self._guardian.close()
+
+    def _time_out(self) -> None:
+        self._overrun = True
+        attempt(lambda: self.release(urgent=True), _UNKEY_LIMIT_S)

@@ -1,0 +1,145 @@
+"""The instruments that read the transmitter, referred to the antenna port."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pytest_fmradio.bench.audio import CLEAR_OF_FLOOR, AudioAnalyzer, distortion
+from pytest_fmradio.bench.view import Setting, View
+from pytest_fmradio.inputs.figures import dbm_to_watts, in_unit
+from pytest_fmradio.instruments.roles import Demodulation, Detector, Trace, TraceDetector
+from pytest_fmradio.results.measurement import COVERAGE, Measurement, combined
+
+WIDE = Demodulation(None, 15000)
+VOICE = Demodulation(50, 3000)
+STANDARD_RECEIVER = Demodulation(50, 15000, deemphasis=True)
+
+_SMALL_HZ = 100.0
+_RESOLUTION_HZ = 1.0
+_METER_NOISE = "the deviation meter's own noise"
+
+
+class DeviationMeter(View):
+    """The calibration is applied to every reading."""
+
+    def __init__(self, setting: Setting, role: str) -> None:
+        super().__init__(setting, role)
+        self._voltmeter = AudioAnalyzer(setting, "demod_voltmeter")
+
+    def peak(self, filters: Demodulation = WIDE) -> Measurement:
+        """The greater of the positive and the negative peak, in Hz."""
+        return max((self.read(side, filters) for side in ("peak+", "peak-")), key=lambda m: m.value)
+
+    def rms(self, filters: Demodulation = VOICE) -> Measurement:
+        """In Hz. Tens of hertz are read on the external voltmeter, where one is calibrated."""
+        reading = self.read("rms", filters)
+        calibration = self._bench.corrections.calibration
+        scale = calibration and self._bench.has("demod_voltmeter") and calibration.volts_per_hz
+        if not scale or reading.value > _SMALL_HZ or filters.deemphasis:
+            return reading
+        hz = self._voltmeter.level().value / scale
+        return self._measurement(hz, "rms", 0.0).noting("Read on the external voltmeter.")
+
+    def read(self, detector: Detector, filters: Demodulation = WIDE) -> Measurement:
+        shown = self._read("read_deviation", self._channel.frequency_hz, detector, filters)
+        hz = shown * self._bench.corrections.ratio(self.role)
+        return self._measurement(hz, detector, _RESOLUTION_HZ)
+
+    def output(
+        self, filters: Demodulation, band_hz: tuple[float, float] | None = None
+    ) -> Measurement:
+        """The demodulated audio on an arbitrary scale, for ratios.
+
+        The external voltmeter gives finer steps, and keeps to `band_hz` if it is selective.
+        """
+        shown = self._read("read_deviation", self._channel.frequency_hz, "rms", filters)
+        if self._bench.has("demod_voltmeter"):
+            return self._voltmeter.level(band_hz if self._voltmeter.specs.selective else None)
+        if shown < CLEAR_OF_FLOOR * _RESOLUTION_HZ:
+            limit = "the deviation meter's resolution"
+            return Measurement(shown + _RESOLUTION_HZ / 2, "Hz", bound="at most", limited_by=limit)
+        return Measurement(shown, "Hz", scatter=0.3 * _RESOLUTION_HZ)
+
+    def distortion(self) -> Measurement:
+        """Of a 1 kHz tone after the standard, de-emphasised receiver, in per cent."""
+        carrier_hz = self._channel.frequency_hz
+        return distortion(self._read("read_distortion", carrier_hz, STANDARD_RECEIVER))
+
+    def tone(self) -> Measurement:
+        """The modulating frequency in Hz."""
+        hz = self._read("read_tone", self._channel.frequency_hz, Demodulation(None, 3000))
+        return Measurement(hz, "Hz", combined(0.02, 1e-4 * hz), 0.01)
+
+    def hold_peak(self) -> None:
+        self._read("hold_peak", self._channel.frequency_hz, WIDE)
+
+    def held_peak(self) -> Measurement:
+        hz = self._read("read_held_peak") * self._bench.corrections.ratio(self.role)
+        return self._measurement(hz, "peak+", _RESOLUTION_HZ)
+
+    @property
+    def residual_hz(self) -> float:
+        """The meter's own RMS noise: as calibrated, or else as declared."""
+        calibration = self._bench.corrections.calibration
+        measured = calibration.residual_deviation_hz if calibration else None
+        return self.specs.residual_deviation_hz if measured is None else measured
+
+    def _measurement(self, hz: float, detector: Detector, resolution_hz: float) -> Measurement:
+        stated = self.specs.deviation_uncertainty_percent
+        percent = self._bench.corrections.uncertainty_percent(self.role, stated)
+        # Noise rides on a peak reading at some three times its RMS value.
+        noise_hz = self.residual_hz * (1 if detector == "rms" else 3)
+        scatter = combined(0.001 * hz, 0.3 * resolution_hz, 0.2 * noise_hz)
+        uncertainty = combined(hz * percent / 100, COVERAGE * scatter, noise_hz)
+        reading = Measurement(hz, "Hz", uncertainty, scatter)
+        if hz < CLEAR_OF_FLOOR * noise_hz:
+            return replace(reading, bound="at most", limited_by=_METER_NOISE)
+        if detector != "rms" and noise_hz > 0.02 * hz:
+            return replace(reading, doubt=f"{_METER_NOISE} adds to the peak. Use a quieter meter")
+        return reading
+
+
+class PowerMeter(View):
+    def power(self) -> Measurement:
+        """Watts at the antenna port."""
+        carrier_hz = self._channel.frequency_hz
+        watts = dbm_to_watts(self._read("read_power", carrier_hz) + self._loss_db(carrier_hz))
+        path = 10 ** (self._bench.layout.tables.path_uncertainty / 10) - 1
+        share = combined(self.specs.power_uncertainty_percent / 100, path)
+        return Measurement(watts, "W", watts * share, watts * 0.003)
+
+
+class Counter(View):
+    def frequency(self) -> Measurement:
+        hz = self._read("read_frequency", self._channel.frequency_hz)
+        reference_hz = self._channel.frequency_hz * self.specs.reference_ppm / 1e6
+        return Measurement(hz, "Hz", combined(reference_hz, COVERAGE), 1.0)
+
+    def error(self) -> Measurement:
+        """The carrier's distance from the channel, in Hz."""
+        frequency = self.frequency()
+        return replace(frequency, value=frequency.value - self._channel.frequency_hz)
+
+
+class SpectrumAnalyzer(View):
+    def trace(
+        self,
+        start: str | float,
+        stop: str | float,
+        resolution: str | float,
+        detector: TraceDetector = "peak",
+    ) -> Trace:
+        """One sweep, in dBm at the antenna port."""
+        start_hz, stop_hz = in_unit(start, "Hz"), in_unit(stop, "Hz")
+        greatest_dbm = self._bench.radio.rated_power_dbm + self._bench.interlock.caps.power_margin
+        reference_dbm = round(greatest_dbm - self._loss_db(self._channel.frequency_hz))
+        trace: Trace = self._read(
+            "read_trace", start_hz, stop_hz, in_unit(resolution, "Hz"), reference_dbm, detector
+        )
+        loss_db = [self._loss_db(hz) for hz in np.clip(trace.frequency_hz, start_hz, stop_hz)]
+        return trace._replace(level_dbm=trace.level_dbm + np.array(loss_db))
+
+    @property
+    def uncertainty_db(self) -> float:
+        path = self._bench.layout.tables.path_uncertainty
+        return combined(self.specs.amplitude_uncertainty_db, path)

@@ -1,0 +1,1 @@
+"""Role protocols, the VISA link and the drivers."""

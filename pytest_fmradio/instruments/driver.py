@@ -1,0 +1,170 @@
+"""What every driver is built on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar, Protocol
+
+from pytest_fmradio.errors import BenchError
+from pytest_fmradio.inputs.radio_file import Channel
+from pytest_fmradio.inputs.tables import Table
+from pytest_fmradio.instruments.link import Link
+from pytest_fmradio.instruments.port import Framing, Port
+from pytest_fmradio.instruments.specs import Specs
+
+
+class Clock(Protocol):
+    """All waiting goes through the bench's clock."""
+
+    def now(self) -> float: ...
+
+    def sleep(self, seconds: float) -> None: ...
+
+
+@dataclass(frozen=True)
+class Context:
+    """What the bench gives a driver."""
+
+    name: str
+    address: str
+    roles: tuple[str, ...]
+    specs: Specs
+    options: Any
+    """The driver's own keys of the bench file, as its `Options`."""
+    clock: Clock
+    port: Callable[[Framing], Port]
+    log: Callable[[str, str], None]
+    """Adds a line to the transcript: `>` sent, `<` received or `!` a remark."""
+    ask: Callable[[str], None]
+    """Tells the operator what to do, and waits until it is done."""
+    tell: Callable[[str], None]
+
+
+class Driver:
+    """An instrument. A subclass has the methods of each of its `kinds`; see `roles`."""
+
+    kinds: ClassVar[tuple[str, ...]] = ()
+    defaults: ClassVar[Specs] = Specs()
+    Options: ClassVar[type[Table]] = Table
+    needs_address: ClassVar[bool] = False
+    manual: ClassVar[bool] = False
+    """True where a person does the work, so that each call is costly."""
+
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self._sent: dict[str, object] = {}
+
+    @classmethod
+    def objection(cls, roles: tuple[str, ...], options: Any) -> str | None:
+        """Why these roles cannot be filled with these options, with the cure; or None."""
+        return None
+
+    def open(self) -> str:
+        """Connect, reach a known state with outputs off, and return the identity."""
+        return type(self).__name__
+
+    def close(self) -> None:
+        """Disconnect. The bench has already made the instrument safe."""
+
+    def forget(self) -> None:
+        """Assume nothing about the instrument's settings."""
+        self._sent.clear()
+
+    def once(self, key: str, value: object, send: Callable[[], object]) -> None:
+        """Call `send` unless `key` is already known to be `value`."""
+        if key not in self._sent or self._sent[key] != value:
+            self._sent.pop(key, None)
+            send()
+            self._sent[key] = value
+
+
+class LinkedDriver(Driver):
+    """An instrument reached through VISA."""
+
+    needs_address = True
+    framing: Framing = Framing()
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        port = context.port(self.framing)
+        self.link = Link(context.name, port, context.specs.timeout_s, context.log)
+        self.link.recover = self._recover
+
+    def open(self) -> str:
+        self.link.open()
+        identity = self.identify()
+        self.prepare()
+        return identity
+
+    def identify(self) -> str:
+        """The identity. Raises if this is not the instrument that the driver is for."""
+        raise NotImplementedError
+
+    def prepare(self) -> None:
+        """Reach a known state."""
+
+    def recover(self) -> None:
+        """After a fault and a device clear: make sure that no old reply is still to come."""
+
+    def send(self, command: str) -> None:
+        """A command with no reply, checked as far as the instrument allows."""
+        self.link.write(command)
+
+    def close(self) -> None:
+        self.link.close()
+
+    def once(self, key: str, value: object, send: Callable[[], object]) -> None:
+        if not self.link.in_step:
+            self.forget()
+        super().once(key, value, send)
+
+    def _recover(self) -> None:
+        self.forget()
+        self.recover()
+
+
+@dataclass(frozen=True)
+class Unkeying:
+    """How another process can unkey the radio: text for a TCP port, a serial line, or a program."""
+
+    tcp: tuple[str, int, str] | None = None
+    serial: tuple[str, bool, bool] | None = None
+    """The port, and the RTS and DTR states that mean receive."""
+    command: tuple[str, ...] | None = None
+
+
+class RadioDriver(Driver):
+    """The base of a radio's control. Override what the radio can do; `set_ptt` at the least."""
+
+    kinds = ("radio",)
+    defaults = Specs.of(settling="100 ms")
+
+    def set_ptt(self, keyed: bool) -> None:
+        raise self._cannot("set_ptt")
+
+    def select_channel(self, channel: Channel) -> None:
+        raise self._cannot("select_channel")
+
+    def set_volume(self, fraction: float) -> None:
+        raise self._cannot("set_volume")
+
+    def set_squelch(self, fraction: float) -> None:
+        if fraction:
+            raise self._cannot("set_squelch")
+
+    def set_ctcss(self, send_hz: float | None, require_hz: float | None) -> None:
+        if send_hz or require_hz:
+            raise self._cannot("set_ctcss")
+
+    def unkey_unattended(self) -> None:
+        """For a `manual` driver: unkey as far as can be done without waiting for anyone."""
+        self.context.tell("RELEASE THE PTT NOW.")
+
+    def unkeying(self) -> Unkeying | None:
+        """How the guardian unkeys the radio if this process dies, where that is possible."""
+        return None
+
+    def _cannot(self, method: str) -> BenchError:
+        return BenchError(
+            f"{self.context.name}: {type(self).__name__} has no {method}, which this test needs. "
+            "Add the method, or leave the test out."
+        )

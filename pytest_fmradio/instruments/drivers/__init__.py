@@ -1,0 +1,1 @@
+"""One driver a module. The module `rs_smb100a` is the driver `rs-smb100a`."""

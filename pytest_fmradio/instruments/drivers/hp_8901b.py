@@ -1,0 +1,85 @@
+"""HP 8901B and 8902A modulation analysers."""
+
+import contextlib
+from typing import ClassVar
+
+from pytest_fmradio.errors import NoReadingError
+from pytest_fmradio.instruments.hp_codes import HpCodeDriver
+from pytest_fmradio.instruments.roles import Demodulation, Detector
+from pytest_fmradio.instruments.specs import Specs
+
+_DETECTORS = {"peak+": "D1", "peak-": "D2", "rms": "D8"}
+_HIGH_PASS = {None: "H0", 50: "H1", 300: "H2"}
+_LOW_PASS = {3000: "L1", 15000: "L2", None: "L3"}
+
+
+class Hp8901b(HpCodeDriver):
+    kinds = ("deviation_meter", "counter")
+    defaults = Specs.of(
+        max_input="1 W",
+        timeout="10 s",
+        frequency_range=["150 kHz", "1300 MHz"],
+        deviation_uncertainty="2 %",
+        residual_deviation="2 Hz",
+        peak_hold=True,
+    )
+    reply_form = r"[+-]\d{10}E[+-]\d\d"
+    error_texts: ClassVar = {
+        1: "input level too high",
+        2: "input level too low",
+        5: "overload",
+        24: "unknown program code",
+        96: "no signal",
+    }
+    no_signal_errors = (1, 2, 5, 96)
+
+    def identify(self) -> str:
+        # It cannot name itself, so the form of a reply has to do.
+        self.link.clear()
+        with contextlib.suppress(NoReadingError):
+            self.measure({"preset": "IP", "measurement": "M5"})
+        return "HP 8901B or 8902A (recognised by the form of its replies)"
+
+    def error_code(self, value: float) -> int:
+        return round((value - 9e10) / 1000)
+
+    def read_deviation(self, carrier_hz: float, detector: Detector, filters: Demodulation) -> float:
+        return abs(self.measure(_codes(carrier_hz, filters, "M2", _DETECTORS[detector])))
+
+    def read_distortion(self, carrier_hz: float, filters: Demodulation) -> float:
+        return self.measure(_codes(carrier_hz, filters, "M2D5S2", "D8"))
+
+    def read_tone(self, carrier_hz: float, filters: Demodulation) -> float:
+        return self.measure(_codes(carrier_hz, filters, "M2S1", "D8"))
+
+    def hold_peak(self, carrier_hz: float, filters: Demodulation) -> None:
+        # Coming from another detector is what empties the hold.
+        self.read_deviation(carrier_hz, "peak+", filters)
+        self.measure({"detector": "D3"}, trigger="T0")
+
+    def read_held_peak(self) -> float:
+        return self.measure({}, trigger="T2")
+
+    def read_frequency(self, expected_hz: float) -> float:
+        return self.measure({"tuning": _tuning(expected_hz), "measurement": "M5"})
+
+
+def _tuning(carrier_hz: float) -> str:
+    return f"{carrier_hz / 1e6:.6f}MZ"
+
+
+def _codes(
+    carrier_hz: float, filters: Demodulation, measurement: str, detector: str
+) -> dict[str, str]:
+    return {
+        "tuning": _tuning(carrier_hz),
+        "measurement": measurement,
+        "detector": detector,
+        "high-pass": _HIGH_PASS[filters.high_pass_hz],
+        "low-pass": _LOW_PASS[filters.low_pass_hz],
+        # Without P1 the de-emphasis reaches the audio output but not the reading.
+        "de-emphasis": "P1P5" if filters.deemphasis else "P0",
+    }
+
+
+DRIVER = Hp8901b

@@ -1,0 +1,63 @@
+"""Keithley 2015 THD multimeter, with its sine source."""
+
+from pytest_fmradio.instruments.roles import AudioReading
+from pytest_fmradio.instruments.scpi import ScpiDriver
+from pytest_fmradio.instruments.specs import Specs
+from pytest_fmradio.standards.conditions import Weighting
+
+_FILTERS = {"flat": "NONE", "psophometric": "CCITT", "c-message": "C"}
+
+
+class Keithley2015(ScpiDriver):
+    kinds = ("audio_analyzer", "audio_source")
+    models = "201[56]"
+    error_query = ":SYST:ERR?"
+    defaults = Specs.of(
+        timeout="10 s",
+        settling="50 ms",
+        weightings=list(_FILTERS),
+        audio_floor="10 uV",
+        audio_uncertainty="1 %",
+        audio_range=["0.1 mV", "4 V"],
+    )
+
+    def prepare(self) -> None:
+        self.send("*RST")
+        self.set_choice(":SENS:FUNC", "'DIST'")
+        self.set_choice(":SENS:DIST:TYPE", "SINAD")
+        self.set_choice(":UNIT:DIST", "DB")
+        self.set_switch(":SENS:DIST:RANG:AUTO", True)
+        # On a noisy signal the automatic fundamental wanders by tens of hertz.
+        self.set_switch(":SENS:DIST:FREQ:AUTO", False)
+        self.set_choice(":OUTP:IMP", "HIZ")
+
+    def read_level(self, band_hz: tuple[float, float] | None = None) -> float:
+        self._filter("flat", band_hz)
+        # The SINAD that comes with the level may rightly be overrange, as there need be no tone.
+        self.link.query(":READ?")
+        return self.link.number(":SENS:DIST:RMS?")
+
+    def read_sinad(self, tone_hz: float, weighting: Weighting) -> AudioReading:
+        self._filter(weighting, None)
+        self.set_number(":SENS:DIST:FREQ", tone_hz, 1)
+        return AudioReading(self.link.number(":READ?"), self.link.number(":SENS:DIST:RMS?"))
+
+    def set_audio(self, frequency_hz: float, volts: float) -> None:
+        self.set_number(":OUTP:FREQ", frequency_hz, 1)
+        self.set_number(":OUTP:AMPL", volts, 6, tolerance=0.01 * volts)
+        self.set_switch(":OUTP", True)
+
+    def audio_off(self) -> None:
+        self.set_switch(":OUTP", False)
+
+    def _filter(self, weighting: Weighting, band_hz: tuple[float, float] | None) -> None:
+        self.set_choice(":SENS:DIST:SFIL", _FILTERS[weighting])
+        # Only some models have band edges, so they are touched only where the bench file says so.
+        if self.context.specs.selective:
+            for index, edge in enumerate(("LCO", "HCO")):
+                if band_hz:
+                    self.set_number(f":SENS:DIST:{edge}", band_hz[index], 0)
+                self.set_switch(f":SENS:DIST:{edge}:STAT", band_hz is not None)
+
+
+DRIVER = Keithley2015

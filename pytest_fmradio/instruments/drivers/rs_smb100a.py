@@ -1,0 +1,45 @@
+"""Rohde & Schwarz SMB100A, SMC100A and SMA100B signal generators."""
+
+from collections.abc import Sequence
+
+from pytest_fmradio.instruments.roles import Tone
+from pytest_fmradio.instruments.scpi import ScpiDriver
+from pytest_fmradio.instruments.specs import Specs
+
+
+class Smb100a(ScpiDriver):
+    kinds = ("generator",)
+    models = "SM[ABC]100"
+    defaults = Specs.of(
+        max_input="0.5 W",
+        frequency_range=["100 kHz", "1.1 GHz"],
+        level_range=["-120 dBm", "18 dBm"],
+        level_uncertainty="0.8 dB",
+        modulation_uncertainty="3 %",
+        max_deviation="125 kHz",
+    )
+
+    def prepare(self) -> None:
+        # The reset also removes any level offset left on the front panel.
+        self.send("*RST")
+        self.set_rf(False)
+        self.set_choice("UNIT:POW", "DBM")
+        self.set_choice("FM:SOUR", "INT")
+
+    def set_carrier(self, frequency_hz: float) -> None:
+        self.set_number("FREQ", frequency_hz, 1)
+
+    def set_level(self, level_dbm: float) -> None:
+        self.set_number("POW", level_dbm, 2, "DBM")
+
+    def set_fm(self, tones: Sequence[Tone]) -> None:
+        for tone in tones:
+            self.set_number("LFO:FREQ", tone.frequency_hz, 1)
+            self.set_number("FM:DEV", tone.deviation_hz, 1, tolerance=0.002 * tone.deviation_hz)
+        self.set_switch("FM:STAT", bool(tones))
+
+    def set_rf(self, on: bool) -> None:
+        self.set_switch("OUTP:STAT", on)
+
+
+DRIVER = Smb100a

@@ -1,0 +1,105 @@
+"""A connection that carries lines of text, and its VISA implementation."""
+
+import contextlib
+import socket
+from dataclasses import dataclass
+from typing import Any, Protocol, cast
+
+import pyvisa
+from pyvisa.constants import StatusCode
+from pyvisa.resources import MessageBasedResource
+
+
+class Port(Protocol):
+    """Raises `TimeoutError` when nothing comes, and `OSError` for any other failure."""
+
+    def open(self) -> None: ...
+
+    def write(self, message: str) -> None: ...
+
+    def read(self, timeout_s: float) -> str: ...
+
+    def clear(self) -> None:
+        """Make the instrument abandon what it is doing, and drop any reply under way."""
+
+    def close(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class Framing:
+    write_end: str = "\n"
+    read_end: str = "\n"
+    baud: int | None = None
+
+
+class VisaPort:
+    """A PyVISA resource. The manager is shared with the whole process, so it is never closed."""
+
+    def __init__(self, manager: pyvisa.ResourceManager, address: str, framing: Framing) -> None:
+        self._manager, self._address, self._framing = manager, address, framing
+        self._resource: MessageBasedResource | None = None
+
+    def open(self) -> None:
+        settings: dict[str, Any] = {
+            "write_termination": self._framing.write_end,
+            "read_termination": self._framing.read_end,
+            "encoding": "latin-1",
+        }
+        if self._framing.baud and self._address.upper().startswith("ASRL"):
+            settings["baud_rate"] = self._framing.baud
+        with as_os_error():
+            resource = self._manager.open_resource(self._address, open_timeout=3000, **settings)
+        self._resource = cast(MessageBasedResource, resource)
+        _send_at_once(self._resource)
+
+    def write(self, message: str) -> None:
+        with as_os_error():
+            self._opened().write(message)
+
+    def read(self, timeout_s: float) -> str:
+        with as_os_error():
+            resource = self._opened()
+            resource.timeout = max(1, round(timeout_s * 1000))
+            return resource.read_raw().decode("latin-1")
+
+    def clear(self) -> None:
+        if self._resource is not None and not self._address.upper().endswith("SOCKET"):
+            with contextlib.suppress(OSError), as_os_error():
+                self._resource.clear()
+                return
+        # A socket has no device clear, but a reply still on its way dies with the old connection.
+        self.close()
+        self.open()
+
+    def close(self) -> None:
+        resource, self._resource = self._resource, None
+        if resource is not None:
+            with contextlib.suppress(OSError), as_os_error():
+                resource.close()
+
+    def _opened(self) -> MessageBasedResource:
+        if self._resource is None:
+            raise OSError("not connected")
+        return self._resource
+
+
+class as_os_error(contextlib.AbstractContextManager[None]):
+    """VISA back ends raise anything up to a bare `Exception`; a `Port` raises only `OSError`."""
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if isinstance(error, pyvisa.VisaIOError) and error.error_code == StatusCode.error_timeout:
+            raise TimeoutError from error
+        if isinstance(error, Exception) and not isinstance(error, OSError):
+            raise OSError(" ".join(str(error).split()) or type(error).__name__) from error
+
+
+def _send_at_once(resource: MessageBasedResource) -> None:
+    """Without this a query after a write waits some 40 ms for the peer's delayed ACK.
+
+    pyvisa-py 0.8 cannot set VI_ATTR_TCPIP_NODELAY, so it is set on the socket itself.
+    """
+    session = getattr(resource.visalib, "sessions", {}).get(resource.session)
+    connection = getattr(session, "interface", None)
+    if isinstance(connection, socket.socket):
+        with contextlib.suppress(OSError):
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

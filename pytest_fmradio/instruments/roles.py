@@ -1,0 +1,170 @@
+"""What a driver does in each role. Levels here are at the instrument's own connector.
+
+No two protocols share a method name, so one class can fill as many roles as its box does.
+A reading that the instrument cannot make raises `NoReadingError`; it is never a made-up number.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, Protocol
+
+from pytest_fmradio.dsp.types import Real
+from pytest_fmradio.inputs.radio_file import Channel
+from pytest_fmradio.standards.conditions import Weighting
+
+GENERATORS = ("generator_a", "generator_b", "generator_c")
+
+KINDS: dict[str, str] = {
+    **dict.fromkeys(GENERATORS, "generator"),
+    "audio_analyzer": "audio_analyzer",
+    "demod_voltmeter": "audio_analyzer",
+    "audio_source": "audio_source",
+    "deviation_meter": "deviation_meter",
+    "power_meter": "power_meter",
+    "counter": "counter",
+    "spectrum_analyzer": "spectrum_analyzer",
+    "impulse_generator": "impulse_generator",
+    "attenuator": "attenuator",
+    "supply": "supply",
+    "chamber": "chamber",
+    "radio": "radio",
+}
+"""Each role of a bench file, and the kind of driver that fills it."""
+
+RF_SOURCES = (*GENERATORS, "impulse_generator")
+RF_METERS = ("deviation_meter", "power_meter", "counter", "spectrum_analyzer")
+
+Detector = Literal["peak+", "peak-", "rms"]
+TraceDetector = Literal["peak", "rms"]
+
+
+class Tone(NamedTuple):
+    frequency_hz: float
+    deviation_hz: float
+
+
+class AudioReading(NamedTuple):
+    sinad_db: float
+    volts: float
+
+
+class Trace(NamedTuple):
+    frequency_hz: Real
+    level_dbm: Real
+    resolution_hz: float
+
+
+@dataclass(frozen=True)
+class Demodulation:
+    """The filters after a deviation meter's discriminator. None is the widest that it has.
+
+    With `deemphasis` (750 µs) the scale is the meter's own, so only ratios mean anything.
+    """
+
+    high_pass_hz: Literal[50, 300] | None = None
+    low_pass_hz: Literal[3000, 15000] | None = 15000
+    deemphasis: bool = False
+
+
+class Generator(Protocol):
+    def set_carrier(self, frequency_hz: float) -> None: ...
+
+    def set_level(self, level_dbm: float) -> None: ...
+
+    def set_fm(self, tones: Sequence[Tone]) -> None:
+        """No tones is a plain carrier. There are never more than `specs.tones`."""
+
+    def set_rf(self, on: bool) -> None: ...
+
+
+class AudioAnalyzer(Protocol):
+    def read_level(self, band_hz: tuple[float, float] | None = None) -> float:
+        """RMS volts. A band is asked only of a driver whose `specs.selective` is true."""
+
+    def read_sinad(self, tone_hz: float, weighting: Weighting) -> AudioReading:
+        """(S+N+D)/(N+D), and the level of the same audio."""
+
+
+class AudioSource(Protocol):
+    def set_audio(self, frequency_hz: float, volts: float) -> None:
+        """A sine wave of this open-circuit RMS voltage."""
+
+    def audio_off(self) -> None: ...
+
+
+class DeviationMeter(Protocol):
+    def read_deviation(self, carrier_hz: float, detector: Detector, filters: Demodulation) -> float:
+        """Hz, positive for either peak."""
+
+    def read_distortion(self, carrier_hz: float, filters: Demodulation) -> float:
+        """Per cent, of a 1 kHz modulating tone."""
+
+    def read_tone(self, carrier_hz: float, filters: Demodulation) -> float:
+        """The modulating frequency in Hz."""
+
+    def hold_peak(self, carrier_hz: float, filters: Demodulation) -> None:
+        """Start holding the greatest deviation. Asked only where `specs.peak_hold` is true."""
+
+    def read_held_peak(self) -> float: ...
+
+
+class PowerMeter(Protocol):
+    def read_power(self, carrier_hz: float) -> float:
+        """dBm."""
+
+
+class Counter(Protocol):
+    def read_frequency(self, expected_hz: float) -> float: ...
+
+
+class SpectrumAnalyzer(Protocol):
+    def read_trace(
+        self,
+        start_hz: float,
+        stop_hz: float,
+        resolution_hz: float,
+        reference_dbm: float,
+        detector: TraceDetector,
+    ) -> Trace:
+        """One fresh sweep. `reference_dbm` is the greatest level expected at the input."""
+
+
+class ImpulseGenerator(Protocol):
+    def set_impulses(self, level_dbuv_per_mhz: float, rate_hz: float) -> None: ...
+
+    def impulses_off(self) -> None: ...
+
+
+class Attenuator(Protocol):
+    def set_pad(self, inserted: bool) -> None:
+        """Put the pad of `specs.pad_db` at the antenna port, or take it out."""
+
+
+class Supply(Protocol):
+    def set_voltage(self, volts: float) -> None: ...
+
+    def set_output(self, on: bool) -> None: ...
+
+    def read_voltage(self) -> float: ...
+
+    def read_current(self) -> float: ...
+
+
+class Chamber(Protocol):
+    def set_temperature(self, celsius: float) -> None: ...
+
+    def read_temperature(self) -> float: ...
+
+
+class RadioControl(Protocol):
+    def set_ptt(self, keyed: bool) -> None:
+        """Always sent, never skipped as a repeat. Raises unless the radio obeyed."""
+
+    def select_channel(self, channel: Channel) -> None: ...
+
+    def set_volume(self, fraction: float) -> None: ...
+
+    def set_squelch(self, fraction: float) -> None:
+        """0 is open."""
+
+    def set_ctcss(self, send_hz: float | None, require_hz: float | None) -> None: ...

@@ -1,0 +1,1 @@
+"""Measurements, their judgement, the verdict and the record."""

@@ -1,0 +1,144 @@
+"""A measurement against a limit."""
+
+import math
+from dataclasses import dataclass
+
+from pytest_fmradio.inputs.figures import dbm_to_emf, show_hz
+from pytest_fmradio.results.measurement import Measurement, Point
+from pytest_fmradio.results.record import DecisionRule, Outcome, Plot, Result
+from pytest_fmradio.standards.limits import Limit
+
+# SCPI's overrange is 9.9E37, and the HP 890x's error codes start at 9E9.
+_OVERRANGE = 9e9
+_ROUNDING = 1e-9
+_WORST_FIRST: tuple[Outcome, ...] = ("fail", "inconclusive", "pass")
+_NEEDS_A_BETTER_REFERENCE = ("tx.frequency_stability", "tx.frequency_error", "tx.ctcss")
+_MAX_PLOT_POINTS = 400
+
+
+@dataclass(frozen=True)
+class _Judged:
+    point: Point
+    lower: float | None
+    upper: float | None
+    outcome: Outcome
+    margin: float | None = None
+    reason: str | None = None
+
+
+def judge(
+    measurement: Measurement, limit: Limit, standard: str = "", rule: DecisionRule = "simple"
+) -> Result:
+    """Judge every point, and report the worst."""
+    m = measurement
+    points = m.points or (Point(math.nan, m.value, "", m.bound, m.limited_by),)
+    judged = [_judge_point(point, m, limit, rule) for point in points]
+    limited = [j for j in judged if j.lower is not None or j.upper is not None]
+    worst = min(
+        limited or judged,
+        key=lambda j: (_WORST_FIRST.index(j.outcome), -math.inf if j.margin is None else j.margin),
+    )
+    point = worst.point
+    usable = _is_number(point.value)
+    is_level = m.unit == "dBm" and limit.quantity.startswith("rx.") and usable
+    uncertainty = m.uncertainty if _is_number(m.uncertainty) else 0.0
+    # A go/no-go bound sits on the limit by construction, which says nothing of the true margin.
+    margin_is_known = point.bound is None or point.limited_by is not None
+    return Result(
+        quantity=limit.quantity,
+        channel=limit.channel.name,
+        frequency=limit.channel.frequency_hz,
+        standard=standard,
+        value=_tidy(point.value),
+        unit=m.unit,
+        lower=_tidy(worst.lower),
+        upper=_tidy(worst.upper),
+        uncertainty=_tidy(uncertainty, 3) or 0.0,
+        outcome=worst.outcome,
+        readings=m.readings or 0,
+        margin=_tidy(worst.margin),
+        marginal=worst.outcome == "pass" and margin_is_known and (worst.margin or 0) < uncertainty,
+        scatter=_tidy(m.scatter, 3) or 0.0,
+        bound=point.bound,
+        limited_by=point.limited_by or (m.void if usable else None),
+        reason=worst.reason,
+        where=(point.label or show_hz(point.x)) if m.points else None,
+        emf_uv=_tidy(dbm_to_emf(point.value, limit.radio.antenna_ohms) * 1e6, 4)
+        if is_level and abs(point.value) < 400
+        else None,
+        clause=limit.clause,
+        confidence=limit.confidence,
+        notes=list(m.notes),
+        plot=_plot(m, judged),
+    )
+
+
+def _judge_point(point: Point, m: Measurement, limit: Limit, rule: DecisionRule) -> _Judged:
+    lower, upper = limit.at(m.unit, point.x if m.points else None, m.reference_dbm)
+    reason: str | None
+    if m.void:
+        return _Judged(point, lower, upper, "inconclusive", reason=m.void)
+    if not (_is_number(point.value) and _is_number(m.uncertainty)):
+        reason = f"{point.value:g} ± {m.uncertainty:g} is not a reading"
+        return _Judged(point, lower, upper, "inconclusive", reason=reason)
+    if lower is None and upper is None:
+        return _Judged(point, None, None, "inconclusive", reason="the limit covers no point read")
+
+    above = math.inf if lower is None else point.value - lower
+    below = math.inf if upper is None else upper - point.value
+    margin = min(above, below)
+    guard = m.uncertainty if rule == "guard-band" else 0.0
+    outcome: Outcome = "pass" if margin >= guard - _ROUNDING else "fail"
+    reason = None
+    if point.bound:
+        # The limit on the bound's open side can be failed, but never shown to be met.
+        open_side = below if point.bound == "at least" else above
+        if open_side <= _ROUNDING + (0 if point.limited_by else guard):
+            outcome = "fail"
+        elif outcome == "fail" or open_side != math.inf:
+            outcome = "inconclusive"
+            reason = f"{point.limited_by or 'the search'} ends the measurement short of the limit"
+    elif outcome == "fail" and margin >= 0:
+        reason = "inside the limit, but by less than the guard band"
+    if outcome == "fail" and m.doubt:
+        outcome, reason = "inconclusive", m.doubt
+    too_coarse = upper is not None and m.uncertainty >= upper - _ROUNDING > 0
+    if limit.quantity in _NEEDS_A_BETTER_REFERENCE and too_coarse and margin > -m.uncertainty:
+        outcome = "inconclusive"
+        reason = "the counter's uncertainty is as large as the limit. Use a better reference"
+    return _Judged(point, lower, upper, outcome, margin, reason)
+
+
+def _is_number(value: float) -> bool:
+    return math.isfinite(value) and abs(value) < _OVERRANGE
+
+
+def _tidy(value: float | None, digits: int = 10) -> float | None:
+    return float(f"{value:.{digits}g}") if value is not None and _is_number(value) else None
+
+
+def _plot(m: Measurement, judged: list[_Judged]) -> Plot | None:
+    curve = m.curve
+    if curve is None:
+        return None
+    plot = Plot(
+        x_label=curve.x_label,
+        y_label=curve.y_label,
+        style=curve.style,
+        x=[round(x, 3) for x in curve.x],
+        y=[_tidy(y, 5) for y in curve.y],
+        target=curve.target,
+        x_is_value=curve.x_is_value,
+    )
+    if m.points and not curve.x:
+        ordered = sorted(judged, key=lambda j: j.point.x)
+        size = math.ceil(len(ordered) / _MAX_PLOT_POINTS)
+        kept = [
+            min(ordered[i : i + size], key=lambda j: (j.margin or 0, j.point.value))
+            for i in range(0, len(ordered), size)
+        ]
+        plot.x = [round(j.point.x, 3) for j in kept]
+        plot.y = [_tidy(j.point.value, 5) for j in kept]
+        plot.lower = [_tidy(j.lower, 5) for j in kept]
+        plot.upper = [_tidy(j.upper, 5) for j in kept]
+    return plot

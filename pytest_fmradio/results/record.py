@@ -1,0 +1,140 @@
+"""The record of a run. Every report is a view of it."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from pytest_fmradio.results.measurement import Bound
+from pytest_fmradio.standards.limits import Confidence
+
+SCHEMA = 1
+
+Outcome = Literal["pass", "fail", "inconclusive"]
+Status = Literal["pass", "fail", "inconclusive", "error", "aborted", "skipped", "not run"]
+Verdict = Literal["pass", "fail", "error", "aborted", "incomplete"]
+DecisionRule = Literal["simple", "guard-band"]
+
+
+class Part(BaseModel):
+    """Keys that a later release adds are kept."""
+
+    model_config = ConfigDict(
+        extra="allow", defer_build=True, populate_by_name=True, serialize_by_alias=True
+    )
+
+
+class Plot(Part):
+    """A curve, with the limit at each of its points where it was judged point by point."""
+
+    x_label: str
+    y_label: str
+    style: str = "line"
+    x: list[float]
+    y: list[float | None]
+    lower: list[float | None] = []
+    upper: list[float | None] = []
+    target: float | None = None
+    x_is_value: bool = False
+
+
+class Result(Part):
+    """One measurement, judged against one limit."""
+
+    quantity: str
+    channel: str
+    frequency: float = Field(description="Of the channel, in Hz")
+    standard: str
+    value: float | None = Field(description="Null where the bench gave no usable number")
+    unit: str
+    lower: float | None
+    upper: float | None
+    uncertainty: float = Field(description="Expanded, k = 2")
+    outcome: Outcome
+    readings: int = Field(0, description="Readings that the value rests on")
+    bench_seconds: float = 0.0
+    all_readings: int = Field(0, description="Including those for setting up and checking")
+    test: str = ""
+    margin: float | None = Field(None, description="To the nearer limit; negative outside it")
+    marginal: bool = Field(False, description="A pass within the uncertainty of its limit")
+    scatter: float = Field(0.0, description="Repeatability on this bench, one standard deviation")
+    bound: Bound | None = Field(None, description="The radio's value lies beyond `value`")
+    limited_by: str | None = Field(None, description="What on the bench set the value")
+    reason: str | None = Field(None, description="Why the outcome is not plain from the margin")
+    where: str | None = Field(None, description="The worst point of a curve")
+    emf_uv: float | None = Field(None, description="A receiver level as open-circuit microvolts")
+    clause: str = ""
+    confidence: Confidence = "confirmed"
+    shared: bool = Field(False, description="Measured once for an earlier test of this run")
+    conditions: dict[str, str] = {}
+    notes: list[str] = []
+    plot: Plot | None = None
+
+
+class CaseEntry(Part):
+    """One radio test that the run set out to make."""
+
+    id: str
+    status: Status
+    message: str = ""
+    bench_seconds: float = 0.0
+
+
+class LeftOut(Part):
+    id: str
+    reason: str
+
+
+class InstrumentEntry(Part):
+    name: str
+    driver: str
+    address: str
+    roles: list[str]
+    identity: str
+
+
+class InputFile(Part):
+    path: str
+    sha256: str
+
+
+class CalibrationEntry(Part):
+    state: Literal["valid", "stale", "absent", "mismatched"]
+    file: str | None = None
+    date: str | None = None
+
+
+class Record(Part):
+    """One run on one unit."""
+
+    schema_version: Literal[1] = Field(alias="schema")
+    verdict: Verdict
+    simulated: bool
+    serial: str | None = None
+    firmware: str | None = None
+    reason: str = Field("", description="Why the verdict is not a pass")
+    model: str = ""
+    bench: str = ""
+    station: str | None = None
+    operator: str | None = None
+    golden: bool = Field(False, description="A check of the bench on a known unit, not production")
+    started: datetime | None = None
+    finished: datetime | None = None
+    bench_seconds: float = 0.0
+    plan: Literal["full", "quick"] = "full"
+    decision_rule: DecisionRule = "simple"
+    go_no_go: bool = False
+    seed: int | None = None
+    standards: list[str] = []
+    channels: list[str] = []
+    instruments: list[InstrumentEntry] = []
+    calibration: CalibrationEntry | None = None
+    conditions: dict[str, str] = Field({}, description="Supply and climate, and how each is known")
+    versions: dict[str, str] = {}
+    inputs: list[InputFile] = []
+    notes: list[str] = []
+    errors: list[str] = Field([], description="Faults outside any one radio test")
+    regressions: list[str] = Field([], description="Changes for the worse against the baseline")
+    left_out: list[LeftOut] = []
+    tests: list[CaseEntry] = []
+    measurements: list[Result]

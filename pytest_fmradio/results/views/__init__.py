@@ -1,0 +1,1 @@
+"""Views of a record. None of them decides anything."""

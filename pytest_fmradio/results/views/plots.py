@@ -1,0 +1,92 @@
+"""A result's curve, with its limit or mask drawn."""
+
+import io
+import math
+from typing import Any, Literal
+
+from pytest_fmradio.results import wording
+from pytest_fmradio.results.record import Plot, Result
+from pytest_fmradio.standards.quantities import title_of
+
+INK, LIMIT, GREY = "#1f5fa8", "#c62828", "#666666"
+_AUDIO_TICKS = (300, 500, 1000, 2000, 3000, 5000, 10000, 20000)
+
+
+def new_axes(title: str, simulated: bool) -> Any:
+    """Axes on a figure of their own. pyplot is avoided: it is slow to load, and keeps state."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7.2, 3.8), dpi=100)
+    figure.subplots_adjust(left=0.11, right=0.97, top=0.9, bottom=0.14)
+    axes = figure.add_subplot()
+    axes.set_title(title, loc="left", fontsize=10, parse_math=False)
+    if simulated:
+        axes.set_title("SIMULATED", loc="right", fontsize=9, color=LIMIT, fontweight="bold")
+    axes.grid(color="#e4e4e4")
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+    return axes
+
+
+def render(axes: Any, form: Literal["png", "svg"] = "png") -> bytes:
+    image = io.BytesIO()
+    axes.figure.savefig(image, format=form, metadata={"Date": None} if form == "svg" else None)
+    return image.getvalue()
+
+
+def plot_result(result: Result, simulated: bool, form: Literal["png", "svg"] = "png") -> bytes:
+    plot = result.plot
+    assert plot is not None
+    axes = new_axes(f"{title_of(result.quantity)}: {result.channel}, {result.standard}", simulated)
+    scale, x_label = _scaled(plot)
+    x, y = [value / scale for value in plot.x], _gaps(plot.y)
+    if plot.style == "dots":
+        axes.plot(x, y, "o", color=INK, markersize=4, alpha=0.8, label="readings")
+    elif plot.style == "stems":
+        axes.plot(x, y, "o", color=INK, markersize=4, label="measured")
+    else:
+        axes.plot(x, y, "o-" if len(x) < 60 else "-", color=INK, markersize=3, label="measured")
+    if plot.target is not None:
+        axes.axhline(plot.target, color=GREY, linestyle=":", label=f"target, {plot.target:g}")
+    _draw_limit(axes, result, plot, x)
+    if plot.style == "log":
+        axes.set_xscale("log")
+        ticks = [tick for tick in _AUDIO_TICKS if min(x) * 0.9 <= tick <= max(x) * 1.1]
+        axes.set_xticks(ticks, map(str, ticks))
+        axes.minorticks_off()
+    if plot.y_label.startswith("Below"):
+        axes.invert_yaxis()
+    axes.set_xlabel(x_label, parse_math=False)
+    axes.set_ylabel(plot.y_label, parse_math=False)
+    axes.legend(fontsize=8, framealpha=0.9)
+    return render(axes, form)
+
+
+def _draw_limit(axes: Any, result: Result, plot: Plot, x: list[float]) -> None:
+    label = "limit" + f" ({result.confidence})" * (result.confidence != "confirmed")
+    edges = [edge for edge in (plot.lower, plot.upper) if any(v is not None for v in edge)]
+    for edge in edges:
+        axes.plot(x, _gaps(edge), "_" if len(x) == 1 else "-", color=LIMIT, label=label)
+        label = "_"
+    if edges:
+        return
+    # Where the value is a place on the x axis, so is its limit; a ratio's lies over its reference.
+    for limit in (result.lower, result.upper):
+        if limit is not None and plot.x_is_value:
+            axes.axvline(limit, color=LIMIT, label=label)
+        elif limit is not None and plot.target is None:
+            axes.axhline(limit, color=LIMIT, label=label)
+        label = "_" if limit is not None else label
+    if plot.x_is_value and result.value is not None:
+        axes.axvline(result.value, color=INK, linestyle="--", label=wording.value_text(result))
+
+
+def _scaled(plot: Plot) -> tuple[float, str]:
+    if plot.style == "log" or plot.x_is_value or not plot.x_label.endswith("(Hz)"):
+        return 1, plot.x_label
+    scale, prefix = (1e6, "M") if max(map(abs, plot.x), default=0) > 2e6 else (1e3, "k")
+    return scale, plot.x_label.replace("(Hz)", f"({prefix}Hz)")
+
+
+def _gaps(values: list[float | None]) -> list[float]:
+    return [math.nan if value is None else value for value in values]

@@ -1,0 +1,70 @@
+"""A record as lines of text."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from pytest_fmradio.inputs.figures import show_seconds
+from pytest_fmradio.results import wording
+from pytest_fmradio.results.record import Record
+
+
+def heading(record: Record) -> str:
+    unit = " ".join(filter(None, (record.model, record.serial)))
+    return f"{unit} on {record.bench}" + " (SIMULATED)" * record.simulated
+
+
+def aligned(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> list[str]:
+    """Rows as columns; those numbered in `right` are set flush right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join(
+            cell.rjust(width) if index in right else cell.ljust(width)
+            for index, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    ]
+
+
+def table(record: Record) -> list[tuple[str, str]]:
+    """Each line, with the outcome by which to colour it."""
+    if not record.measurements:
+        return []
+    rows = [("quantity", "channel", "standard", "value", "limit", "margin", "verdict")]
+    for result in record.measurements:
+        flags = wording.flags(result)
+        value = wording.value_text(result, emf=False)
+        rows.append(
+            (
+                result.quantity,
+                result.channel,
+                result.standard,
+                value.replace("at least", ">").replace("at most", "<"),
+                wording.limit_text(result),
+                wording.margin_text(result),
+                result.outcome.upper() + f" ({', '.join(flags)})" * bool(flags),
+            )
+        )
+    outcomes = ["marginal" if r.marginal else r.outcome for r in record.measurements]
+    return list(zip(aligned(rows, right=(3, 4, 5)), ["", *outcomes], strict=True))
+
+
+def remarks(record: Record) -> list[str]:
+    lines = [*record.notes, *(f"Worse than the baseline: {line}" for line in record.regressions)]
+    lines += [f"Error: {error}" for error in record.errors]
+    left_out: defaultdict[str, list[str]] = defaultdict(list)
+    for entry in record.left_out:
+        left_out[entry.reason].append(entry.id)
+    for test in record.tests:
+        if test.status == "skipped":
+            left_out[f"skipped: {test.message}"].append(test.id)
+    for reason, ids in left_out.items():
+        names = dict.fromkeys(id.rpartition("::")[2].partition("[")[0] for id in ids)
+        listed = "" if reason == "deselected" else f": {', '.join(names)}"
+        lines.append(f"Left out ({reason}), {len(ids)} in all{listed}")
+    would = " on real instruments, as modelled" * record.simulated
+    return [*lines, f"Bench time{would}: {show_seconds(record.bench_seconds)}"]
+
+
+def verdict_line(record: Record) -> str:
+    reason = f": {record.reason}" * bool(record.reason)
+    return f"Verdict: {record.verdict.upper()}{' (SIMULATED)' * record.simulated}{reason}"

@@ -1,0 +1,85 @@
+"""A result in words, the same in every view."""
+
+import math
+
+from pytest_fmradio.results.record import Result
+from pytest_fmradio.standards.quantities import title_of
+
+SIMULATED = "SIMULATED: no real radio was measured"
+
+_SYMBOLS = {"dBuV/MHz": "dBµV/MHz", "degC": "°C"}
+
+
+def show(value: float, unit: str, *, sign: bool = False) -> str:
+    """A value to the digits that its unit deserves."""
+    if unit.startswith("dB") or unit in ("%", "ppm"):
+        decimals = 2
+    elif unit == "Hz":
+        decimals = 0 if abs(value) >= 100 else 2 if abs(value) < 10 else 1
+    else:
+        decimals = max(0, 2 - math.floor(math.log10(abs(value)))) if value else 0
+    return f"{value:{'+' * sign}.{min(decimals, 9)}f} {_SYMBOLS.get(unit, unit)}".rstrip()
+
+
+def difference_unit(unit: str) -> str:
+    """The unit of a margin or an uncertainty."""
+    return "dB" if unit.startswith("dB") else unit
+
+
+def value_text(result: Result, *, emf: bool = True) -> str:
+    if result.value is None:
+        return "no reading"
+    text = show(result.value, result.unit)
+    if emf and result.emf_uv is not None:
+        text += f" ({show(result.emf_uv, 'µV EMF')})"
+    return f"{result.bound} {text}" if result.bound else text
+
+
+def limit_text(result: Result) -> str:
+    lower, upper, unit = result.lower, result.upper, result.unit
+    if lower is not None and upper is not None:
+        return f"{show(lower, unit).split()[0]} to {show(upper, unit)}"
+    if lower is not None:
+        return f"min {show(lower, unit)}"
+    return "none" if upper is None else f"max {show(upper, unit)}"
+
+
+def margin_text(result: Result) -> str:
+    if result.margin is None:
+        return "-"
+    return show(result.margin, difference_unit(result.unit), sign=True)
+
+
+def uncertainty_text(result: Result) -> str:
+    return f"±{show(result.uncertainty, difference_unit(result.unit))}"
+
+
+def clause_text(result: Result) -> str:
+    label = "" if result.confidence == "confirmed" else f" [{result.confidence} limit]"
+    return f"{result.clause}{label}"
+
+
+def flags(result: Result) -> list[str]:
+    """What a reader must know beside the outcome."""
+    marks = {
+        "marginal": result.marginal,
+        "limited by the bench": result.limited_by,
+        f"{result.confidence} limit": result.confidence != "confirmed",
+    }
+    return [mark for mark, shown in marks.items() if shown]
+
+
+def describe(result: Result) -> str:
+    """Value, limit, margin and clause: what an engineer needs in order to act."""
+    where = f" at {result.where}" if result.where else ""
+    lines = [
+        f"{title_of(result.quantity)} on {result.channel} is {value_text(result)}{where}; "
+        f"limit {limit_text(result)}, margin {margin_text(result)} "
+        f"(uncertainty {uncertainty_text(result)}).",
+        f"Clause: {clause_text(result)}",
+    ]
+    if result.reason:
+        lines.append(f"{result.outcome.capitalize()}: {result.reason}.")
+    elif result.limited_by:
+        lines.append(f"Limited by the bench: {result.limited_by}.")
+    return "\n".join([*lines, *result.notes])
