@@ -1,0 +1,1 @@
+"""Radio physics, its coupling to pyvisa-sim, and the loopback server."""

@@ -1,0 +1,140 @@
+"""Binds pyvisa-sim's devices to the physics. No other module touches pyvisa-sim's internals."""
+
+import itertools
+from collections import deque
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pyvisa
+from pyvisa.constants import StatusCode
+from pyvisa.rname import to_canonical_name
+from pyvisa_sim import parser
+from pyvisa_sim.highlevel import SimVisaLibrary
+
+_library_numbers = itertools.count()
+
+
+class _SilenceError(Exception):
+    """The instrument sends no reply."""
+
+
+@cache
+def _definition(path: Path) -> tuple[Any, dict[str, Any]]:
+    loader = parser.Loader(path, False)
+    return loader, next(iter(loader.data["devices"].values()))
+
+
+class Panel:
+    """One pyvisa-sim device. Its YAML file has the commands, ranges and settings."""
+
+    def __init__(self, path: Path, spend: Callable[[float], None], latency_s: float) -> None:
+        loader, definition = _definition(path)
+        self._device = parser.get_device(path.stem, definition, loader, {})
+        self._device.resource_name = next(iter(loader.data["resources"]))
+        self._defaults = {key: p.get_value() for key, p in self._device._properties.items()}
+        self._actions: dict[str, Callable[[], object]] = {}
+        self.spend, self._latency_s = spend, latency_s
+        self.replies: deque[str] = deque()
+        self.split: Callable[[str], Iterable[str]] = lambda message: [message]
+        """Turns a message into the commands of the YAML file."""
+        self.changed: Callable[[], None] = lambda: None
+        """Called after every command that has no `?` in it."""
+        self.cleared: Callable[[], None] = lambda: None
+        self.on("*RST", self.reset)
+
+    def __getitem__(self, name: str) -> Any:
+        return self._device._properties[name]._value
+
+    def __setitem__(self, name: str, value: object) -> None:
+        self._device._properties[name]._value = value
+
+    def is_on(self, name: str) -> bool:
+        return str(self[name]).upper() in ("1", "ON")
+
+    def reset(self) -> None:
+        for name, value in self._defaults.items():
+            self[name] = value
+
+    def compute(self, name: str, value: Callable[[], object]) -> None:
+        """Answer a property's query from the physics. None is no reply at all."""
+
+        def get_value() -> object:
+            if (computed := value()) is None:
+                raise _SilenceError
+            return computed
+
+        self._device._properties[name].get_value = get_value
+
+    def reads_back_as_digit(self, *names: str) -> None:
+        """A SCPI switch is set as ON or OFF, and reads back as 1 or 0."""
+        for name in names:
+            self.compute(name, lambda name=name: int(self.is_on(name)))  # type: ignore[misc]
+
+    def on(self, command: str, action: Callable[[], object]) -> None:
+        """Act on a command that the YAML file lists as a dialogue."""
+        self._actions[command] = action
+
+    def refuse(self) -> None:
+        """Queue the YAML file's command error."""
+        self._device.error_response("command_error")
+
+    def receive(self, message: str) -> None:
+        self.spend(self._latency_s)
+        device = self._device
+        for command in self.split(message.strip("\r\n")):
+            try:
+                device.write(command.encode() + device._query_eom)
+            except _SilenceError:
+                continue
+            while device._output_buffers:
+                self.replies += device._output_buffers.popleft().decode().splitlines(True)
+            if command in self._actions:
+                self._actions[command]()
+            if "?" not in command:
+                self.changed()
+
+    def clear(self) -> None:
+        """A device clear."""
+        self.replies.clear()
+        self.cleared()
+
+
+class _Library(SimVisaLibrary):  # type: ignore[misc]
+    """pyvisa-sim's library, with a device clear, and time-outs that pass on the simulated clock."""
+
+    def _init(self) -> None:
+        self.sessions: dict[int, Any] = {}
+        self.devices: dict[str, Panel] = {}
+
+    def write(self, session: int, data: bytes) -> tuple[int, StatusCode]:
+        self.sessions[session].device.receive(data.decode("latin-1"))
+        return len(data), StatusCode.success
+
+    def read(self, session: int, count: int) -> tuple[bytes, StatusCode]:
+        panel: Panel = self.sessions[session].device
+        if not panel.replies:
+            timeout_ms, _ = self.get_attribute(session, pyvisa.constants.VI_ATTR_TMO_VALUE)
+            panel.spend(timeout_ms / 1000)
+            raise pyvisa.VisaIOError(StatusCode.error_timeout)
+        return panel.replies.popleft().encode("latin-1"), StatusCode.success
+
+    def clear(self, session: int) -> StatusCode:
+        self.sessions[session].device.clear()
+        return StatusCode.success
+
+    def close(self, session: int) -> Any:
+        # What a socket had yet to deliver is lost with it.
+        if isinstance(panel := getattr(self.sessions.get(session), "device", None), Panel):
+            panel.replies.clear()
+        return super().close(session)
+
+
+def resource_manager(panels: Mapping[str, Panel]) -> pyvisa.ResourceManager:
+    """A VISA library of its own with these devices, by address."""
+    library = _Library(f"fmradio-{next(_library_numbers)}")
+    # PyVISA caches libraries by path, which would keep every simulation alive.
+    del _Library._registry[_Library, library.library_path]
+    library.devices = {to_canonical_name(address): panel for address, panel in panels.items()}
+    return pyvisa.ResourceManager(library)

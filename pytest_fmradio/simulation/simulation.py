@@ -1,0 +1,69 @@
+"""A simulated bench: a world, and a pyvisa-sim device for each instrument of a bench file."""
+
+import importlib
+from contextlib import ExitStack
+from pathlib import Path
+
+from pyvisa.rname import to_canonical_name
+
+from pytest_fmradio.bench.connections import PortFactory
+from pytest_fmradio.bench.layout import Instrument, Layout
+from pytest_fmradio.bench.paths import Paths
+from pytest_fmradio.errors import InputError, suggest
+from pytest_fmradio.inputs.tables import validate
+from pytest_fmradio.instruments.driver import Clock, LinkedDriver
+from pytest_fmradio.instruments.port import VisaPort
+from pytest_fmradio.simulation import models
+from pytest_fmradio.simulation.binding import Panel, resource_manager
+from pytest_fmradio.simulation.box import Box
+from pytest_fmradio.simulation.configs import config_file, config_names
+from pytest_fmradio.simulation.flaws import Flaws, SimulationTable
+from pytest_fmradio.simulation.unit import find_unit, load_unit
+from pytest_fmradio.simulation.world import World
+
+
+class Simulation:
+    def __init__(self, layout: Layout, unit: str | None, seed: int) -> None:
+        self.layout = layout
+        table = validate(SimulationTable, layout.tables.simulation, layout.path, "simulation")
+        for name in table.instruments.keys() - layout.instruments.keys():
+            raise InputError(
+                f"{layout.path}: simulation.instruments.{name}: there is no such instrument. "
+                f"{suggest(name, layout.instruments)}"
+            )
+        self.unit = load_unit(
+            find_unit(unit, Path()) if unit else find_unit(table.unit, layout.path)
+        )
+        paths = Paths(layout.tables, layout.path, self.unit.radio.antenna_ohms, set(layout.roles))
+        self.world = World(self.unit, table, paths, seed)
+        self.boxes: list[Box] = []
+        self.panels = {
+            name: self._panel(instrument, table.instruments.get(name) or Flaws())
+            for name, instrument in layout.instruments.items()
+            if issubclass(instrument.driver, LinkedDriver)
+        }
+
+    def connect(self, stack: ExitStack) -> tuple[PortFactory, Clock]:
+        """Ports and a clock for `Bench`."""
+        instruments = self.layout.instruments
+        manager = resource_manager(
+            {instruments[n].table.address: p for n, p in self.panels.items()}
+        )
+        stack.callback(manager.close)
+        return (lambda it, framing: VisaPort(manager, it.table.address, framing)), self.world
+
+    def _panel(self, instrument: Instrument, flaws: Flaws) -> Panel:
+        model, known = flaws.model or instrument.table.driver.lower(), config_names("instruments")
+        key = f"{self.layout.path}: simulation.instruments.{instrument.name}.model"
+        if model not in known:
+            raise InputError(f"{key}: {model!r} cannot be simulated. {suggest(model, known)}")
+        try:
+            to_canonical_name(instrument.table.address)
+        except ValueError as error:
+            raise InputError(
+                f"{self.layout.path}: instruments.{instrument.name}.address: {error}"
+            ) from None
+        panel = Panel(config_file("instruments", model), self.world.sleep, flaws.latency)
+        box = Box(self.world, instrument.table.roles, flaws, self.boxes)
+        importlib.import_module(f"{models.__name__}.{model.replace('-', '_')}").attach(panel, box)
+        return panel

@@ -1,0 +1,129 @@
+"""Everything on a simulated bench that is not an instrument's front panel. It is also the clock."""
+
+import math
+import zlib
+from dataclasses import dataclass, replace
+from itertools import permutations
+from typing import Literal
+
+import numpy as np
+
+from pytest_fmradio.bench.paths import Paths
+from pytest_fmradio.dsp.types import Real
+from pytest_fmradio.simulation.flaws import Flaws, SimulationTable
+from pytest_fmradio.simulation.front_end import third_order
+from pytest_fmradio.simulation.radio import SimulatedRadio
+from pytest_fmradio.simulation.signals import Carrier, Emission, Impulses, milliwatts
+from pytest_fmradio.simulation.unit import Unit
+
+Route = Literal["all", "receive", "transmit", "calibrate"]
+
+_SETTLING_S = 0.04
+_UNSETTLED_DB = -10.0
+_SPLITTER_DB = 6.0
+_CHAMBER_C_PER_S = 2 / 60
+# Shorter waits leave temperatures alone, so no result depends on how many commands went before.
+_THERMAL_S = 5.0
+
+
+@dataclass(frozen=True)
+class Output:
+    """What a generator puts out, at its own connector."""
+
+    carrier: Carrier
+    flaws: Flaws
+    since_s: float
+
+
+class World:
+    def __init__(self, unit: Unit, table: SimulationTable, paths: Paths, seed: int) -> None:
+        self.radio = SimulatedRadio(unit, table.ambient)
+        self.outputs: dict[str, Output] = {}
+        self.impulses: Impulses | None = None
+        self.route: Route = "all"
+        self.pad_db = 0.0
+        self.air_c = self.set_point_c = table.ambient
+        self.time_s = 0.0
+        self._table, self._paths, self._seed = table, paths, seed
+        self._streams: dict[str, np.random.Generator] = {}
+        self.start_afresh("")
+
+    def start_afresh(self, stream: str) -> None:
+        """Let temperatures settle, and draw noise from the named stream.
+
+        Work that has a stream to itself gives the same results whatever ran before it.
+        """
+        entropy = [self._seed % 2**64, zlib.crc32(stream.encode())]
+        self.rng = self._streams.setdefault(stream, np.random.default_rng(entropy))
+        self.air_c = self.radio.case_c = self.set_point_c
+        self.radio.heating_c = 0.0
+
+    def now(self) -> float:
+        return self.time_s
+
+    def sleep(self, seconds: float) -> None:
+        self.time_s += max(seconds, 0)
+        if not self.outputs and self.impulses is None:
+            self.radio.receiver.listen(0.0, self.radio.supply_ratio)
+        if seconds >= _THERMAL_S:
+            reach_c = _CHAMBER_C_PER_S * seconds
+            self.air_c += min(max(self.set_point_c - self.air_c, -reach_c), reach_c)
+            self.radio.elapse(seconds, self.air_c)
+
+    def loss_db(self, role: str, frequency_hz: float) -> float:
+        low, high = self._paths.range_hz(role)
+        declared = self._paths.loss_db(role, min(max(frequency_hz, low), high))
+        return declared + self._table.extra_loss.get(role, 0.0) + self.pad_db
+
+    def loudspeaker(self, seconds: float) -> Real:
+        connected = self.route in ("all", "receive")
+        impulses = self.impulses if connected else None
+        if impulses is not None:
+            loss_db = self.loss_db("impulse_generator", self.radio.channel_hz)
+            impulses = replace(impulses, dbuv_per_mhz=impulses.dbuv_per_mhz - loss_db)
+        carriers = self._at_antenna() if connected else []
+        return self.radio.audio(carriers, impulses, seconds, self.rng)
+
+    def arriving(self, role: str) -> Emission | None:
+        """What reaches a meter: the radio, or a generator in the calibration set-up."""
+        if self.route == "calibrate":
+            return next((_as_emission(out.carrier) for out in self.outputs.values()), None)
+        emission = self.radio.emission() if self.route != "receive" else None
+        if emission is None:
+            return None
+
+        def less_loss(hz: float, power_mw: float) -> float:
+            return power_mw * milliwatts(-self.loss_db(role, hz))
+
+        return replace(
+            emission,
+            power_mw=less_loss(emission.frequency_hz, emission.power_mw),
+            spurs=tuple((hz, less_loss(hz, mw)) for hz, mw in emission.spurs),
+        )
+
+    def _at_antenna(self) -> list[Carrier]:
+        carriers = []
+        for role, output in self.outputs.items():
+            carrier, flaws = output.carrier, output.flaws
+            unsettled_db = _UNSETTLED_DB * math.exp((output.since_s - self.time_s) / _SETTLING_S)
+            gain = milliwatts(unsettled_db - self.loss_db(role, carrier.frequency_hz))
+            leak_mw = milliwatts(flaws.leakage) + carrier.power_mw * milliwatts(-flaws.shielding)
+            carriers.append(replace(carrier, power_mw=carrier.power_mw * gain + leak_mw))
+        # Each generator's signal reaches the others' output stages through the combiner.
+        for (role, near), (_, far) in permutations(self.outputs.items(), 2):
+            product = third_order(near.carrier, far.carrier, milliwatts(near.flaws.intercept))
+            gain = milliwatts(-self.loss_db(role, near.carrier.frequency_hz))
+            if product.power_mw * gain > milliwatts(-150):
+                carriers.append(replace(product, power_mw=product.power_mw * gain))
+        return carriers
+
+
+def _as_emission(carrier: Carrier) -> Emission:
+    tone_hz, deviation_hz = carrier.tones[0] if carrier.tones else (1000.0, 0.0)
+    return Emission(
+        carrier.frequency_hz,
+        carrier.power_mw * milliwatts(-_SPLITTER_DB),
+        tone_hz,
+        np.array([deviation_hz], complex),
+        noise_density=2 * 20e3**2 * carrier.sideband_noise,
+    )

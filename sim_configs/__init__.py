@@ -1,0 +1,1 @@
+"""Simulated instruments, benches, radios and units, as data."""
