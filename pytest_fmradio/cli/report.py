@@ -1,0 +1,90 @@
+"""`fmradio report`."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from pytest_fmradio.errors import FmRadioError, InputError
+from pytest_fmradio.results.store import write_atomically
+
+_HOW_TO_GET_IT = (
+    "Allure's generator was not found. Install it with `npm install -g allure` (needs Node.js) "
+    "or `npm install -g allure-commandline` (needs Java too), or name it with --allure."
+)
+_TRACKING = re.compile(r"<script[^>]*googletagmanager[^>]*>\s*</script>")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("results", nargs="?", type=Path, default=Path("allure-results"))
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        default=Path("allure-report"),
+        help="the folder for index.html and the history of earlier runs",
+    )
+    parser.add_argument("--allure", metavar="PROGRAM", help="Allure 2 or 3, if not on the PATH")
+
+
+def run(arguments: Namespace) -> int:
+    results, output = arguments.results.resolve(), arguments.output.resolve()
+    if not any(results.glob("*-result.json")):
+        raise InputError(
+            f"{results}: holds no results. Run pytest with --alluredir={results.name}."
+        )
+    local = os.pathsep.join([os.environ.get("PATH", ""), str(Path("node_modules", ".bin"))])
+    program = shutil.which(arguments.allure or "allure", path=local)
+    if program is None:
+        raise InputError(_HOW_TO_GET_IT)
+    output.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        shutil.copytree(results, scratch / "results")
+        page = _generate(str(Path(program).absolute()), scratch, output)
+    write_atomically(output / "index.html", _TRACKING.sub("", page))
+    print(f"Report: {output / 'index.html'}")
+    return 0
+
+
+def _generate(program: str, scratch: Path, output: Path) -> str:
+    """Allure empties the folder that it writes to, so it is only ever given a scratch one."""
+
+    def allure(*arguments: str) -> str:
+        done = subprocess.run(
+            [program, *arguments],
+            cwd=scratch,
+            env=os.environ | {"ALLURE_NO_ANALYTICS": "true"},
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+            check=False,
+        )
+        if done.returncode:
+            raise FmRadioError(f"{program} failed:\n{(done.stdout + done.stderr).strip()[-2000:]}")
+        return done.stdout
+
+    properties = scratch / "results" / "environment.properties"
+    simulated = properties.exists() and b"Simulated=SIMULATED" in properties.read_bytes()
+    title = "Radio type tests" + " (SIMULATED)" * simulated
+    if re.search(r"^2\.", allure("--version"), re.MULTILINE):
+        # Allure 2 keeps history only in a report of many files.
+        if (output / "history").is_dir():
+            shutil.copytree(output / "history", scratch / "results" / "history", dirs_exist_ok=True)
+        allure("generate", "results", "-o", "many")
+        allure("generate", "results", "--single-file", "--name", title, "-o", "one")
+        shutil.copytree(scratch / "many" / "history", output / "history", dirs_exist_ok=True)
+    else:
+        settings = {
+            "name": title,
+            "output": "one",
+            "historyPath": str(output / "history.jsonl"),
+            "plugins": {"awesome": {"options": {"singleFile": True, "reportName": title}}},
+        }
+        (scratch / "allurerc.json").write_text(json.dumps(settings), encoding="utf-8")
+        allure("generate", "results", "--config", "allurerc.json")
+    return next((scratch / "one").rglob("index.html")).read_text(encoding="utf-8")

@@ -1,0 +1,58 @@
+"""`fmradio serve`."""
+
+import copy
+import signal
+import time
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+import tomli_w
+
+from pytest_fmradio.cli.arguments import add_bench_arguments, bench_from
+from pytest_fmradio.errors import InputError
+from pytest_fmradio.results.store import write_atomically
+from pytest_fmradio.simulation.server import Server
+
+_MARK = "# Written by `fmradio serve`. SIMULATED: valid only while that server runs.\n"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_bench_arguments(parser, default="sim")
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        default=Path("served-bench.toml"),
+        help="the bench file to write",
+    )
+    parser.add_argument("--real-time", action="store_true", help="let clients really wait")
+
+
+def run(arguments: Namespace) -> int:
+    bench, output = bench_from(arguments), arguments.output
+    if bench.simulation is None:
+        raise InputError(f'{bench.layout.path}: only a bench with visa = "@sim" can be served.')
+    if output.exists() and not output.read_bytes().startswith(_MARK.encode()):
+        raise InputError(f"{output}: exists, and is not this command's. Choose another --output.")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with Server(bench.simulation, real_time=arguments.real_time) as server:
+        written = copy.deepcopy(bench.layout.written)
+        written.update(visa="@py", simulated=True)
+        written.pop("simulation", None)
+        written["radio"] = str(
+            Path(
+                arguments.radio or written.get("radio") or bench.simulation.unit.parts.radio
+            ).resolve()
+        )
+        for name in bench.simulation.panels:
+            written["instruments"][name]["address"] = server.address(name)
+            written["instruments"][name].pop("adapter", None)
+        if not arguments.real_time:
+            written["clock"] = server.clock_address
+        write_atomically(output, _MARK + tomli_w.dumps(written))
+        print(f"Serving a SIMULATED bench. Use --fm-bench={output}; Ctrl-C stops it.", flush=True)
+        try:
+            while True:
+                time.sleep(1)
+        except KeyboardInterrupt:
+            return 0

@@ -1,0 +1,127 @@
+"""A bench with its procedures, for the plugin, the command and plain scripts alike."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pytest_fmradio.bench.bench import Bench
+from pytest_fmradio.bench.console import Console
+from pytest_fmradio.bench.interrupts import Interrupts
+from pytest_fmradio.bench.layout import load_layout
+from pytest_fmradio.errors import InputError, suggest
+from pytest_fmradio.inputs.radio_file import Channel, load_radio
+from pytest_fmradio.instruments.driver import Driver
+from pytest_fmradio.procedures.base import Job
+from pytest_fmradio.procedures.receiver import Receiver
+from pytest_fmradio.procedures.transmitter import Transmitter
+from pytest_fmradio.results.judge import judge
+from pytest_fmradio.results.measurement import Measurement
+from pytest_fmradio.results.record import Result
+from pytest_fmradio.simulation.configs import config_file, config_names
+from pytest_fmradio.standards.selection import select_channels, select_standards
+from pytest_fmradio.standards.standard import DEFAULT, Standard
+
+if TYPE_CHECKING:
+    from pytest_fmradio.simulation.simulation import Simulation
+
+_DEFAULT_SIMULATED_BENCH = "rack"
+
+
+class Workbench(Bench):
+    """Its files are read and checked when it is made; `with` opens the instruments."""
+
+    def __init__(
+        self,
+        bench: str | Path,
+        radio: str | Path | None = None,
+        seed: int = 0,
+        *,
+        drivers: Mapping[str, type[Driver]] | None = None,
+        console: Console | None = None,
+        interrupts: Interrupts | None = None,
+    ) -> None:
+        path, unit, shipped = _resolve(str(bench))
+        layout = load_layout(path, drivers)
+        self.sources = list(layout.sources)
+        self.simulation: Simulation | None = None
+        if layout.in_process:
+            from pytest_fmradio.simulation import simulation
+
+            self.simulation = simulation.Simulation(layout, unit, seed)
+            self.sources += self.simulation.unit.sources
+        elif unit:
+            raise InputError(f'{path}: a simulated unit needs a bench with visa = "@sim".')
+
+        if radio := radio or layout.tables.radio:
+            declared, source = load_radio(Path(radio))
+            self.sources.append(source)
+        elif self.simulation:
+            declared = self.simulation.unit.radio
+        else:
+            raise InputError(
+                f"{path}: nothing says what radio this is. Give a radio file with --fm-radio, "
+                'or as radio = "radio.toml" in the bench file.'
+            )
+        # A shipped bench's folder is not the user's to write in.
+        beside = Path(f"sim-{path.name}") if shipped else path
+        super().__init__(
+            layout,
+            declared,
+            layout.tables.calibration or beside.with_suffix(".calibration.json"),
+            console=console,
+            interrupts=interrupts,
+            simulator=self.simulation.connect if self.simulation else None,
+        )
+        self.sources += self.paths.sources
+
+    def receiver(self, channel: str, standard: str = DEFAULT) -> Receiver:
+        return Receiver(self.job(channel, standard))
+
+    def transmitter(
+        self, channel: str, standard: str = DEFAULT, *, quick: bool = False
+    ) -> Transmitter:
+        """`quick` skips duty cycles."""
+        return Transmitter(self.job(channel, standard, quick=quick))
+
+    def job(self, channel: str, standard: str = DEFAULT, *, quick: bool = False) -> Job:
+        """The instruments under their fixtures' names, with the radio in normal conditions."""
+        chosen, rules = self._select(channel, standard)
+        job = Job(self, chosen, rules.conditions(self.radio, chosen), quick=quick)
+        job.normalise()
+        return job
+
+    def judge(
+        self, quantity: str, measurement: Measurement, channel: str, standard: str = DEFAULT
+    ) -> Result:
+        chosen, rules = self._select(channel, standard)
+        limit = rules.limit(quantity, self.radio, chosen)
+        if limit is None:
+            raise InputError(
+                f"{rules.id} has no limit for {quantity} on {channel}. "
+                f"{suggest(quantity, set(rules.quantities) - {quantity})}"
+            )
+        return judge(measurement, limit, rules.id)
+
+    def _select(self, channel: str, standard: str) -> tuple[Channel, Standard]:
+        channels = select_channels(self.radio, names=[channel])
+        return channels[0], select_standards([standard], self.radio, channels)[0]
+
+
+def open_bench(bench: str | Path, radio: str | Path | None = None, *, seed: int = 0) -> Workbench:
+    """A bench as `--fm-bench` names it. Use it in a `with` block, which leaves it safe."""
+    return Workbench(bench, radio, seed)
+
+
+def _resolve(name: str) -> tuple[Path, str | None, bool]:
+    """The bench file, any unit named with it, and whether the file is a shipped one."""
+    if name != "sim" and not name.startswith("sim:"):
+        return Path(name), None, False
+    unit, _, bench = name[4:].partition("@")
+    benches = config_names("benches")
+    if not bench and unit in benches:
+        unit, bench = "", unit
+    if bench.lower().endswith(".toml"):
+        return Path(bench), unit or None, False
+    if bench and bench not in benches:
+        raise InputError(f"{bench!r} is no simulated bench. {suggest(bench, benches)}")
+    return config_file("benches", bench or _DEFAULT_SIMULATED_BENCH), unit or None, True

@@ -1,0 +1,185 @@
+"""Parametrising, choosing and ordering the radio tests."""
+
+from collections import defaultdict
+from collections.abc import Generator
+from typing import Any
+
+import pytest
+
+from pytest_fmradio.errors import FmRadioError
+from pytest_fmradio.instruments.roles import KINDS
+from pytest_fmradio.plugin.cases import Case, cases_for
+from pytest_fmradio.plugin.items import CASE, case_of, id_of, is_radio_test, is_shipped, refuse
+from pytest_fmradio.plugin.parallel import workers
+from pytest_fmradio.plugin.run import Run
+from pytest_fmradio.procedures import needs
+from pytest_fmradio.procedures.power import duty_cycle
+from pytest_fmradio.results.record import CaseEntry, LeftOut
+
+_FIXTURE_ROLES = {role: (role,) for role in KINDS} | {
+    "generators": ("generator_a",),
+    "receiver": needs.RECEIVE,
+    "transmitter": ("radio",),
+}
+_TRANSMIT_FIXTURES = {
+    "transmitter",
+    "deviation_meter",
+    "power_meter",
+    "counter",
+    "spectrum_analyzer",
+}
+
+
+def transmits(item: pytest.Item) -> bool:
+    if item.get_closest_marker("fm_rx"):
+        return False
+    names = getattr(item, "fixturenames", ())
+    return bool(item.get_closest_marker("fm_tx") or _TRANSMIT_FIXTURES.intersection(names))
+
+
+def group_of(item: pytest.Item) -> str:
+    """Tests of one group may share measurements, so they stay together and in order."""
+    case = case_of(item)
+    if case is None or case.quantity == "tx.frequency_stability":
+        return "fm-bench" if case is None else "fm-chamber"
+    return f"fm-{'tx' if transmits(item) else 'rx'}-{case.channel.name.encode().hex()}"
+
+
+class Collection:
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._problems: list[str] = []
+
+    def pytest_generate_tests(self, metafunc: pytest.Metafunc) -> None:
+        test = metafunc.definition
+        if CASE not in metafunc.fixturenames:
+            if not test.get_closest_marker("fm_limit"):
+                return
+            metafunc.fixturenames.append(CASE)
+        cases: list[Case] = []
+        try:
+            if not self._problems:
+                selection = self._run.selection
+                cases = cases_for(
+                    test, selection.bench.radio, selection.channels, selection.standards
+                )
+        except (FmRadioError, pytest.UsageError) as error:
+            self._problems.append(str(error))
+        params = [pytest.param(case, id=repr(case), marks=self._marks(case)) for case in cases]
+        metafunc.parametrize(CASE, params or [None], indirect=True)
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_pycollect_makeitem(self) -> Generator[None, Any, Any]:
+        """Where no standard has a limit there is no test, not even a skipped one."""
+        made = yield
+        if not isinstance(made, list):
+            return made
+        params = (getattr(getattr(item, "callspec", None), "params", {}) for item in made)
+        return [item for item, p in zip(made, params, strict=True) if p.get(CASE, True) is not None]
+
+    def pytest_itemcollected(self, item: pytest.Item) -> None:
+        if is_radio_test(item) and workers(item.config) and len(self._run.options.benches) == 1:
+            item.add_marker(pytest.mark.xdist_group(group_of(item)))
+
+    def pytest_deselected(self, items: list[pytest.Item]) -> None:
+        if not self._problems:
+            header = self._run.header
+            known = {entry.id for entry in header.left_out}
+            header.left_out += [
+                LeftOut(id=id_of(item), reason="deselected")
+                for item in items
+                if is_radio_test(item) and id_of(item) not in known
+            ]
+
+    @pytest.hookimpl(wrapper=True, tryfirst=True)
+    def pytest_collection_modifyitems(
+        self, config: pytest.Config, items: list[pytest.Item]
+    ) -> Generator[None, None, None]:
+        """After every other plugin has chosen and ordered."""
+        try:
+            self._run.selection  # noqa: B018
+        except pytest.UsageError as error:
+            self._problems.append(str(error))
+        yield
+        if not self._problems:
+            self._leave_out(config, items)
+        if self._problems:
+            refuse(config, items, self._problems[0])
+            return
+        self._order(items)
+        for item in filter(is_radio_test, items):
+            self._run.header.tests.append(CaseEntry(id=id_of(item), status="not run"))
+            if (case := case_of(item)) and case.quantity:
+                self._run.peers.setdefault((case.quantity, case.standard.id), []).append(
+                    case.channel
+                )
+
+    def _marks(self, case: Case) -> list[pytest.MarkDecorator]:
+        run = self._run
+        in_full = case.quantity == "tx.carrier_power" and run.options.plan == "full"
+        long = in_full and duty_cycle(case.conditions, run.bench.radio.duty)
+        return [pytest.mark.fm_soak] if long else []
+
+    def _leave_out(self, config: pytest.Config, items: list[pytest.Item]) -> None:
+        run = self._run
+        reasons: dict[pytest.Item, str] = {}
+        wanting: defaultdict[str, list[str]] = defaultdict(list)
+        for item in filter(is_radio_test, items):
+            if run.options.plan == "quick" and item.get_closest_marker("fm_soak"):
+                reasons[item] = "the quick plan skips soaks"
+            elif lacks := self._lacks(item):
+                reasons[item] = f"the bench lacks {' and '.join(lacks)}"
+                for lack in lacks:
+                    wanting[lack].append(item.name)
+        if wanting and not run.options.skip_unequipped:
+            lines = (
+                f"  {lack}, for {names[0]}" + f" and {len(names) - 1} more" * (len(names) > 1)
+                for lack, names in wanting.items()
+            )
+            self._problems.append(
+                f"{run.bench.layout.path} lacks:\n" + "\n".join(lines) + "\nAdd what is missing, "
+                "or leave those tests out with --fm-skip-unequipped."
+            )
+        elif reasons:
+            run.header.left_out += [LeftOut(id=id_of(i), reason=why) for i, why in reasons.items()]
+            items[:] = [item for item in items if item not in reasons]
+            config.hook.pytest_deselected(items=list(reasons))
+
+    def _lacks(self, item: pytest.Item) -> list[str]:
+        layout, case = self._run.bench.layout, case_of(item)
+        if case and case.quantity and is_shipped(item):
+            return needs.lacking(layout, case.quantity, case.conditions)
+        if case is None or item.get_closest_marker("skip"):
+            return []
+        # A fixture of the project's own may have one of these names; ours all use `_fm_job`.
+        names = getattr(item, "fixturenames", ())
+        ours = [name for name in names if name in _FIXTURE_ROLES and _is_ours(item, name)]
+        roles = dict.fromkeys(role for name in ours for role in _FIXTURE_ROLES[name])
+        lacks = needs.lacking_roles(layout, roles)
+        if not lacks and case.quantity and {"receiver", "transmitter"}.intersection(ours):
+            return needs.lacking(layout, case.quantity, case.conditions)
+        return lacks
+
+    def _order(self, items: list[pytest.Item]) -> None:
+        """Where changing the set-up or the channel is costly, make each change once."""
+        layout = self._run.bench.layout
+        radio = layout.roles.get("radio")
+        if not (layout.tables.setups or (radio and radio.driver.manual)):
+            return
+        channels = {channel.name: n for n, channel in enumerate(self._run.selection.channels)}
+        places = {n: case for n, item in enumerate(items) if (case := case_of(item))}
+        ordered = sorted(
+            places,
+            key=lambda n: (
+                transmits(items[n]),
+                group_of(items[n]) == "fm-chamber",
+                channels[places[n].channel.name],
+            ),
+        )
+        for place, item in zip(places, [items[n] for n in ordered], strict=True):
+            items[place] = item
+
+
+def _is_ours(item: pytest.Item, name: str) -> bool:
+    definitions = item._fixtureinfo.name2fixturedefs.get(name, ())  # type: ignore[attr-defined]
+    return bool(definitions) and bool({"_fm_job", name} & set(definitions[-1].argnames))

@@ -1,0 +1,205 @@
+"""Running each test: the safe state after it, interruptions, and what is never a pass."""
+
+from collections.abc import Generator
+from contextlib import ExitStack, suppress
+from typing import Any
+
+import pytest
+
+from pytest_fmradio.errors import (
+    AbortedError,
+    BenchError,
+    FmRadioError,
+    InconclusiveError,
+    InputError,
+    SafetyError,
+)
+from pytest_fmradio.plugin.allure import AllureView
+from pytest_fmradio.plugin.checking import raise_unless_passed
+from pytest_fmradio.plugin.collection import group_of
+from pytest_fmradio.plugin.items import case_of, id_of, is_radio_test, leaves_the_radio_alone
+from pytest_fmradio.plugin.run import Attempt, Run
+from pytest_fmradio.procedures.sharing import Memo
+from pytest_fmradio.results.record import CaseEntry, Status
+from pytest_fmradio.results.verdict import worse
+from pytest_fmradio.results.views.junit import properties
+
+Wrapper = Generator[None, Any, Any]
+
+
+class Execution:
+    """Each report carries `fmradio`, plain data from which the recorder builds the record."""
+
+    def __init__(self, run: Run, allure: AllureView | None) -> None:
+        self._run, self._allure = run, allure
+        self._signals = ExitStack()
+        self._header_sent: bool | None = None
+        self._seconds = 0.0
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtestloop(self, session: pytest.Session) -> Wrapper:
+        # The handlers stay until the reports are written.
+        self._run.interrupts.install(self._signals)
+        return (yield)
+
+    @pytest.hookimpl(wrapper=True, tryfirst=True)
+    def pytest_runtest_protocol(self, item: pytest.Item) -> Wrapper:
+        """Between a test's phases a signal waits, or reports would show the test as passed."""
+        run = self._run
+        with run.interrupts.deferred(then_raise=False):
+            result = yield
+        if run.interrupts.received:
+            item.session.shouldstop = f"{run.interrupts.received} received"
+        return result
+
+    @pytest.hookimpl(wrapper=True, trylast=True)
+    def pytest_runtest_setup(self, item: pytest.Item) -> Wrapper:
+        run = self._run
+        run.attempt, self._seconds = Attempt(id_of(item)), 0.0
+        run.operator.new_test()
+        run.bench.journal.restart()
+        if run.bench.simulation and is_radio_test(item):
+            run.bench.simulation.world.start_afresh(group_of(item))
+        if not leaves_the_radio_alone(item):
+            self._distrust()
+        if run.is_open:
+            run.start_clock()
+        try:
+            return (yield from self._interruptible(item))
+        finally:
+            if run.failed_to_open:
+                item.session.shouldfail = "the bench could not be opened"
+
+    @pytest.hookimpl(wrapper=True, trylast=True)
+    def pytest_runtest_call(self, item: pytest.Item) -> Wrapper:
+        __tracebackhide__ = True
+        attempt, went_well = self._run.attempt, False
+        try:
+            result = yield from self._interruptible(item)
+            went_well = True
+        finally:
+            self._make_safe(item, trusting=went_well)
+        for checked in attempt.results:
+            raise_unless_passed(checked)
+        if item.get_closest_marker("fm_limit") and not attempt.results:
+            raise InputError("The test has an fm_limit but checked nothing. Call limit.check().")
+        return result
+
+    @pytest.hookimpl(wrapper=True, trylast=True)
+    def pytest_runtest_teardown(self, item: pytest.Item) -> Wrapper:
+        """A fixture's teardown may use the bench too. A signal has to wait for it."""
+        run, went_well = self._run, False
+        try:
+            self._make_safe(item, trusting=True)
+        finally:
+            try:
+                result = yield from self._interruptible(item, signals=not run.interrupts.received)
+                went_well = True
+            finally:
+                self._make_safe(item, trusting=went_well)
+                if not leaves_the_radio_alone(item):
+                    self._distrust()
+        for checked in run.attempt.results[run.attempt.reported :]:
+            raise_unless_passed(checked)
+        return result
+
+    @pytest.hookimpl(wrapper=True, tryfirst=True)
+    def pytest_runtest_makereport(self, item: pytest.Item, call: pytest.CallInfo[None]) -> Wrapper:
+        report: pytest.TestReport = yield
+        run, attempt = self._run, self._run.attempt
+        error = call.excinfo.value if call.excinfo else None
+        radio_test = is_radio_test(item) or attempt.job is not None
+        if isinstance(error, FmRadioError):
+            # No xfail marker can make a bench error or a radio's failure expected.
+            report.outcome, report.longrepr = "failed", str(error)
+            vars(report).pop("wasxfail", None)
+        data: dict[str, Any] = {"slot": run.slot, "aborted": isinstance(error, AbortedError)}
+        if self._header_sent != (state := bool(run.header.instruments)):
+            self._header_sent, data["header"] = state, run.header.model_dump(mode="json")
+        if radio_test:
+            status = _status(report, error)
+            if worse(status, attempt.status):
+                attempt.status, attempt.message = status, _message(report, error)
+            fresh, attempt.reported = attempt.results[attempt.reported :], len(attempt.results)
+            entry = CaseEntry(
+                id=attempt.id,
+                status=attempt.status,
+                message=attempt.message,
+                bench_seconds=round(self._seconds, 3),
+            )
+            data |= {"test": entry.model_dump(), "results": [r.model_dump() for r in fresh]}
+            if call.when == "teardown":
+                report.user_properties += properties(attempt.results, run.header.simulated)
+                if self._allure:
+                    self._allure.describe(item, case_of(item), entry, attempt.results, run)
+        report.fmradio = data  # type: ignore[attr-defined]
+        return report
+
+    @pytest.hookimpl(wrapper=True, tryfirst=True)
+    def pytest_sessionfinish(self) -> Wrapper:
+        run = self._run
+        with run.interrupts.deferred(then_raise=False):
+            if run.is_open:
+                with suppress(SafetyError):  # The operator has been told, and the run has failed.
+                    run.bench.make_safe()
+            return (yield)
+
+    def pytest_unconfigure(self) -> None:
+        self._signals.close()
+
+    def _interruptible(self, item: pytest.Item, *, signals: bool = True) -> Wrapper:
+        """An interruption becomes an ordinary error, which every report shows as one."""
+        __tracebackhide__ = True
+        interrupts = self._run.interrupts
+        try:
+            with interrupts.allowed() if signals else ExitStack():
+                result = yield
+            if signals and interrupts.received:
+                raise KeyboardInterrupt(interrupts.received)
+        except (KeyboardInterrupt, pytest.exit.Exception) as error:
+            cause = interrupts.received or str(error) or "Ctrl-C"
+            item.session.shouldstop = f"interrupted ({cause})"
+            raise AbortedError(f"The run was interrupted ({cause}).") from None
+        return result
+
+    def _make_safe(self, item: pytest.Item, *, trusting: bool) -> None:
+        run = self._run
+        if not run.is_open:
+            return
+        try:
+            run.bench.make_safe(trusting=trusting)
+        except SafetyError:
+            item.session.shouldfail = "the bench could not be made safe"
+            raise
+        finally:
+            with suppress(BenchError):
+                self._seconds = run.bench.clock.now() - (run.attempt.began_s or 0.0)
+
+    def _distrust(self) -> None:
+        """Any other test may have flashed the radio, or turned a knob behind a driver's back."""
+        self._run.memo = Memo()
+        if self._run.is_open:
+            self._run.bench.forget()
+
+
+def _status(report: pytest.TestReport, error: BaseException | None) -> Status:
+    if isinstance(error, AbortedError):
+        return "aborted"
+    if isinstance(error, InconclusiveError):
+        return "inconclusive"
+    if isinstance(error, pytest.skip.Exception) or (
+        isinstance(error, pytest.xfail.Exception) and report.when == "setup"
+    ):
+        return "skipped"
+    if isinstance(error, AssertionError | pytest.fail.Exception) and report.when == "call":
+        return "fail"
+    if error or report.failed:
+        return "error"
+    return "pass" if report.when == "call" else "not run"
+
+
+def _message(report: pytest.TestReport, error: BaseException | None) -> str:
+    if error is None:
+        return report.longreprtext
+    plain = isinstance(error, FmRadioError | pytest.skip.Exception | pytest.fail.Exception)
+    return (str(error) if plain else f"{type(error).__name__}: {error}")[:4000]

@@ -1,0 +1,180 @@
+"""The fixtures. This module loads in every pytest run, so its imports wait for a radio test."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import pytest
+
+from pytest_fmradio.plugin.items import NO_BENCH, RUN
+
+if TYPE_CHECKING:
+    from pytest_fmradio.bench.audio import AudioAnalyzer, AudioSource
+    from pytest_fmradio.bench.environment import Chamber, Supply
+    from pytest_fmradio.bench.generators import Generators, ImpulseGenerator
+    from pytest_fmradio.bench.meters import Counter, DeviationMeter, PowerMeter, SpectrumAnalyzer
+    from pytest_fmradio.bench.radio import Radio
+    from pytest_fmradio.inputs.radio_file import Channel
+    from pytest_fmradio.library import Workbench
+    from pytest_fmradio.plugin.cases import Case
+    from pytest_fmradio.plugin.checking import LimitCheck
+    from pytest_fmradio.procedures.base import Job
+    from pytest_fmradio.procedures.receiver import Receiver
+    from pytest_fmradio.procedures.transmitter import Transmitter
+    from pytest_fmradio.standards.standard import Standard
+
+__all__ = [
+    "_fm_bench",
+    "_fm_case",
+    "_fm_job",
+    "audio_analyzer",
+    "audio_source",
+    "bench",
+    "chamber",
+    "channel",
+    "counter",
+    "deviation_meter",
+    "generators",
+    "impulse_generator",
+    "limit",
+    "power_meter",
+    "radio",
+    "receiver",
+    "spectrum_analyzer",
+    "standard",
+    "supply",
+    "transmitter",
+]
+
+
+@pytest.fixture(scope="session")
+def _fm_bench(request: pytest.FixtureRequest) -> Iterator[Workbench]:
+    if RUN not in request.config.stash:
+        pytest.fail(NO_BENCH, pytrace=False)
+    with request.config.stash[RUN].opened() as bench:
+        yield bench
+
+
+@pytest.fixture
+def _fm_case(request: pytest.FixtureRequest) -> Case:
+    if not hasattr(request, "param"):
+        pytest.fail(
+            "Name a radio fixture among the test's arguments, so that the test can be "
+            "parametrised over channels and standards.",
+            pytrace=False,
+        )
+    return request.param  # type: ignore[no-any-return]
+
+
+@pytest.fixture
+def _fm_job(request: pytest.FixtureRequest, _fm_bench: Workbench, _fm_case: Case) -> Job:
+    return request.config.stash[RUN].job(request.node, _fm_case)
+
+
+@pytest.fixture(scope="session")
+def bench(_fm_bench: Workbench) -> Workbench:
+    """The open bench: its clock, its steps and each instrument's driver."""
+    return _fm_bench
+
+
+@pytest.fixture
+def channel(_fm_case: Case) -> Channel:
+    """The radio channel under test."""
+    return _fm_case.channel
+
+
+@pytest.fixture
+def standard(_fm_case: Case) -> Standard:
+    """The standard under which the radio is tested."""
+    return _fm_case.standard
+
+
+@pytest.fixture
+def limit(request: pytest.FixtureRequest, _fm_bench: Workbench, _fm_case: Case) -> LimitCheck:
+    """The limit that the test's `fm_limit` marker names. `limit.check` judges and records."""
+    from pytest_fmradio.plugin.checking import LimitCheck
+
+    return LimitCheck(request.config.stash[RUN], _fm_case)
+
+
+@pytest.fixture
+def receiver(_fm_job: Job) -> Receiver:
+    """The receiver's procedures."""
+    from pytest_fmradio.procedures.receiver import Receiver
+
+    return Receiver(_fm_job)
+
+
+@pytest.fixture
+def transmitter(_fm_job: Job) -> Transmitter:
+    """The transmitter's procedures."""
+    from pytest_fmradio.procedures.transmitter import Transmitter
+
+    return Transmitter(_fm_job)
+
+
+@pytest.fixture
+def generators(_fm_job: Job) -> Generators:
+    """The coupled RF generators, `wanted` and `interferers`, with levels at the antenna port."""
+    return _fm_job.generators
+
+
+@pytest.fixture
+def impulse_generator(_fm_job: Job) -> ImpulseGenerator:
+    """The impulse generator, with levels at the antenna port."""
+    return _fm_job.impulse_generator
+
+
+@pytest.fixture
+def audio_analyzer(_fm_job: Job) -> AudioAnalyzer:
+    """The analyser on the radio's audio output."""
+    return _fm_job.audio_analyzer
+
+
+@pytest.fixture
+def audio_source(_fm_job: Job) -> AudioSource:
+    """The source on the radio's microphone input."""
+    return _fm_job.audio_source
+
+
+@pytest.fixture
+def deviation_meter(_fm_job: Job) -> DeviationMeter:
+    """The deviation meter, with its calibration applied."""
+    return _fm_job.deviation_meter
+
+
+@pytest.fixture
+def power_meter(_fm_job: Job) -> PowerMeter:
+    """The power meter, reading watts at the antenna port."""
+    return _fm_job.power_meter
+
+
+@pytest.fixture
+def counter(_fm_job: Job) -> Counter:
+    """The frequency counter."""
+    return _fm_job.counter
+
+
+@pytest.fixture
+def spectrum_analyzer(_fm_job: Job) -> SpectrumAnalyzer:
+    """The spectrum analyser, reading dBm at the antenna port."""
+    return _fm_job.spectrum_analyzer
+
+
+@pytest.fixture
+def supply(_fm_job: Job) -> Supply:
+    """The radio's power supply. It returns to nominal after the test."""
+    return _fm_job.supply
+
+
+@pytest.fixture
+def chamber(_fm_job: Job) -> Chamber:
+    """The climatic chamber. It returns to ambient after the test."""
+    return _fm_job.chamber
+
+
+@pytest.fixture
+def radio(_fm_job: Job) -> Radio:
+    """The radio under test, on the test's channel."""
+    return _fm_job.radio

@@ -1,0 +1,142 @@
+"""One pytest run on one bench: what was selected, and the bench itself."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import pytest
+
+from pytest_fmradio.bench.interrupts import Interrupts
+from pytest_fmradio.bench.normal_conditions import normal_conditions
+from pytest_fmradio.errors import BenchError, FmRadioError
+from pytest_fmradio.inputs.radio_file import Channel
+from pytest_fmradio.instruments.driver import RadioDriver
+from pytest_fmradio.library import Workbench
+from pytest_fmradio.plugin.cases import Case
+from pytest_fmradio.plugin.header import describe_opened, describe_run
+from pytest_fmradio.plugin.items import is_shipped, leaves_the_radio_alone
+from pytest_fmradio.plugin.operator import Operator
+from pytest_fmradio.plugin.options import Options
+from pytest_fmradio.procedures.base import Job
+from pytest_fmradio.procedures.receiver import Receiver
+from pytest_fmradio.procedures.rx_audio import NORMAL_OUTPUT_PERCENT
+from pytest_fmradio.procedures.sharing import Memo
+from pytest_fmradio.results.record import Record, Result, Status
+from pytest_fmradio.standards.selection import select_channels, select_standards
+from pytest_fmradio.standards.standard import Standard
+
+
+@dataclass
+class Attempt:
+    """The test under way."""
+
+    id: str
+    status: Status = "not run"
+    message: str = ""
+    results: list[Result] = field(default_factory=list)
+    reported: int = 0
+    job: Job | None = None
+    began_s: float | None = None
+    checked_s: float = 0.0
+    checked_readings: int = 0
+
+
+@dataclass(frozen=True)
+class Selection:
+    bench: Workbench
+    channels: list[Channel]
+    standards: list[Standard]
+
+
+class Run:
+    def __init__(self, config: pytest.Config, options: Options, slot: int) -> None:
+        self.config, self.options, self.slot = config, options, slot
+        self.interrupts = Interrupts()
+        self.operator = Operator(config)
+        self.is_open = False
+        self.failed_to_open = False
+        self.attempt = Attempt("")
+        self.memo = Memo()
+        self.peers: dict[tuple[str, str], list[Channel]] = {}
+        """For each quantity and standard, the channels that the run will measure."""
+
+    @cached_property
+    def selection(self) -> Selection:
+        """Read at first use, by when the conftest that offers drivers has been loaded."""
+        options, hook = self.options, self.config.hook
+        try:
+            bench = Workbench(
+                options.benches[self.slot],
+                options.radio,
+                options.seed,
+                drivers={k: v for found in hook.pytest_fmradio_drivers() for k, v in found.items()},
+                console=self.operator,
+                interrupts=self.interrupts,
+            )
+            channels = select_channels(bench.radio, options.bands, options.channels)
+            standards = select_standards(options.standards, bench.radio, channels)
+        except FmRadioError as error:
+            raise pytest.UsageError(str(error)) from None
+        bench.journal.on_progress = self.operator.progress
+        return Selection(bench, channels, standards)
+
+    @property
+    def bench(self) -> Workbench:
+        return self.selection.bench
+
+    @cached_property
+    def header(self) -> Record:
+        """The record, as far as it can be written without running a test."""
+        selection = self.selection
+        return describe_run(
+            self.options, self.slot, selection.bench, selection.channels, selection.standards
+        )
+
+    @contextmanager
+    def opened(self) -> Iterator[Workbench]:
+        self.failed_to_open = True
+        with self.bench as bench:
+            conditions = normal_conditions(bench)
+            describe_opened(self.header, bench, conditions)
+            if problems := [condition.problem for condition in conditions if condition.problem]:
+                raise BenchError(f"The {'; '.join(problems)}. Put that right, then run again.")
+            self.failed_to_open, self.is_open = False, True
+            self.start_clock()
+            try:
+                yield bench
+            finally:
+                self.is_open = False
+
+    def start_clock(self) -> None:
+        """Count the test's bench time and readings from here."""
+        self.attempt.began_s = self.attempt.checked_s = self.bench.clock.now()
+        self.attempt.checked_readings = self.bench.journal.readings
+
+    def job(self, item: pytest.Function, case: Case) -> Job:
+        bench, options = self.bench, self.options
+        conditions = case.conditions
+        if options.full_sweep:
+            conditions = conditions.model_copy(update={"spurious_sweep": True})
+        job = self.attempt.job = Job(
+            bench,
+            case.channel,
+            conditions,
+            quick=options.plan == "quick",
+            memo=self.memo if leaves_the_radio_alone(item) else None,
+            go_no_go=case.limit if options.go_no_go and is_shipped(item) else None,
+            guard_band=options.decision == "guard-band",
+            channels=self.peers.get((case.quantity or "", case.standard.id), ()),
+        )
+        job.normalise()
+        if {"generators", "audio_analyzer"} <= set(item.fixturenames) and self._has_volume():
+            Receiver(job).set_volume(NORMAL_OUTPUT_PERCENT)
+            job.generators.off()
+        return job
+
+    def _has_volume(self) -> bool:
+        radio = self.bench.layout.roles.get("radio")
+        return radio is not None and getattr(radio.driver, "set_volume", None) not in (
+            None,
+            RadioDriver.set_volume,
+        )

@@ -1,0 +1,1 @@
+"""How each quantity is measured. Knows roles, never a model, pytest or Allure."""

@@ -1,0 +1,30 @@
+"""A sequential test of whether a reading is above or below its target."""
+
+import math
+from collections.abc import Callable
+
+# Wald's bound for a wrong decision is exp(-2 m h / s²). With the poorest bench on record, a mean
+# excess m of 4.8 dB and a scatter s of 3 dB, this threshold h keeps it near one in 100,000.
+_THRESHOLD_DB = 10.5
+# No one reading may decide, since it could be an outlier.
+_MOST_FROM_ONE_DB = 9.0
+_MOST_READINGS = 8
+
+
+def is_above(read: Callable[[], float], target: float, floor: float = 0.0) -> bool | None:
+    """None where the readings are too near the target to say; a full search must then decide."""
+    # Readings cannot go under the floor, so those below the target count for more.
+    weight = max(1.0, _MOST_FROM_ONE_DB / (target - floor))
+    total = 0.0
+    for count in range(1, _MOST_READINGS + 1):
+        excess = read() - target
+        if not math.isfinite(excess):
+            return None
+        total += min(
+            max(excess * (weight if excess < 0 else 1), -_MOST_FROM_ONE_DB), _MOST_FROM_ONE_DB
+        )
+        if abs(total) >= _THRESHOLD_DB:
+            return total > 0
+        if count >= 4 and abs(total) < count:
+            return None
+    return None

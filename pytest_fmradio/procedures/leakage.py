@@ -1,0 +1,88 @@
+"""Whether a weak signal really came through the attenuator. A leak makes a deaf radio look good."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from statistics import fmean
+
+from pytest_fmradio.procedures.rx import Rx
+from pytest_fmradio.results.measurement import Measurement
+
+_DOWN_DB = 20.0
+_LEAST_DOWN_DB = 12.0
+# A noiseless receiver needs about -127 dBm for 12 dB SINAD, and -131 with weighting.
+_IMPOSSIBLE_DBM = -131.0
+_CURE = "Screen the generator and the radio, and tighten every connector"
+
+
+def checked_for_leaks(
+    rx: Rx, found: Measurement, read: Callable[[], float], target: float, trace_db: float
+) -> Measurement:
+    """`found` is the level at which `read` rises through `target`.
+
+    `trace_db` is what `read` gains, over having no signal, from one 7 dB under that level.
+    """
+    if found.void or found.bound == "at least":
+        return found
+    leak: str | None
+    with rx.step("Check that the signal is not leaking round the attenuator"):
+        lowest_dbm = rx.wanted.range_dbm()[0]
+        if found.value < _IMPOSSIBLE_DBM:
+            leak = "thermal noise does not allow so low a level"
+        elif found.limited_by:
+            leak = _ignores_level(rx, found.value, read)
+        elif found.value - lowest_dbm >= _LEAST_DOWN_DB:
+            leak = _stays_when_turned_down(
+                rx, max(found.value - _DOWN_DB, lowest_dbm), read, trace_db, found
+            )
+        else:
+            leak = None
+            found = found.noting("Leakage was not checked: the generator cannot go 12 dB lower.")
+        leak = leak or _passes_the_pad(rx, found, read, target)
+    return replace(found, void=f"leakage is suspected, as {leak}. {_CURE}") if leak else found
+
+
+def _stays_when_turned_down(
+    rx: Rx, level_dbm: float, read: Callable[[], float], trace_db: float, found: Measurement
+) -> str | None:
+    rx.wanted.level(level_dbm)
+    if read() <= trace_db:
+        return None
+    if found.bound:
+        # Under go/no-go the radio may simply be that much better than the limit.
+        rx.wanted.level(rx.wanted.range_dbm()[0])
+    turned_down = fmean(read() for _ in range(3))
+    rx.wanted.off()
+    if turned_down - fmean(read() for _ in range(3)) <= trace_db:
+        return None
+    return "the radio still hears the generator when it is turned right down"
+
+
+def _ignores_level(rx: Rx, level_dbm: float, read: Callable[[], float]) -> str | None:
+    readings = []
+    for step_db in (0, 10):
+        rx.wanted.level(level_dbm + step_db)
+        readings.append(fmean(read() for _ in range(3)))
+    if readings[1] - readings[0] >= 7:
+        return None
+    return "10 dB more than the generator's least level makes little difference"
+
+
+def _passes_the_pad(
+    rx: Rx, found: Measurement, read: Callable[[], float], target: float
+) -> str | None:
+    """A leak from before the fixed attenuation follows the generator's level, but skips the pad."""
+    bench = rx.bench
+    if not bench.has("attenuator") or bench.driver("attenuator").manual:
+        return None
+    padded_dbm = found.value + bench.specs("attenuator").pad_db
+    if padded_dbm > rx.wanted.range_dbm()[1]:
+        return None
+    if found.bound and found.curve:
+        target = fmean(
+            y for x, y in zip(found.curve.x, found.curve.y, strict=True) if x == found.value
+        )
+    with rx.padded():
+        rx.wanted.level(padded_dbm)
+        if read() < target + 4 or fmean(read() for _ in range(4)) < target + 4:
+            return None
+    return "the pad does not weaken the signal as it should"

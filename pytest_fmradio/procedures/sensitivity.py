@@ -1,0 +1,106 @@
+"""Usable and quieting sensitivity (thesis 4.2.1)."""
+
+import math
+from dataclasses import replace
+from statistics import fmean
+
+from pytest_fmradio.procedures.leakage import checked_for_leaks
+from pytest_fmradio.procedures.rx import Rx
+from pytest_fmradio.procedures.search import COARSE
+from pytest_fmradio.procedures.sharing import shared
+from pytest_fmradio.results.measurement import Measurement
+
+FIRST_GUESS_DBM = -117.0
+QUIETING_DB = 20.0
+NOISE_VOLUME_PERCENT = 25.0
+
+
+def usable_sensitivity(rx: Rx) -> Measurement:
+    """The level for the standard's SINAD, or for half of rated audio power if that is higher."""
+    return sinad_level(rx, rx.limit_dbm("rx.usable_sensitivity", rx.wanted.uncertainty_db))
+
+
+def quieting_sensitivity(rx: Rx) -> Measurement:
+    """The least unmodulated level that lowers the noise by 20 dB."""
+    return quieting_level(rx, rx.limit_dbm("rx.quieting_sensitivity", rx.wanted.uncertainty_db))
+
+
+@shared
+def sinad_level(rx: Rx, limit_dbm: float | None, /) -> Measurement:
+    target, watts = rx.conditions.sinad, []
+
+    def sinad() -> float:
+        reading = rx.audio.reading(weighting=rx.conditions.weighting)
+        watts.append(rx.audio.watts(reading.volts))
+        return reading.sinad_db
+
+    set_volume_for_sinad(rx)
+    with rx.step(f"Lower the level to {target:g} dB SINAD"):
+        rx.wanted.on(rx.wanted.range_dbm()[0] if limit_dbm is None else limit_dbm)
+        found = rx.level_for(
+            [rx.wanted],
+            sinad,
+            target,
+            guess=FIRST_GUESS_DBM,
+            y_label="SINAD (dB)",
+            limit_dbm=limit_dbm,
+        )
+    output_w = fmean(watts[-2:])
+    found = checked_for_leaks(rx, found, sinad, target, trace_db=0.8)
+    half_w = rx.declared.rated_audio_power_w / 2
+    if rx.conditions.half_power_rule and output_w < half_w and found.bound != "at least":
+        return replace(_level_for_half_power(rx, found, half_w), void=found.void)
+    return found
+
+
+def set_volume_for_sinad(rx: Rx) -> None:
+    rx.set_volume(rx.conditions.sensitivity_audio_power)
+
+
+def _level_for_half_power(rx: Rx, sinad_found: Measurement, half_w: float) -> Measurement:
+    def output() -> float:
+        # Output grows far more slowly with level than SINAD does, so its scale is stretched.
+        return 50 + 50 * math.log10(rx.audio.power().value / half_w)
+
+    with rx.step("The output is under half of rated power: raise the level until it is not"):
+        found = rx.level_for(
+            [rx.wanted], output, 50, guess=sinad_found.value + 5, y_label="", goal=COARSE
+        )
+    return replace(
+        found,
+        value=max(found.value, sinad_found.value),
+        curve=sinad_found.curve,
+        readings=(found.readings or 0) + (sinad_found.readings or 0),
+    ).noting(f"Set by the 50 % power rule; SINAD alone gave {sinad_found.value:.1f} dBm.")
+
+
+@shared
+def quieting_level(rx: Rx, limit_dbm: float | None, /) -> Measurement:
+    noise_db = open_noise_db(rx)
+
+    def quieting() -> float:
+        return noise_db - rx.level_db()
+
+    with rx.step(f"Raise an unmodulated carrier to {QUIETING_DB:g} dB of quieting"):
+        rx.wanted.on(rx.wanted.range_dbm()[0], modulated=False)
+        found = rx.level_for(
+            [rx.wanted],
+            quieting,
+            QUIETING_DB,
+            guess=FIRST_GUESS_DBM,
+            y_label="Quieting (dB)",
+            limit_dbm=limit_dbm,
+        )
+    return checked_for_leaks(rx, found, quieting, QUIETING_DB, trace_db=4.0)
+
+
+def open_noise_db(rx: Rx) -> float:
+    """With no signal, set the volume for a quarter of rated power; the noise in dBV."""
+    rx.set_volume(NOISE_VOLUME_PERCENT, on_noise=True)
+    rx.generators.off()
+    return _noise_db(rx)
+
+
+@shared
+def _noise_db(rx: Rx) -> float:
+    return 10 * math.log10(fmean(rx.audio.level().value ** 2 for _ in range(3)))

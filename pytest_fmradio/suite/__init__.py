@@ -1,0 +1,1 @@
+"""The shipped tests: `pytest --pyargs pytest_fmradio.suite --fm-bench=...`."""
