@@ -1,0 +1,1 @@
+"""Speed and statistics, measured against their targets. Run `python -m benchmarks`."""
