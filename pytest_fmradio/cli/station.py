@@ -1,0 +1,232 @@
+"""`fmradio station`."""
+
+import getpass
+import itertools
+import platform
+import re
+import secrets
+import signal
+from argparse import ArgumentParser, Namespace
+from collections import Counter
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from pytest_fmradio.cli.station_attempt import Conclusion, conclude
+from pytest_fmradio.cli.station_bench import NEEDS_THE_FLAG, StationBench
+from pytest_fmradio.cli.station_runs import Runs
+from pytest_fmradio.cli.station_screen import Screen
+from pytest_fmradio.errors import InputError
+from pytest_fmradio.results.golden import Golden
+from pytest_fmradio.results.record import Verdict
+from pytest_fmradio.results.store import why_unwritable
+from pytest_fmradio.results.views.pages import template
+
+_MAX_SERIAL = 200
+_NO_TESTS = 5
+_PASSED_ON = ("radio", "records", "firmware", "station", "operator")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("plan", nargs="*", metavar="-- PYTEST_ARGUMENT", help="default: the folder's own tests")
+    add("--bench", "--fm-bench", required=True, metavar="FILE|sim[:UNIT]")
+    add("--radio", "--fm-radio", metavar="FILE", help="the radio file")
+    add("--pattern", default=".+", metavar="REGEX", help="what the whole of a serial must match")
+    add("--station", "--fm-station", default=platform.node(), help="default: the computer's name")
+    add("--operator", "--fm-operator", default=_login(), help="default: the login name")
+    add("--firmware", "--fm-firmware", metavar="TEXT", help="the units' build")
+    add("--records", "--fm-records", metavar="DIR", help="default: the plan's, or fm-records")
+    add("--golden", type=Path, metavar="RECORD", help="check this known unit before any other")
+    add(
+        "--golden-tolerance",
+        action="append",
+        default=[],
+        metavar="QUANTITY=FIGURE",
+        help="the drift allowed (default: the measurement's uncertainty); repeatable",
+    )
+    add("--simulated", action="store_true", help="rehearse on a simulated bench")
+    add(
+        "--unit",
+        action="append",
+        default=[],
+        metavar="SERIAL=UNIT[,UNIT]",
+        help="the simulated unit that a serial is, attempt by attempt; repeatable",
+    )
+    add("--seed", "--fm-seed", type=int, help="the first attempt's seed (default: random)")
+
+
+def run(arguments: Namespace) -> int:
+    station = _Station(arguments)
+    with ExitStack() as stack:
+        stack.enter_context(station.runs)
+        for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
+            if number := getattr(signal, name, None):
+                stack.callback(signal.signal, number, signal.signal(number, station.on_signal))
+        station.check_plan()
+        with suppress(KeyboardInterrupt):
+            station.work()
+    return station.close_shift()
+
+
+class _Station:
+    def __init__(self, arguments: Namespace) -> None:
+        self._simulated = arguments.simulated
+        self._bench = StationBench(arguments.bench, arguments.unit)
+        if self._bench.simulated and not self._simulated:
+            raise InputError(f"{arguments.bench}: {NEEDS_THE_FLAG}")
+        self._screen = Screen(self._simulated)
+        self._pattern, self._golden = _pattern(arguments.pattern), _golden(arguments)
+        for serial in self._bench.serials:
+            if not self._is_golden(serial) and (problem := self._problem(serial)):
+                raise InputError(f"--unit: {problem}")
+        if not (self._screen.terminal or self._simulated):
+            raise InputError(
+                "The station needs a terminal: in a pipe, a serial scanned early would be given to "
+                "the wrong unit. From a script, run pytest with --fm-serial for each unit."
+            )
+        if arguments.records and (problem := why_unwritable(Path(arguments.records))):
+            raise InputError(f"{arguments.records}: {problem}. Choose another --records.")
+        given = {name: getattr(arguments, name) for name in _PASSED_ON}
+        self._options = [f"--fm-{name}={text}" for name, text in given.items() if text is not None]
+        self._title = f"Station {arguments.station}, operator {arguments.operator or 'unknown'}"
+        first_seed = secrets.randbelow(2**31) if arguments.seed is None else arguments.seed
+        self._first_seed, self._seeds = first_seed, itertools.count(first_seed)
+        self.runs = Runs(arguments.plan, self._screen.terminal)
+        self._attempts: Counter[str] = Counter()
+        self._latest: dict[str, Verdict] = {}
+        self._locked = self._golden is not None
+        self._closing = self._refused = False
+
+    def on_signal(self, number: int, frame: object) -> None:
+        """Ctrl-C ends the attempt under way, or else the shift. Any other signal ends both."""
+        self._closing |= number != signal.SIGINT
+        if not self.runs.stop():
+            raise KeyboardInterrupt
+
+    def check_plan(self) -> None:
+        """Find a mistake in the plan or its files before the first unit is in the fixture."""
+        self._screen.say(self._title + " (SIMULATED)" * self._simulated)
+        ended = self.runs.run([*self._arguments("-", self._first_seed), "--collect-only"])
+        if ended.stopped:
+            raise KeyboardInterrupt
+        if ended.exit_code == _NO_TESTS:
+            raise InputError(
+                "The plan has no tests. Start in the project's folder, or give pytest's arguments "
+                "after --, such as: -- --pyargs pytest_fmradio.suite --fm-standard=eia"
+            )
+        if ended.exit_code:
+            detail = ended.log.partition("= ERRORS =")[2].lstrip("=").rstrip()
+            raise InputError(f"The plan cannot be run, for the reason that pytest gives.{detail}")
+        template("certificate.html")
+
+    def work(self) -> None:
+        while not self._closing:
+            wanted = self._golden.serial if self._golden and self._locked else None
+            serial = self._screen.scan(
+                f"Scan the golden unit, {wanted}" if wanted else "Scan a serial (Ctrl-C ends)"
+            )
+            if serial is None:
+                return
+            if self._is_golden(serial):
+                self._check_bench(serial)
+            elif problem := "the golden unit comes first." if wanted else self._problem(serial):
+                self._refused = True
+                self._screen.say(f"NOT TESTED: {problem}")
+            else:
+                self._test(serial)
+
+    def close_shift(self) -> int:
+        verdicts = Counter(self._latest.values())
+        undecided = len(self._latest) - verdicts["pass"] - verdicts["fail"]
+        self._screen.say()
+        self._screen.say(
+            f"End of shift{' (SIMULATED)' * self._simulated}: {verdicts['pass']} passed, "
+            f"{verdicts['fail']} failed, {undecided} with no result."
+        )
+        # A person sees a refusal and scans again; a script has only the exit code.
+        lost = self._refused and not self._screen.terminal
+        return int(self._locked or lost or verdicts["pass"] != len(self._latest))
+
+    def _test(self, serial: str) -> None:
+        self._latest[serial] = "aborted"
+        found = self._attempt(serial, None)
+        self._latest[serial] = found.verdict
+        number = self._attempts[serial]
+        unit = serial + f" (attempt {number})" * (number > 1)
+        if found.verdict == "pass":
+            self._screen.show("PASS", f"PASS: {unit}", found.reasons)
+        elif found.verdict == "fail":
+            self._screen.show("FAIL", f"FAIL: {unit}", found.reasons)
+        else:
+            headline = f"NO RESULT ({found.verdict}): {unit}. Test it again."
+            self._screen.show("NO RESULT", headline, found.reasons)
+        self._finish(found)
+
+    def _check_bench(self, serial: str) -> None:
+        self._locked = True
+        found = self._attempt(serial, self._golden)
+        self._locked = found.verdict != "pass"
+        if self._locked:
+            headline = f"STOP: golden unit {serial} did not confirm the bench. Call an engineer."
+            self._screen.show("STOP", headline, found.reasons)
+        else:
+            self._screen.show("READY", f"READY: golden unit {serial} agrees with its record.", [])
+        self._finish(found)
+
+    def _attempt(self, serial: str, golden: Golden | None) -> Conclusion:
+        self._attempts[serial] += 1
+        self._screen.say(f"Testing {serial}{' (SIMULATED)' * self._simulated}. Ctrl-C aborts.")
+        arguments = self._arguments(serial, next(self._seeds)) + ["--fm-golden"] * bool(golden)
+        ended = self.runs.run(arguments, values=golden is not None)
+        return conclude(ended, serial, self._simulated, golden)
+
+    def _finish(self, found: Conclusion) -> None:
+        if page := found.page:
+            here = Path.cwd()
+            self._screen.say(f"Saved {page.relative_to(here) if here in page.parents else page}")
+        if found.fatal:
+            raise InputError(found.fatal)
+
+    def _arguments(self, serial: str, seed: int) -> list[str]:
+        bench = self._bench.for_attempt(serial, self._attempts[serial])
+        return [f"--fm-bench={bench}", f"--fm-serial={serial}", f"--fm-seed={seed}", *self._options]
+
+    def _is_golden(self, serial: str) -> bool:
+        return self._golden is not None and serial == self._golden.serial
+
+    def _problem(self, serial: str) -> str | None:
+        legible = serial.replace("\xa0", " ").isprintable() and "\ufffd" not in serial
+        if len(serial) > _MAX_SERIAL or not legible:
+            return f"{serial[:40]!r} is garbled or too long. Scan it again."
+        if not self._pattern.fullmatch(serial):
+            return f"{serial!r} does not match the pattern {self._pattern.pattern}"
+        return None
+
+
+def _pattern(written: str) -> re.Pattern[str]:
+    try:
+        return re.compile(written, re.ASCII)
+    except (re.error, ValueError) as error:
+        raise InputError(f"--pattern {written}: {error}. Write it like HT[0-9]{{6}}.") from None
+
+
+def _golden(arguments: Namespace) -> Golden | None:
+    if arguments.golden is None:
+        if arguments.golden_tolerance:
+            raise InputError("--golden-tolerance needs a golden unit. Add --golden RECORD.")
+        return None
+    golden = Golden(arguments.golden, arguments.golden_tolerance)
+    if golden.record.simulated != arguments.simulated:
+        kinds = ("real", "SIMULATED")
+        raise InputError(
+            f"{golden.path}: is of a {kinds[golden.record.simulated]} bench, and this station is "
+            f"{kinds[arguments.simulated]}. Measure the golden unit on this kind of bench."
+        )
+    return golden
+
+
+def _login() -> str | None:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError, ImportError):
+        return None

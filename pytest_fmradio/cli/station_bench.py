@@ -1,0 +1,60 @@
+"""The station's bench: whether it is simulated, and which simulated unit each serial is."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from pytest_fmradio.errors import InputError
+from pytest_fmradio.inputs.tables import beside, read_lineage
+from pytest_fmradio.simulation.configs import config_names
+from pytest_fmradio.simulation.unit import find_unit, load_unit
+
+NEEDS_THE_FLAG = (
+    "The bench is SIMULATED, and would pass radios that it never measured. "
+    "Name the real bench with --bench, or add --simulated to rehearse."
+)
+
+
+class StationBench:
+    """Only the run can load a bench whole, since the project's conftest may bring its drivers."""
+
+    def __init__(self, name: str, units: Sequence[str]) -> None:
+        self._name = self._base = name
+        if name == "sim" or name.startswith("sim:"):
+            unit, _, self._base = name[4:].partition("@")
+            if not self._base and unit in config_names("benches"):
+                self._base = unit
+            in_process = self.simulated = True
+        else:
+            keys = {k: v for data, _ in read_lineage(Path(name), _find) for k, v in data.items()}
+            in_process = keys.get("visa") == "@sim"
+            self.simulated = in_process or bool(keys.get("simulated"))
+        if units and not in_process:
+            raise InputError(f'{name}: --unit needs a bench with visa = "@sim". Drop the option.')
+        self._units = dict(map(_parse_unit, units))
+
+    @property
+    def serials(self) -> list[str]:
+        return list(self._units)
+
+    def for_attempt(self, serial: str, attempt: int) -> str:
+        """The value of `--fm-bench`. The last unit listed for a serial stands for any retest."""
+        if not (units := self._units.get(serial)):
+            return self._name
+        return f"sim:{units[min(attempt, len(units)) - 1]}" + f"@{self._base}" * bool(self._base)
+
+
+def _find(name: str, named_in: Path) -> Path:
+    return beside(named_in, name)
+
+
+def _parse_unit(written: str) -> tuple[str, list[str]]:
+    serial, _, listed = written.rpartition("=")
+    units = [unit.strip() for unit in listed.split(",")]
+    try:
+        if not serial.strip():
+            raise InputError("write it like HT000007=deaf, or HT000007=deaf,good for a repair.")
+        for unit in units:
+            load_unit(find_unit(unit, Path()))
+    except InputError as error:
+        raise InputError(f"--unit {written}: {error}") from None
+    return serial.strip(), units

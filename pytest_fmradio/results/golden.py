@@ -1,0 +1,100 @@
+"""A known unit against its stored record. The unit is the same, so any change is the bench's."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from pytest_fmradio.errors import InputError, suggest
+from pytest_fmradio.inputs.figures import parse
+from pytest_fmradio.results import wording
+from pytest_fmradio.results.archive import Archive
+from pytest_fmradio.results.record import Record, Result
+from pytest_fmradio.results.store import load_record
+from pytest_fmradio.standards.quantities import title_of
+
+# Scatter alone exceeds four standard deviations once in 16,000 comparisons.
+_DEVIATIONS = 4.0
+
+_Key = tuple[str, str, str, str, int]
+
+
+class Golden:
+    def __init__(self, place: Path, tolerances: Sequence[str] = ()) -> None:
+        """`place` is a record, or a folder with just one. A tolerance is `QUANTITY=FIGURE`."""
+        files = Archive([place]).files
+        if len(files) > 1:
+            raise InputError(f"{place}: holds {len(files)} records. Name the golden unit's own.")
+        self.path = Path(files[0])
+        self.record = load_record(self.path)
+        cure = "Make one with pytest --fm-golden --fm-serial=SERIAL, without --fm-go-no-go."
+        if self.record.verdict != "pass" or not self.record.serial:
+            raise InputError(f"{self.path}: a golden record needs a serial and a pass. {cure}")
+        if self.record.go_no_go or all(result.bound for result in self.record.measurements):
+            raise InputError(f"{self.path}: holds bounds, which cannot show drift. {cure}")
+        self.serial = self.record.serial
+        self._tolerances = dict(map(self._tolerance, tolerances))
+
+    def drift(self, record: Record) -> list[str]:
+        """A line for each result that has moved either way, or that only one record has."""
+        stored, fresh = _by_key(self.record), _by_key(record)
+        problems = []
+        for key, result in (stored | fresh).items():
+            if key not in stored:
+                problem = "is not in the golden record. Make the record anew with this plan"
+            elif key not in fresh:
+                problem = "is in the golden record, but was not measured"
+            else:
+                problem = self._moved(stored[key], result)
+            if problem:
+                problems.append(f"{title_of(result.quantity)} on {result.channel} {problem}.")
+        return problems
+
+    def _moved(self, old: Result, new: Result) -> str:
+        # A curve's worst point may hop between its upper and its lower limit.
+        before, now = (old.margin, new.margin) if old.where else (old.value, new.value)
+        change = (
+            f"was {wording.value_text(old, emf=False)}, is {wording.value_text(new, emf=False)}"
+        )
+        if before is None or now is None or old.unit != new.unit:
+            return change
+        if old.bound and old.bound == new.bound:
+            return ""
+        allowed = max(
+            self._tolerances.get(old.quantity, old.uncertainty),
+            _DEVIATIONS * math.hypot(old.scatter, new.scatter),
+        )
+        if abs(now - before) <= allowed:
+            return ""
+        unit = wording.difference_unit(old.unit)
+        return (
+            f"has drifted by {wording.show(now - before, unit, sign=True)}"
+            f"{' of margin' * bool(old.where)}, where ±{wording.show(allowed, unit)} is allowed: "
+            f"{change}"
+        )
+
+    def _tolerance(self, written: str) -> tuple[str, float]:
+        quantity, _, figure = (part.strip() for part in written.partition("="))
+        units = {result.quantity: result.unit for result in self.record.measurements}
+        try:
+            if not figure:
+                raise InputError("write it like tx.carrier_power=0.1W.")
+            if quantity not in units:
+                raise InputError(f"not in the golden record. {suggest(quantity, units)}")
+            unit = wording.difference_unit(units[quantity])
+            amount = parse(figure).to(unit)
+            if amount < 0:
+                raise InputError("it holds in both directions. Leave the sign out.")
+        except InputError as error:
+            raise InputError(f"--golden-tolerance {written}: {error}") from None
+        return quantity, amount
+
+
+def _by_key(record: Record) -> dict[_Key, Result]:
+    seen: Counter[tuple[str, str, str, str]] = Counter()
+    found = {}
+    for r in record.measurements:
+        name = (r.quantity, r.channel, r.standard, r.test.split("::", 1)[-1])
+        seen[name] += 1
+        found[*name, seen[name]] = r
+    return found

@@ -1,0 +1,83 @@
+"""A unit's record as one printable page."""
+
+from collections import defaultdict
+
+from pytest_fmradio.inputs.figures import show_hz
+from pytest_fmradio.results.record import Record, Verdict
+from pytest_fmradio.results.verdict import decide
+from pytest_fmradio.results.views.pages import template
+from pytest_fmradio.results.views.plots import plot_result
+
+_MEANINGS: dict[Verdict, str] = {
+    "pass": "The unit met every limit listed below.",
+    "fail": "The unit is rejected.",
+    "error": "The bench or the test went wrong. The unit is not approved: test it again.",
+    "aborted": "The run was cut short. The unit is not approved: test it again.",
+    "incomplete": "The run did not decide. The unit is not approved: test it again.",
+}
+
+
+def certificate(record: Record, source: str, *, plots: bool = False) -> str:
+    """`source` is the name of the record's file."""
+    verdict, reason = _verdict(record)
+    results = record.measurements
+    told = {(result.test, result.outcome) for result in results}
+    return template("certificate.html").render(
+        record=record,
+        source=source,
+        verdict=verdict,
+        reason=reason,
+        meaning=_MEANINGS[verdict],
+        certifies=verdict == "pass" and not record.simulated and not record.golden,
+        cautions=_cautions(record),
+        clauses=list(dict.fromkeys((result.standard, result.clause) for result in results)),
+        other_tests=[test for test in record.tests if (test.id, test.status) not in told],
+        left_out=_left_out(record),
+        plots=[(r, plot_result(r, record.simulated)) for r in results if plots and r.plot],
+        show_hz=show_hz,
+    )
+
+
+def _verdict(record: Record) -> tuple[Verdict, str]:
+    """A record that says pass against its own contents gets no certificate that says so."""
+    if record.verdict == "pass":
+        verdict, reason = decide(record)
+        only_lists_no_tests = not record.tests and {r.outcome for r in record.measurements} == {
+            "pass"
+        }
+        if verdict != "pass" and not (verdict == "incomplete" and only_lists_no_tests):
+            return "error", f"the record contradicts its own verdict: {reason}"
+    return record.verdict, record.reason
+
+
+def _cautions(record: Record) -> list[str]:
+    """What qualifies the verdict, to stand right under it."""
+    results = record.measurements
+    counts = {
+        "Marginal results, inside the limit by less than their uncertainty": sum(
+            r.marginal for r in results
+        ),
+        "Results that are bounds, not values": sum(r.bound is not None for r in results),
+        "Limits that are unverified, not checked against the standard's text": sum(
+            r.confidence == "unverified" for r in results
+        ),
+        "Limits that are reconstructed from an unclear source": sum(
+            r.confidence == "reconstructed" for r in results
+        ),
+        "Tests left out or skipped": sum(map(len, _left_out(record).values())),
+    }
+    return [
+        *(f"Error: {error}" for error in record.errors),
+        *(f"Worse than the baseline: {line}" for line in record.regressions),
+        *(f"{title}: {count}." for title, count in counts.items() if count),
+        *record.notes,
+    ]
+
+
+def _left_out(record: Record) -> dict[str, list[str]]:
+    reasons = [(entry.id, entry.reason) for entry in record.left_out]
+    reasons += [(t.id, f"skipped: {t.message}") for t in record.tests if t.status == "skipped"]
+    names = defaultdict(list)
+    for id, reason in reasons:
+        names[reason].append(id.split("::", 1)[-1])
+    return names
