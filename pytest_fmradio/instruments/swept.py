@@ -60,6 +60,7 @@ class SweptAnalyzer(ScpiDriver):
     kinds = ("spectrum_analyzer",)
     Options: ClassVar[type[Table]] = SweptOptions
     dialect: ClassVar[Dialect]
+    _last_trace = ""
 
     def prepare(self) -> None:
         self.reset()
@@ -125,7 +126,7 @@ class SweptAnalyzer(ScpiDriver):
 
     def _set_span(self, centre_hz: int, span_hz: int) -> None:
         # Near either end of the range a new centre narrows the span, and a new span moves the
-        # centre. An even span may be all that the instrument can hold.
+        # centre.
         if abs(self.link.number(":FREQ:SPAN?") - span_hz) <= 1:
             return
         self._sent.pop(":FREQ:SPAN", None)
@@ -146,12 +147,20 @@ class SweptAnalyzer(ScpiDriver):
                 )
             reply = self.link.query(query)
         try:
-            return parse_trace(reply, self.dialect.points)
+            level_dbm = parse_trace(reply, self.dialect.points)
         except ValueError as error:
             raise self.link.failed(
                 f"the reply to {query!r} is not a whole trace: {error}. "
                 "Check the connection, and that no other program uses the instrument."
             ) from None
+        # No two sweeps have the same noise.
+        repeated, self._last_trace = reply == self._last_trace, reply
+        if repeated or np.ptp(level_dbm) == 0:
+            raise self.link.failed(
+                "gave an old or blank trace, not a new sweep. Check that it is in single sweep, "
+                "and under remote control."
+            )
+        return level_dbm
 
 
 def _nearest(steps_hz: tuple[float, ...], wanted_hz: float) -> float:

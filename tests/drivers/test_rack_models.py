@@ -13,9 +13,9 @@ from pytest_fmradio.bench.layout import load_layout
 from pytest_fmradio.instruments.roles import Tone
 from pytest_fmradio.simulation.simulation import Simulation
 
-ANALYSERS = ["keysight-x"]
-GENERATORS = ["marconi-2023"]
-SUPPLIES = ["keysight-e36xx"]
+ANALYSERS = ["keysight-x", "rigol-dsa815", "siglent-ssa3000x"]
+GENERATORS = ["marconi-2023", "keysight-esg"]
+SUPPLIES = ["keysight-e36xx", "rigol-dp832"]
 CARRIER_HZ = 155.025e6
 # The simulated radio's 5 W, less a path of 30 dB.
 CARRIER_DBM = 7.0
@@ -170,3 +170,50 @@ def test_the_microphone_gets_the_voltage_asked_for(alone, pad_db, volts):
     with pytest.raises(BenchError, match="microphone_pad"):
         source.set_audio(1000, 8)
     assert world.radio.microphone is None
+
+
+@pytest.mark.parametrize(
+    ("name", "asked_hz", "used_hz"),
+    [
+        ("keysight-x", 250, 240),
+        ("keysight-x", 5e6, 3e6),
+        ("rigol-dsa815", 10, 100),
+        ("rigol-dsa815", 120e3, 100e3),
+        ("siglent-ssa3000x", 250, 300),
+        ("siglent-ssa3000x", 3e6, 1e6),
+    ],
+)
+def test_a_trace_names_the_resolution_really_used(alone, name, asked_hz, used_hz):
+    analyser, _, panel = alone(name, "spectrum_analyzer")
+    trace = analyser.read_trace(155e6, 155.1e6, asked_hz, 10, "peak")
+    assert trace.resolution_hz == panel["resolution"] == used_hz
+
+
+@pytest.mark.parametrize("name", ANALYSERS)
+def test_the_rms_detector_reads_the_power_of_noise(alone, name):
+    analyser, _, _ = alone(name, "spectrum_analyzer", 'mixer_level = "-20 dBm"')
+    trace = analyser.read_trace(150e6, 160e6, 10e3, 0, "rms")
+    # kT, a noise figure of 20 dB, 20 dB of attenuation and a Gaussian filter's noise bandwidth.
+    expected_dbm = -174 + 20 + 20 + 10 * np.log10(1.064 * 10e3)
+    mean_dbm = 10 * np.log10(np.mean(10 ** (trace.level_dbm / 10)))
+    assert mean_dbm == pytest.approx(expected_dbm, abs=0.3)
+
+
+def test_an_unlevelled_generator_is_an_error_and_is_left_off(alone):
+    generator, world, _ = alone("keysight-esg", "generator_a")
+    generator.set_rf(True)
+    with pytest.raises(BenchError, match="unlevelled"):
+        generator.set_level(18)
+    assert not world.outputs
+    with pytest.raises(BenchError, match="unlevelled"):
+        generator.set_rf(True)
+    generator.set_level(0)
+    generator.set_rf(True)
+    assert world.outputs["generator_a"].carrier.power_mw == 1
+
+
+def test_without_its_wait_the_dp832_gives_an_old_reading(alone):
+    supply, world, _ = alone("rigol-dp832", "supply", 'lag = "0 s"')
+    supply.set_voltage(7.5)
+    supply.set_output(True)
+    assert (world.radio.supply_v, supply.read_voltage()) == (7.5, 0)

@@ -9,8 +9,8 @@ from pytest_fmradio.instruments.specs import Specs
 from pytest_fmradio.instruments.swept import Dialect, SweptAnalyzer
 
 # Bandwidths follow the E24 series, up to 3 MHz.
-_E24 = (10, 11, 12, 13, 15, 16, 18, 20, 22, 24, 27, 30)
-_E24 += (33, 36, 39, 43, 47, 51, 56, 62, 68, 75, 82, 91)
+_E24 = [10, 11, 12, 13, 15, 16, 18, 20, 22, 24, 27, 30]
+_E24 += [33, 36, 39, 43, 47, 51, 56, 62, 68, 75, 82, 91]
 _STEPS_HZ = tuple(hz for power in range(7) for n in _E24 if (hz := n * 10**power / 10) <= 3e6)
 
 

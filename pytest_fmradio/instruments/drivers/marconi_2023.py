@@ -1,7 +1,7 @@
 """Marconi and IFR 2023, 2024 and 2025 signal generators, on GPIB. Not the 2030 series.
 
-The settings, the error query and the replies for carrier, level and mode are confirmed by two
-sources. The replies to `FM1?` and `FM1:MODF?`, the identity, the resolutions and the ranges are
+The settings, the error query and the replies for carrier, level, mode and deviation are confirmed
+by two sources. The reply to `FM1:MODF?`, the identity, the resolutions and the ranges are
 unverified. Switch off any level offset in the utility menus. Not tried on an instrument.
 """
 

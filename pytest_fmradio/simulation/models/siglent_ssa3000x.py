@@ -1,0 +1,11 @@
+from pytest_fmradio.dsp.types import Real
+from pytest_fmradio.simulation.binding import Panel
+from pytest_fmradio.simulation.box import Box
+from pytest_fmradio.simulation.swept import Sweeper
+
+
+def attach(panel: Panel, box: Box) -> None:
+    def text(level_dbm: Real) -> str:
+        return "".join(f"{dbm:.6e}," for dbm in level_dbm.tolist())
+
+    Sweeper(panel, box, 3.2e9, text, blocks=False)
