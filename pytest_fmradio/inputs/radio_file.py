@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from pytest_fmradio.inputs.fields import Amps, Hertz, Name, Ohms, Percent, Volts, Watts
+from pytest_fmradio.inputs.fields import Amps, Hertz, Name, Ohms, Percent, RfLevel, Volts, Watts
 from pytest_fmradio.inputs.figures import show_hz, watts_to_dbm
 from pytest_fmradio.inputs.tables import Table, read_toml, validate
 from pytest_fmradio.inputs.text import Source
@@ -75,6 +75,7 @@ class RadioFile(Table):
     standby_current_a: Amps | None = Field(None, alias="standby_current")
     receive_current_a: Amps | None = Field(None, alias="receive_current")
     transmit_current_a: Amps | None = Field(None, alias="transmit_current")
+    ctcss_opening: RfLevel | None = None
 
     @property
     def rated_power_dbm(self) -> float:

@@ -1,6 +1,7 @@
 """One side of a limit: a figure, or a named form of the radio's ratings. No text is evaluated."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal, Self
 
@@ -8,7 +9,7 @@ from pydantic import model_validator
 
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.inputs.fields import AnyFigure, Db, Hertz
-from pytest_fmradio.inputs.figures import Figure, parse
+from pytest_fmradio.inputs.figures import Figure, dbm_to_watts, parse
 from pytest_fmradio.inputs.radio_file import Channel, RadioFile
 from pytest_fmradio.inputs.tables import Table
 
@@ -17,6 +18,7 @@ Rating = Literal[
     "rated_audio_power",
     "max_deviation",
     "ctcss",
+    "ctcss_opening",
     "standby_current",
     "receive_current",
     "transmit_current",
@@ -88,11 +90,16 @@ class Form(Table):
             raise ValueError(f"the form {self.form!r} needs {', '.join(sorted(needed))}{extra}.")
         return self
 
-    def is_declared(self, radio: RadioFile, channel: Channel) -> bool:
-        """False where the form rests on a rating that the radio file does not give."""
-        if self.rating is not None:
-            return _rating(self.rating, radio, channel) is not None
-        return all(part.is_declared(radio, channel) for part in self.of)
+    def parts(self) -> Iterator["Form"]:
+        """This form and every form inside it."""
+        yield self
+        for inner in self.of:
+            yield from inner.parts()
+
+    def undeclared(self, radio: RadioFile, channel: Channel) -> Rating | None:
+        """A rating on which the form rests and which the radio file does not give."""
+        ratings = (part.rating for part in self.parts() if part.rating)
+        return next((name for name in ratings if _rating(name, radio, channel) is None), None)
 
     def at(self, where: Where) -> float:
         """The limit in `where.unit`."""
@@ -138,6 +145,10 @@ class Form(Table):
 
 
 def _rating(name: Rating, radio: RadioFile, channel: Channel) -> tuple[float, str] | None:
+    if name == "ctcss_opening":
+        # As a power, so that `times` and `plus` mean what they do for the other ratings.
+        level = radio.ctcss_opening
+        return None if level is None else (dbm_to_watts(level.to("dBm", radio.antenna_ohms)), "W")
     value, unit = {
         "rated_power": (radio.rated_power_w, "W"),
         "rated_audio_power": (radio.rated_audio_power_w, "W"),

@@ -9,11 +9,12 @@ from pydantic import Field, model_validator
 from pytest_fmradio.inputs.fields import Name, SignedHertz
 from pytest_fmradio.inputs.radio_file import Channel, RadioFile
 from pytest_fmradio.inputs.tables import Table
-from pytest_fmradio.standards.forms import Form, Where
+from pytest_fmradio.standards.forms import Form, Rating, Where
 from pytest_fmradio.standards.scope import Scope
 
 Confidence = Literal["confirmed", "reconstructed", "unverified"]
 Side = Literal["min", "max"]
+SIDES: tuple[Side, ...] = ("min", "max")
 _WEAKEST_FIRST: tuple[Confidence, ...] = ("unverified", "reconstructed", "confirmed")
 
 
@@ -25,14 +26,23 @@ class Segment(Table):
     to: SignedHertz = math.inf
     min: Form | None = None
     max: Form | None = None
+    unlimited: bool = Field(False, description="A stretch left without a limit on purpose")
 
     @model_validator(mode="after")
     def _limits_something(self) -> Self:
-        if self.min is None and self.max is None:
-            raise ValueError("limits nothing. Give min, max or both.")
-        if max(self.start, self.above or 0) >= self.to:
+        if self.unlimited == bool(self.min or self.max):
+            raise ValueError("give min, max or both, or else unlimited = true.")
+        if self.above is not None and "start" in self.model_fields_set:
+            raise ValueError("`from` includes the lower edge and `above` excludes it. Give one.")
+        if min(self.lowest, self.to) < 0:
+            raise ValueError("a mask holds on both sides of the carrier. Drop the minus sign.")
+        if self.lowest >= self.to:
             raise ValueError("the segment runs backwards. `to` must be its higher frequency.")
         return self
+
+    @property
+    def lowest(self) -> float:
+        return self.start if self.above is None else self.above
 
     def holds(self, x_hz: float | None) -> bool:
         if x_hz is None:
@@ -50,15 +60,22 @@ class Rule(Scope):
     clause: Name | None = None
     confidence: Confidence = "confirmed"
 
+    @property
+    def forms(self) -> list[Form]:
+        """Empty where the rule only restates an inherited limit."""
+        masked = (form for segment in self.mask for form in (segment.min, segment.max))
+        return [form for form in (self.min, self.max, *masked) if form]
+
     def segments(self, side: Side) -> tuple[Segment, ...]:
         whole = (Segment(min=self.min, max=self.max),) if getattr(self, side) else ()
-        return whole + tuple(segment for segment in self.mask if getattr(segment, side))
+        limited = whole + tuple(segment for segment in self.mask if getattr(segment, side))
+        return limited and limited + tuple(segment for segment in self.mask if segment.unlimited)
+
+    def undeclared(self, radio: RadioFile, channel: Channel) -> Rating | None:
+        return next(filter(None, (form.undeclared(radio, channel) for form in self.forms)), None)
 
     def applies(self, radio: RadioFile, channel: Channel) -> bool:
-        forms = (form for form in (self.min, self.max) if form is not None)
-        return self.excludes(radio, channel) is None and all(
-            form.is_declared(radio, channel) for form in forms
-        )
+        return not (self.excludes(radio, channel) or self.undeclared(radio, channel))
 
 
 @dataclass(frozen=True)
@@ -88,6 +105,13 @@ class Limit:
     def confidence(self) -> Confidence:
         return min((edge.confidence for edge in self.edges), key=_WEAKEST_FIRST.index)
 
+    @property
+    def corners_hz(self) -> list[float]:
+        """Both ends of every stretch of the mask, each taken from just inside."""
+        segments = (segment for edge in self.edges for segment in edge.segments)
+        ends = ((s.lowest + 1e-6, min(s.to, 1e12)) for s in segments)
+        return sorted({hz for pair in ends for hz in pair})
+
     def at(
         self, unit: str, x_hz: float | None = None, reference_dbm: float | None = None
     ) -> tuple[float | None, float | None]:
@@ -97,24 +121,22 @@ class Limit:
         found: dict[Side, list[float]] = {"min": [], "max": []}
         for edge in self.edges:
             for segment in edge.segments:
-                if segment.holds(x_hz):
+                if segment.holds(x_hz) and not segment.unlimited:
                     found[edge.side].append(getattr(segment, edge.side).at(where))
         return max(found["min"], default=None), min(found["max"], default=None)
 
     def overlaid(self, rules: list[Rule], source: str) -> "Limit":
         """This limit after a further file's rules, each replacing only the side that it states."""
-        sides: tuple[Side, ...] = ("min", "max")
         new = [
             Edge(side, segments, rule.clause or source, rule.confidence)
             for rule in rules
-            for side in sides
+            for side in SIDES
             if (segments := rule.segments(side))
         ]
         kept = [edge for edge in self.edges if all(edge.side != other.side for other in new)]
         for rule in rules:
-            if not (rule.min or rule.max or rule.mask):
-                kept = [
-                    replace(edge, clause=rule.clause or edge.clause, confidence=rule.confidence)
-                    for edge in kept
-                ]
+            if not rule.forms:
+                # Citing a clause confirms nothing: only what the file states changes.
+                stated = rule.model_fields_set & {"clause", "confidence"}
+                kept = [replace(edge, **{k: getattr(rule, k) for k in stated}) for edge in kept]
         return replace(self, edges=(*kept, *new))

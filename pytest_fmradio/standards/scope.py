@@ -1,12 +1,22 @@
 """To which radios and channels a standard or one of its limits applies."""
 
-from typing import Annotated, Any
+from collections.abc import Sequence
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from pytest_fmradio.inputs.fields import Hertz, Watts
 from pytest_fmradio.inputs.figures import show_hz
-from pytest_fmradio.inputs.radio_file import AudioOutput, Band, Channel, Duty, RadioFile, Station
+from pytest_fmradio.inputs.radio_file import (
+    HIGHEST_HZ,
+    LOWEST_HZ,
+    AudioOutput,
+    Band,
+    Channel,
+    Duty,
+    RadioFile,
+    Station,
+)
 from pytest_fmradio.inputs.tables import Table
 
 
@@ -22,9 +32,23 @@ def _listed_ranges(written: Any) -> Any:
 def _rising(span: tuple[float, float]) -> tuple[float, float]:
     if span[0] > span[1]:
         raise ValueError("the range runs backwards. Put the lower frequency first.")
+    if span[1] < LOWEST_HZ or span[0] > HIGHEST_HZ:
+        raise ValueError("no channel can lie outside 25 MHz to 1 GHz. Check the unit.")
     return span
 
 
+def _carrier(hz: float) -> float:
+    return _rising((hz, hz))[0]
+
+
+def _channel_width(hz: float) -> float:
+    if not 100 <= hz <= 200e3:
+        raise ValueError(f"{show_hz(hz)} fits no two-way radio's channel. Check the unit.")
+    return hz
+
+
+Carrier = Annotated[Hertz, AfterValidator(_carrier)]
+Width = Annotated[Hertz, AfterValidator(_channel_width)]
 Range = Annotated[tuple[Hertz, Hertz], AfterValidator(_rising)]
 _OneOrMore = BeforeValidator(_listed)
 
@@ -33,8 +57,11 @@ class Scope(Table):
     """Every key given must hold. Frequency ranges include both ends."""
 
     frequency: Annotated[tuple[Range, ...], BeforeValidator(_listed_ranges)] = ()
+    centres: Annotated[tuple[Carrier, ...], _OneOrMore] = ()
     band: Annotated[tuple[Band, ...], _OneOrMore] = ()
-    spacing: Annotated[tuple[Hertz, ...], _OneOrMore] = ()
+    spacing: Annotated[tuple[Width, ...], _OneOrMore] = ()
+    deviation_above: Width | None = None
+    deviation_up_to: Width | None = None
     station: Annotated[tuple[Station, ...], _OneOrMore] = ()
     duty: Annotated[tuple[Duty, ...], _OneOrMore] = ()
     audio_output: Annotated[tuple[AudioOutput, ...], _OneOrMore] = ()
@@ -45,15 +72,39 @@ class Scope(Table):
     audio_low_pass: bool | None = None
     with_ctcss: bool | None = Field(None, description="Whether the channel declares a tone")
 
+    @model_validator(mode="after")
+    def _can_hold(self) -> Self:
+        for low, high in (
+            ("power_above", "power_up_to"),
+            ("power_above", "power_below"),
+            ("power_from", "power_below"),
+            ("power_from", "power_up_to"),
+            ("deviation_above", "deviation_up_to"),
+        ):
+            least, most = getattr(self, low), getattr(self, high)
+            closed = (low, high) == ("power_from", "power_up_to")
+            if least and most and (least > most or (least == most and not closed)):
+                raise ValueError(f"no radio meets both {low} and {high}. Correct one.")
+        return self
+
+    def reaches(self, hz: float) -> bool:
+        """Whether the frequency is in scope, whatever the radio."""
+        in_range = not self.frequency or any(low <= hz <= high for low, high in self.frequency)
+        return in_range and (not self.centres or any(abs(hz - c) < 0.5 for c in self.centres))
+
     def excludes(self, radio: RadioFile, channel: Channel) -> str | None:
         """Why this channel is out of scope, or None."""
         hz, watts = channel.frequency_hz, radio.rated_power_w
-        if self.frequency and not any(low <= hz <= high for low, high in self.frequency):
-            ranges = ", ".join(f"{show_hz(low)} to {show_hz(high)}" for low, high in self.frequency)
-            return f"{show_hz(hz)} is outside {ranges}"
+        if not self.reaches(hz):
+            return _off_frequency([self], hz)
         if self.spacing and channel.spacing_hz not in self.spacing:
             spacings = " or ".join(map(show_hz, self.spacing))
             return f"its spacing is {show_hz(channel.spacing_hz)}, not {spacings}"
+        deviation = channel.max_deviation_hz
+        if self.deviation_above is not None and deviation <= self.deviation_above:
+            return f"its max_deviation is not above {show_hz(self.deviation_above)}"
+        if self.deviation_up_to is not None and deviation > self.deviation_up_to:
+            return f"its max_deviation is over {show_hz(self.deviation_up_to)}"
         for key, has, allowed in (
             ("band", channel.band, self.band),
             ("station", radio.station, self.station),
@@ -75,3 +126,22 @@ class Scope(Table):
         if self.with_ctcss not in (None, channel.ctcss_hz is not None):
             return f"it has {'no' if channel.ctcss_hz is None else 'a'} CTCSS tone"
         return None
+
+
+def excluded_by_all(scopes: Sequence[Scope], radio: RadioFile, channel: Channel) -> str | None:
+    """Why none of the scopes holds, or None. Those that reach its frequency speak for the rest."""
+    near = [scope for scope in scopes if scope.reaches(channel.frequency_hz)]
+    if scopes and not near:
+        return _off_frequency(scopes, channel.frequency_hz)
+    reasons = [scope.excludes(radio, channel) for scope in near]
+    return "; ".join(dict.fromkeys(map(str, reasons))) if reasons and all(reasons) else None
+
+
+def _off_frequency(scopes: Sequence[Scope], hz: float) -> str:
+    ranges = sorted({(low, high) for scope in scopes for low, high in scope.frequency})
+    centres = sorted({centre for scope in scopes for centre in scope.centres})
+    places = [f"{show_hz(low)} to {show_hz(high)}" for low, high in ranges]
+    if centres:
+        nearest = min(centres, key=lambda centre: abs(centre - hz))
+        places.append(f"the listed channels, of which {show_hz(nearest)} is the nearest")
+    return f"{show_hz(hz)} is outside {', '.join(places)}"

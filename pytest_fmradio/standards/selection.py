@@ -1,11 +1,19 @@
 """Which channels and standards a run covers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from pytest_fmradio.errors import InputError, suggest
 from pytest_fmradio.inputs.radio_file import Channel, RadioFile
-from pytest_fmradio.standards.quantities import QUANTITIES
-from pytest_fmradio.standards.standard import DEFAULT, Standard, load_standard, shipped_ids
+from pytest_fmradio.standards.checks import is_looser, limit_problem
+from pytest_fmradio.standards.scope import Scope
+from pytest_fmradio.standards.standard import (
+    DEFAULT,
+    Standard,
+    StandardFile,
+    load_standard,
+    shipped_ids,
+)
 
 _BANDS = ("hf", "vhf", "uhf")
 
@@ -45,7 +53,9 @@ def select_standards(
             if len(reasons) < len(channels):
                 if chosen.setdefault(standard.id, standard).sources != standard.sources:
                     raise InputError(f"Two standards have the id {standard.id!r}. Rename one.")
-                _check_units(standard, radio, channels)
+                for channel in channels:
+                    if channel.name not in reasons:
+                        _check(standard, radio, channel)
             elif not everything:
                 why = "".join(f"\n  channel {key}: {reason}" for key, reason in reasons.items())
                 raise InputError(
@@ -59,17 +69,50 @@ def uncovered(standard: Standard, radio: RadioFile, channels: Sequence[Channel])
     return {c.name: reason for c in channels if (reason := standard.excludes(radio, c))}
 
 
-def _check_units(standard: Standard, radio: RadioFile, channels: Sequence[Channel]) -> None:
-    """Find a limit in the wrong unit, or upside down, before any bench time is spent on it."""
-    for quantity in set(standard.quantities) & set(QUANTITIES):
-        for channel in channels:
-            if (limit := standard.limit(quantity, radio, channel)) is None:
-                continue
-            ends = {min(s.to, 1e10) for edge in limit.edges for s in edge.segments}
-            try:
-                for x_hz in ends:
-                    low, high = limit.at(QUANTITIES[quantity].unit, x_hz, radio.rated_power_dbm)
-                    if low is not None and high is not None and low > high:
-                        raise InputError(f"min {low:g} is above max {high:g}. Correct one.")
-            except InputError as error:
-                raise InputError(f"{standard.sources[-1].path}: {quantity}: {error}") from None
+def remarks(standard: Standard, radio: RadioFile) -> list[str]:
+    """Entries of a user's files that are valid, but may not do what was meant."""
+    covered = [channel for channel in radio.channels if not standard.excludes(radio, channel)]
+    lines = [] if standard.quantities else [f"{standard.id} has no limits."]
+    for file, path in standard.own_files:
+        for name, scope in _entries(file):
+            reasons = [scope.excludes(radio, channel) for channel in covered]
+            if covered and all(reasons):
+                lines.append(f"{path.name}: {name} has no effect on {radio.model}: {reasons[0]}.")
+    for quantity in standard.quantities if standard.own_files else ():
+        for channel in covered:
+            layers = pairwise(standard.layers(quantity, radio, channel))
+            lines += [
+                f"{source.path.name} loosens {quantity} on channel {channel.name}."
+                for source, (before, after) in zip(standard.sources, layers, strict=True)
+                if is_looser(after, before)
+            ]
+    return lines
+
+
+def _entries(file: StandardFile) -> Iterator[tuple[str, Scope]]:
+    for number, rule in enumerate(file.limits, 1):
+        yield f"limits[{number}] ({rule.quantity})", rule
+    for number, variant in enumerate(file.variants, 1):
+        yield f"variants[{number}]", variant
+
+
+def _check(standard: Standard, radio: RadioFile, channel: Channel) -> None:
+    """Find an entry that cannot do its job before any bench time is spent on it."""
+    for file, path in standard.own_files:
+        for number, rule in enumerate(file.limits, 1):
+            if not rule.excludes(radio, channel) and (name := rule.undeclared(radio, channel)):
+                cure = "give the limit with_ctcss = true" if name == "ctcss" else "drop the limit"
+                raise InputError(
+                    f"{path}: limits[{number}]: {radio.model} declares no {name} for channel "
+                    f"{channel.name}. Add it to the radio file, or {cure}."
+                )
+        relative = "wanted_above_sensitivity" in file.stated(radio, channel)
+        if relative and (level := standard.conditions(radio, channel).wanted_level):
+            raise InputError(
+                f"{path}: wanted_above_sensitivity has no effect beside wanted_level = "
+                f'"{level}". State wanted_level alone.'
+            )
+    for quantity in standard.quantities:
+        if problem := limit_problem(standard.layers(quantity, radio, channel)[-1]):
+            path = standard.sources[-1].path
+            raise InputError(f"{path}: {quantity} on channel {channel.name}: {problem}")

@@ -12,10 +12,10 @@ from pytest_fmradio.inputs.fields import Name
 from pytest_fmradio.inputs.radio_file import Channel, RadioFile
 from pytest_fmradio.inputs.tables import Table, beside, read_lineage, validate
 from pytest_fmradio.inputs.text import Source
+from pytest_fmradio.standards.checks import rule_problem
 from pytest_fmradio.standards.conditions import Conditions
 from pytest_fmradio.standards.limits import Limit, Rule
-from pytest_fmradio.standards.quantities import QUANTITIES
-from pytest_fmradio.standards.scope import Scope
+from pytest_fmradio.standards.scope import Scope, excluded_by_all
 
 DEFAULT = "pinheiro-1972"
 _DATA = Path(__file__).parent / "data"
@@ -31,10 +31,17 @@ class StandardFile(Table):
     id: Name | None = None
     title: Name | None = None
     notice: str | None = None
+    left_out: tuple[Name, ...] = ()
     covers: tuple[Scope, ...] = ()
     conditions: Conditions = Field(default_factory=Conditions)
     variants: tuple[Variant, ...] = ()
     limits: tuple[Rule, ...] = ()
+
+    def stated(self, radio: RadioFile, channel: Channel) -> dict[str, Any]:
+        """The conditions that this file gives for the channel."""
+        variants = [v.conditions for v in self.variants if not v.excludes(radio, channel)]
+        layers = (self.conditions, *variants)
+        return {key: getattr(layer, key) for layer in layers for key in layer.model_fields_set}
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +58,20 @@ class Standard:
 
     @property
     def notice(self) -> str | None:
-        """What every report made against this standard must say."""
-        return next((file.notice for file in reversed(self.files) if file.notice), None)
+        """What every report made against this standard must say. Further files add to it."""
+        return " ".join(dict.fromkeys(file.notice for file in self.files if file.notice)) or None
+
+    @property
+    def left_out(self) -> tuple[str, ...]:
+        """What the standard asks and its file does not hold."""
+        stating = (file for file in reversed(self.files) if "left_out" in file.model_fields_set)
+        return next((file.left_out for file in stating), ())
+
+    @property
+    def own_files(self) -> list[tuple[StandardFile, Path]]:
+        """The files that are the user's, oldest first."""
+        paths = (source.path for source in self.sources)
+        return [pair for pair in zip(self.files, paths, strict=True) if pair[1].parent != _DATA]
 
     @property
     def quantities(self) -> list[str]:
@@ -61,30 +80,32 @@ class Standard:
     def conditions(self, radio: RadioFile, channel: Channel) -> Conditions:
         stated: dict[str, Any] = {}
         for file in self.files:
-            variants = [v.conditions for v in file.variants if not v.excludes(radio, channel)]
-            for layer in (file.conditions, *variants):
-                stated |= {key: getattr(layer, key) for key in layer.model_fields_set}
+            stated |= file.stated(radio, channel)
         return Conditions().model_copy(update=stated)
 
     def excludes(self, radio: RadioFile, channel: Channel) -> str | None:
         """Why the standard does not cover this channel, or None."""
         covers = next((file.covers for file in reversed(self.files) if file.covers), ())
-        reasons = [scope.excludes(radio, channel) for scope in covers]
-        if reasons and all(reasons):
-            return "; ".join(dict.fromkeys(map(str, reasons)))
+        if reason := excluded_by_all(covers, radio, channel):
+            return reason
         rules = [rule for file in self.files for rule in file.limits]
         if rules and not any(rule.applies(radio, channel) for rule in rules):
-            return rules[0].excludes(radio, channel) or "none of its limits applies"
+            return excluded_by_all(rules, radio, channel) or "its limits need undeclared ratings"
         return None
 
     def limit(self, quantity: str, radio: RadioFile, channel: Channel) -> Limit | None:
         if self.excludes(radio, channel):
             return None
-        limit = Limit(quantity, (), radio, channel)
+        limit = self.layers(quantity, radio, channel)[-1]
+        return limit if limit.edges else None
+
+    def layers(self, quantity: str, radio: RadioFile, channel: Channel) -> list[Limit]:
+        """The limit before any file, and as it stands after each."""
+        limits = [Limit(quantity, (), radio, channel)]
         for file, source in zip(self.files, self.sources, strict=True):
             rules = [r for r in file.limits if r.quantity == quantity and r.applies(radio, channel)]
-            limit = limit.overlaid(rules, source.path.name)
-        return limit if limit.edges else None
+            limits.append(limits[-1].overlaid(rules, source.path.name))
+        return limits
 
 
 def shipped_ids() -> list[str]:
@@ -113,7 +134,7 @@ def _load(path: Path) -> Standard:
         file = validate(StandardFile, data, source.path)
         inherited = {rule.quantity for earlier in files for rule in earlier.limits}
         for number, rule in enumerate(file.limits, 1):
-            if problem := _problem(rule, inherited):
+            if problem := rule_problem(rule, inherited):
                 raise InputError(f"{source.path}: limits[{number}]: {problem}")
         files.append(file)
     id = files[-1].id or path.stem
@@ -126,15 +147,3 @@ def _load(path: Path) -> Standard:
 
 
 _load_shipped = cache(_load)
-
-
-def _problem(rule: Rule, inherited: set[str]) -> str | None:
-    name = rule.quantity
-    if name.lower().startswith(("rx.", "tx.", "rx_", "tx_")) and name not in QUANTITIES:
-        return (
-            f"quantity: {name!r} is not a shipped quantity, and names of your own may not start "
-            f"with rx or tx. {suggest(name, QUANTITIES)}"
-        )
-    if not (rule.min or rule.max or rule.mask or name in inherited):
-        return "limits nothing. Give min, max or mask."
-    return None

@@ -1,0 +1,178 @@
+"""`fmradio limits`."""
+
+import math
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from pathlib import Path
+
+from pytest_fmradio.errors import InputError
+from pytest_fmradio.inputs.figures import dbm_to_emf, show_hz
+from pytest_fmradio.inputs.radio_file import Channel, RadioFile, load_radio
+from pytest_fmradio.results.views.terminal import aligned
+from pytest_fmradio.results.wording import show
+from pytest_fmradio.standards.conditions import Conditions, show_condition
+from pytest_fmradio.standards.forms import Form, Where
+from pytest_fmradio.standards.limits import SIDES, Limit, Segment
+from pytest_fmradio.standards.quantities import QUANTITIES
+from pytest_fmradio.standards.selection import remarks, select_channels, select_standards
+from pytest_fmradio.standards.standard import Standard, load_standard, shipped_ids
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--radio", "--fm-radio", metavar="FILE", help="the radio file")
+    parser.add_argument(
+        "--bench", "--fm-bench", metavar="FILE|sim[:UNIT]", help="take the radio from this bench"
+    )
+    for name, metavar, summary in (
+        ("standard", "ID|FILE|all", "repeatable; all by default"),
+        ("channel", "NAME", "repeatable"),
+        ("band", "hf|vhf|uhf", "repeatable"),
+    ):
+        parser.add_argument(
+            f"--{name}", f"--fm-{name}", action="append", default=[], metavar=metavar, help=summary
+        )
+
+
+def run(arguments: Namespace) -> int:
+    radio, simulated = _radio(arguments)
+    names = arguments.standard or ["all"]
+    channels = select_channels(radio, arguments.band, arguments.channel)
+    chosen = select_standards(names, radio, channels)
+    shown = {standard.id: standard for standard in chosen}
+    if "all" in map(str.lower, names):
+        shown |= {id: load_standard(id) for id in shipped_ids()}
+
+    lines = [
+        f"{radio.model}: {radio.station}, {radio.rated_power_w:g} W" + " (SIMULATED)" * simulated
+    ]
+    for channel in channels:
+        lines += ["", _heading(channel)]
+        reasons = {id: standard.excludes(radio, channel) for id, standard in shown.items()}
+        for id, standard in shown.items():
+            if not reasons[id]:
+                lines += ["", f"  {id}: {standard.title}"]
+                lines += [f"    {line}" for line in _standard(standard, radio, channel)]
+        if uncovered := [f"  {id} does not cover it: {why}." for id, why in reasons.items() if why]:
+            lines += ["", *uncovered]
+    for standard in chosen:
+        if standard.left_out:
+            lines += ["", f"Left out of {standard.id}:", *(f"  {x}" for x in standard.left_out)]
+    notes = [line for standard in chosen for line in remarks(standard, radio)]
+    notes += dict.fromkeys(standard.notice for standard in chosen if standard.notice)
+    print(*lines, *[""] * bool(notes), *notes, sep="\n")
+    return 0
+
+
+def _radio(arguments: Namespace) -> tuple[RadioFile, bool]:
+    """The radio, and whether it is a simulated one."""
+    if arguments.radio:
+        return load_radio(Path(arguments.radio))[0], False
+    if not arguments.bench:
+        raise InputError("Nothing says what radio this is. Give --radio FILE or --bench sim.")
+    # The bench's modules take most of the start-up time, and --radio needs none of them.
+    from pytest_fmradio.library import Workbench
+
+    bench = Workbench(arguments.bench)
+    return bench.radio, bench.simulated
+
+
+def _heading(channel: Channel) -> str:
+    return (
+        f"Channel {channel.name}: {show_hz(channel.frequency_hz)}, "
+        f"spacing {show_hz(channel.spacing_hz)}, deviation {show_hz(channel.max_deviation_hz)}"
+    )
+
+
+def _standard(standard: Standard, radio: RadioFile, channel: Channel) -> Iterator[str]:
+    limits = {name: standard.limit(name, radio, channel) for name in standard.quantities}
+    found = [limit for limit in limits.values() if limit]
+    rows = [(x.quantity, _summary(x), x.confidence, x.clause) for x in found]
+    for limit, row in zip(found, aligned(rows), strict=True):
+        yield row
+        if _is_mask(limit):
+            yield from (f"    {line}" for line in aligned(_mask(limit)))
+    if absent := [name for name, limit in limits.items() if not limit]:
+        yield f"No limit on this channel: {', '.join(absent)}"
+    conditions = standard.conditions(radio, channel)
+    stated = [name for name in Conditions.model_fields if name in conditions.model_fields_set]
+    for number, name in enumerate(stated):
+        label = "" if number else "Conditions:"
+        yield f"{label:12}{name} = {show_condition(name, getattr(conditions, name))}"
+
+
+def _is_mask(limit: Limit) -> bool:
+    return any(not segment.holds(None) for edge in limit.edges for segment in edge.segments)
+
+
+def _forms(limit: Limit) -> list[Form]:
+    stated = (getattr(segment, edge.side) for edge in limit.edges for segment in edge.segments)
+    return [part for form in stated if form for part in form.parts()]
+
+
+def _summary(limit: Limit) -> str:
+    forms = {form.form for form in _forms(limit)}
+    # The test counts from the carrier that it measures; here the rated power stands in.
+    nominal = " at rated power" * bool(forms & {"power_log", "emission_level"})
+    if _is_mask(limit):
+        return f"mask{nominal}"
+    if limit.quantity not in QUANTITIES or "interferer_level" in forms:
+        return ", ".join(
+            f"{edge.side} {_formula(getattr(segment, edge.side))}"
+            for edge in limit.edges
+            for segment in edge.segments
+        )
+    unit = QUANTITIES[limit.quantity].unit
+    sides = [(side, x) for side, x in zip(SIDES, limit.at(unit), strict=True) if x is not None]
+    return ", ".join(f"{side} {_value(x, unit, limit.radio)}" for side, x in sides) + nominal
+
+
+def _value(value: float, unit: str, radio: RadioFile) -> str:
+    if unit != "dBm":
+        return show(value, unit)
+    return f"{show(value, unit)} ({show(dbm_to_emf(value, radio.antenna_ohms) * 1e6, 'µV EMF')})"
+
+
+def _mask(limit: Limit) -> list[tuple[str, str, str]]:
+    """For each stretch: where it lies, its figures at the two ends, and its formula."""
+    stretches = [(segment, edge.side) for edge in limit.edges for segment in edge.segments]
+    rows = []
+    for segment, side in sorted(stretches, key=lambda pair: pair[0].lowest):
+        form = getattr(segment, side)
+        if form is None:
+            rows.append((_stretch(segment), "no limit", ""))
+        elif limit.quantity not in QUANTITIES:
+            rows.append((_stretch(segment), f"{side} {_formula(form)}", ""))
+        else:
+            unit = QUANTITIES[limit.quantity].unit
+            ends = (hz for hz in (segment.lowest, segment.to) if hz < math.inf)
+            values = (
+                show(form.at(Where(limit.radio, limit.channel, unit, hz)), unit) for hz in ends
+            )
+            formula = "" if form.form == "figure" else _formula(form)
+            rows.append(
+                (_stretch(segment), f"{side} {' to '.join(dict.fromkeys(values))}", formula)
+            )
+    return list(dict.fromkeys(rows))
+
+
+def _stretch(segment: Segment) -> str:
+    start = f"{'from' if segment.above is None else 'above'} {show_hz(segment.lowest)}"
+    return start if segment.to == math.inf else f"{start} to {show_hz(segment.to)}"
+
+
+def _formula(form: Form) -> str:
+    base, origin = f"{form.base:g} + " * bool(form.base), show_hz(form.origin)
+    texts = {
+        "figure": f"{form.value}",
+        "rating": f"{form.times:g} × " * (form.times != 1)
+        + f"{form.rating}"
+        + f" {form.plus:+g} dB" * bool(form.plus),
+        "power_log": f"{base}10 log P",
+        "emission_level": f"down to {form.value}",
+        "interferer_level": f"{form.value} of interferer",
+        "log": f"{base}{form.per_decade:g} log(f / {origin})",
+        "octave": f"{base}{form.per_octave:g} log2(f / {origin})",
+        "linear": f"{base}{form.per_khz:g} (f - {origin}) / kHz",
+    }
+    text = texts.get(form.form) or f"{form.form} of ({', '.join(map(_formula, form.of))})"
+    return text.replace("+ -", "- ")
