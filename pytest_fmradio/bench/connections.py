@@ -1,7 +1,7 @@
 """Opening a bench's instruments."""
 
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from functools import partial
 
 import pyvisa
@@ -12,7 +12,8 @@ from pytest_fmradio.bench.journal import Journal
 from pytest_fmradio.bench.layout import Instrument, Layout
 from pytest_fmradio.bench.locks import lock_address
 from pytest_fmradio.bench.safe_state import attempt
-from pytest_fmradio.errors import BenchError
+from pytest_fmradio.errors import BenchError, InputError
+from pytest_fmradio.instruments import prologix
 from pytest_fmradio.instruments.driver import Clock, Context, Driver
 from pytest_fmradio.instruments.link import Link
 from pytest_fmradio.instruments.port import Framing, Port, VisaPort
@@ -22,11 +23,27 @@ PortFactory = Callable[[Instrument, Framing], Port]
 
 def visa_ports(layout: Layout, stack: ExitStack) -> PortFactory:
     """Real connections. Every address is locked before the first is opened."""
+    adapters: dict[str, prologix.Adapter] = {}
+    behind: dict[str, tuple[prologix.Adapter, str]] = {}
     for name, instrument in layout.instruments.items():
-        if instrument.table.address:
-            lock_address(stack, name, instrument.table.address, instrument.table.adapter)
+        table = instrument.table
+        if table.adapter is not None:
+            try:
+                address, gpib = prologix.locate(table.adapter, table.address)
+            except InputError as error:
+                raise InputError(f"{layout.path}: instruments.{name}.{error}") from None
+            if address.lower() not in adapters:
+                # An adapter serves one client, so it is locked with all that is behind it.
+                lock_address(stack, name, address, None)
+                line = VisaPort(_manager(layout.tables.visa), address, prologix.FRAMING)
+                adapters[address.lower()] = stack.enter_context(closing(prologix.Adapter(line)))
+            behind[name] = adapters[address.lower()], gpib
+        elif table.address:
+            lock_address(stack, name, table.address, None)
 
     def port(instrument: Instrument, framing: Framing) -> Port:
+        if instrument.name in behind:
+            return prologix.GpibPort(*behind[instrument.name], framing)
         return VisaPort(_manager(layout.tables.visa), instrument.table.address, framing)
 
     return port

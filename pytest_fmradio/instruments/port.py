@@ -54,13 +54,20 @@ class VisaPort:
 
     def write(self, message: str) -> None:
         with as_os_error():
-            self._opened().write(message)
+            self._opened().write_raw((message + self._framing.write_end).encode("latin-1"))
 
     def read(self, timeout_s: float) -> str:
         with as_os_error():
             resource = self._opened()
             resource.timeout = max(1, round(timeout_s * 1000))
             return resource.read_raw().decode("latin-1")
+
+    def read_byte(self, timeout_s: float) -> str:
+        """Unlike `read`, it loses nothing when it times out."""
+        with as_os_error():
+            resource = self._opened()
+            resource.timeout = max(1, round(timeout_s * 1000))
+            return resource.read_bytes(1).decode("latin-1")
 
     def clear(self) -> None:
         if self._resource is not None and not self._address.upper().endswith("SOCKET"):
