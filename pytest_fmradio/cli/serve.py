@@ -4,6 +4,7 @@ import copy
 import signal
 import time
 from argparse import ArgumentParser, Namespace
+from contextlib import ExitStack
 from pathlib import Path
 
 import tomli_w
@@ -12,6 +13,7 @@ from pytest_fmradio.cli.arguments import add_bench_arguments, bench_from
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.results.store import write_atomically
 from pytest_fmradio.simulation.server import Server
+from pytest_fmradio.simulation.sound import ServedSoundCard
 
 _MARK = "# Written by `fmradio serve`. SIMULATED: valid only while that server runs.\n"
 
@@ -35,7 +37,7 @@ def run(arguments: Namespace) -> int:
     if output.exists() and not output.read_bytes().startswith(_MARK.encode()):
         raise InputError(f"{output}: exists, and is not this command's. Choose another --output.")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with Server(bench.simulation, real_time=arguments.real_time) as server:
+    with Server(bench.simulation, real_time=arguments.real_time) as server, ExitStack() as stack:
         written = copy.deepcopy(bench.layout.written)
         written.update(visa="@py", simulated=True)
         written.pop("simulation", None)
@@ -47,6 +49,12 @@ def run(arguments: Namespace) -> int:
         for name in bench.simulation.panels:
             written["instruments"][name]["address"] = server.address(name)
             written["instruments"][name].pop("adapter", None)
+        for name in bench.simulation.cards:
+            driver = f"{ServedSoundCard.__module__}:{ServedSoundCard.__name__}"
+            written["instruments"][name].update(driver=driver, address=server.address(name))
+        for name, address in bench.simulation.serve_dongles(stack).items():
+            written["instruments"][name]["address"] = address
+            written["instruments"][name].pop("command", None)
         if not arguments.real_time:
             written["clock"] = server.clock_address
         write_atomically(output, _MARK + tomli_w.dumps(written))

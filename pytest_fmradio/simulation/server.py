@@ -43,6 +43,7 @@ class Server:
         self._started_s = time.monotonic() if real_time else None
         self._last_s = 0.0
         self._ports = {name: _Port(self._instrument(p)) for name, p in simulation.panels.items()}
+        self._ports |= {name: _Port(self._locked(c.answer)) for name, c in simulation.cards.items()}
         self._clock = _Port(self._wait)
 
     def address(self, instrument: str) -> str:
@@ -75,6 +76,13 @@ class Server:
             return reply
 
         return answer
+
+    def _locked(self, answer: Callable[[str], str]) -> Callable[[str], str]:
+        def locked(message: str) -> str:
+            with self._lock:
+                return answer(message)
+
+        return locked
 
     def _wait(self, message: str) -> str:
         try:

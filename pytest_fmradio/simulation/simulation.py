@@ -12,12 +12,17 @@ from pytest_fmradio.bench.paths import Paths
 from pytest_fmradio.errors import InputError, suggest
 from pytest_fmradio.inputs.tables import validate
 from pytest_fmradio.instruments.driver import Clock, LinkedDriver
-from pytest_fmradio.instruments.port import VisaPort
+from pytest_fmradio.instruments.drivers.sdr import Sdr
+from pytest_fmradio.instruments.drivers.sound_card import SoundCard, SoundCardOptions
+from pytest_fmradio.instruments.port import Framing, Port, VisaPort
+from pytest_fmradio.instruments.stand_in import StandIn
 from pytest_fmradio.simulation import models
 from pytest_fmradio.simulation.binding import Panel, resource_manager
 from pytest_fmradio.simulation.box import Box
 from pytest_fmradio.simulation.configs import config_file, config_names
+from pytest_fmradio.simulation.dongle import Dongle
 from pytest_fmradio.simulation.flaws import Flaws, SimulationTable
+from pytest_fmradio.simulation.sound import Converters, SimulatedStream
 from pytest_fmradio.simulation.unit import find_unit, load_unit
 from pytest_fmradio.simulation.world import World
 
@@ -42,6 +47,12 @@ class Simulation:
             for name, instrument in layout.instruments.items()
             if issubclass(instrument.driver, LinkedDriver)
         }
+        self._flaws = table.instruments
+        self.cards = {
+            name: self._card(instrument, table.instruments.get(name) or Flaws())
+            for name, instrument in layout.instruments.items()
+            if issubclass(instrument.driver, SoundCard)
+        }
 
     def connect(self, stack: ExitStack) -> tuple[PortFactory, Clock]:
         """Ports and a clock for `Bench`."""
@@ -50,7 +61,36 @@ class Simulation:
             {instruments[n].table.address: p for n, p in self.panels.items()}
         )
         stack.callback(manager.close)
-        return (lambda it, framing: VisaPort(manager, it.table.address, framing)), self.world
+        dongles = self.serve_dongles(stack)
+
+        def port(instrument: Instrument, framing: Framing) -> Port:
+            if instrument.name in dongles:
+                return StandIn(address=dongles[instrument.name])
+            if instrument.name in self.cards:
+                return StandIn(stream=SimulatedStream(self.cards[instrument.name].answer))
+            return VisaPort(manager, instrument.table.address, framing)
+
+        return port, self.world
+
+    def serve_dongles(self, stack: ExitStack) -> dict[str, str]:
+        """Start a loopback rtl_tcp server for each SDR, and return their addresses."""
+        addresses = {}
+        for name, instrument in self.layout.instruments.items():
+            if issubclass(instrument.driver, Sdr):
+                # It has one input, so any of its roles gives the path to it.
+                role = next(iter(instrument.table.roles), "deviation_meter")
+                dongle = Dongle(self.world, role, self._flaws.get(name) or Flaws())
+                addresses[name] = stack.enter_context(dongle).address
+        return addresses
+
+    def _card(self, instrument: Instrument, flaws: Flaws) -> Converters:
+        if "demod_voltmeter" in instrument.table.roles:
+            raise InputError(
+                f"{self.layout.path}: instruments.{instrument.name}.roles: a sound card cannot be "
+                "simulated as the demod_voltmeter. Remove that role."
+            )
+        assert isinstance(instrument.options, SoundCardOptions)
+        return Converters(Box(self.world, instrument.table.roles, flaws, []), instrument.options)
 
     def _panel(self, instrument: Instrument, flaws: Flaws) -> Panel:
         model, known = flaws.model or instrument.table.driver.lower(), config_names("instruments")

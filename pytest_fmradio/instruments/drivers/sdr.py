@@ -1,0 +1,228 @@
+"""An SDR as deviation meter, counter and close-in spectrum analyser."""
+
+import math
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field, ValidationInfo, field_validator
+
+from pytest_fmradio.dsp import audio, fm, iq, tones
+from pytest_fmradio.dsp.demodulation import FM_RIPPLE, MARGIN_S, Demodulated
+from pytest_fmradio.dsp.types import Complex
+from pytest_fmradio.errors import BenchError, NoReadingError
+from pytest_fmradio.inputs.fields import Db, Dbm, Hertz, Ppm
+from pytest_fmradio.inputs.figures import show_hz
+from pytest_fmradio.inputs.tables import Table, beside
+from pytest_fmradio.instruments.driver import Context, Driver
+from pytest_fmradio.instruments.iq_sources import CaptureProgram, IqSource, RtlTcp, Tuning
+from pytest_fmradio.instruments.roles import Demodulation, Detector, Trace, TraceDetector
+from pytest_fmradio.instruments.specs import Specs
+from pytest_fmradio.instruments.stand_in import stand_in
+
+# The SDR is tuned this far below the carrier, to keep its DC spike and mirror image out of view.
+_OFF_CENTRE_HZ = 200e3
+_WIDEST_SPAN_HZ = 300e3
+_RESOLUTIONS_HZ = (30.0, 100e3)
+_PULL_IN_HZ = 100e3
+_HALF_WIDTH_HZ = 32e3
+# Weaker than this, an 8-bit converter's noise is more than the declared residual deviation.
+_WEAKEST_DBFS = -25.0
+_READING_S = 0.1
+_DISTORTION_S = 0.25
+_TONE_S = 0.5
+_CLOCK_TOLERANCE = 0.01
+
+
+class SdrOptions(Table):
+    command: tuple[str, ...] = ()
+    format: Literal["cu8", "ci8", "ci16", "cf32"] = "cu8"
+    rate_hz: Hertz = Field(960e3, alias="rate", ge=900e3, le=20e6)
+    gain_db: Db = Field(8.7, alias="gain")
+    full_scale_dbm: Dbm | None = Field(None, alias="full_scale")
+    correction_ppm: Ppm = Field(0.0, alias="correction", ge=-500, le=500)
+    """How fast its reference is known to run."""
+
+    @field_validator("command")
+    @classmethod
+    def _beside_the_bench_file(cls, words: tuple[str, ...], info: ValidationInfo) -> Any:
+        if words and info.context and any(slash in words[0] for slash in "/\\"):
+            return str(beside(info.context["file"].absolute(), words[0])), *words[1:]
+        return words
+
+
+class Sdr(Driver):
+    kinds = ("deviation_meter", "counter", "spectrum_analyzer")
+    Options = SdrOptions
+    # An RTL2832 dongle with a plain crystal.
+    defaults = Specs.of(
+        max_input="0 dBm",
+        settling="200 ms",
+        frequency_range=["25 MHz", "1700 MHz"],
+        reference="100 ppm",
+        deviation_uncertainty="2 %",
+        residual_deviation="10 Hz",
+        amplitude_uncertainty="3 dB",
+        dynamic_range="50 dB",
+        sideband_noise="-95 dBc/Hz",
+        max_span="300 kHz",
+    )
+    source: IqSource
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.options: SdrOptions = context.options
+        self._scale = 1 + self.options.correction_ppm / 1e6
+        self._rate_hz = round(self.options.rate_hz) * self._scale
+
+    @classmethod
+    def objection(cls, roles: tuple[str, ...], options: Any) -> str | None:
+        if options.command and not any("{frequency}" in word for word in options.command[1:]):
+            return (
+                'command must tune the SDR. Write it as a list, like ["rtl_sdr", "-f", '
+                '"{frequency}", "-s", "{rate}", "-g", "{gain}", "-n", "{samples}", "-"].'
+            )
+        if "spectrum_analyzer" in roles and options.full_scale_dbm is None:
+            return (
+                "full_scale is missing, and an SDR knows nothing of dBm. Measure the level at its "
+                'input that fills its range at this gain, and add it like full_scale = "-20 dBm".'
+            )
+        return None
+
+    def open(self) -> str:
+        context, served = self.context, stand_in(self.context).address
+        form = iq.SampleFormat.named(self.options.format)
+        try:
+            if self.options.command and not served:
+                assert form is not None
+                self.source = CaptureProgram(self.options.command, form, context.specs.timeout_s)
+            else:
+                form = iq.SampleFormat.named("cu8")
+                self.source = RtlTcp(served or context.address, context.specs.timeout_s)
+        except OSError as error:
+            raise BenchError(f"{context.name}: {error}") from None
+        assert form is not None
+        self._form = form
+        # This finds a fault before anything is keyed, and sets the rate for later captures.
+        self._capture(math.sqrt(math.prod(context.specs.frequency_range_hz)), _READING_S)
+        return self.source.identity
+
+    def read_deviation(self, carrier_hz: float, detector: Detector, filters: Demodulation) -> float:
+        signal, _ = self._demodulate(carrier_hz, _READING_S)
+        hz = signal.audio(*_arguments(filters), quiet=detector != "rms")
+        if detector == "rms":
+            return self._shown(audio.level(hz, signal.rate_hz, window=audio.taper(len(hz))), "Hz")
+        return self._shown(fm.peak(hz if detector == "peak+" else -hz), "Hz")
+
+    def read_distortion(self, carrier_hz: float, filters: Demodulation) -> float:
+        signal, _ = self._demodulate(carrier_hz, _DISTORTION_S)
+        hz = signal.audio(*_arguments(filters))
+        tone_hz = tones.tone_near(hz, signal.rate_hz, 1000.0, _CLOCK_TOLERANCE) or 1000.0
+        sinad_db = tones.sinad_db(hz, signal.rate_hz, tone_hz)
+        return self._shown(audio.distortion_percent(sinad_db), "%")
+
+    def read_tone(self, carrier_hz: float, filters: Demodulation) -> float:
+        signal, _ = self._demodulate(carrier_hz, _TONE_S)
+        line = tones.Lines(signal.audio(*_arguments(filters)), signal.rate_hz).strongest()
+        if line is None:
+            raise self._no_reading("the carrier has no tone. Check what should modulate it.")
+        return self._shown(line.frequency_hz, "Hz")
+
+    def hold_peak(self, carrier_hz: float, filters: Demodulation) -> None:
+        raise BenchError(f"{self.context.name}: an SDR cannot hold a peak. Remove `peak_hold`.")
+
+    def read_held_peak(self) -> float:
+        raise BenchError(f"{self.context.name}: an SDR cannot hold a peak. Remove `peak_hold`.")
+
+    def read_frequency(self, expected_hz: float) -> float:
+        signal, centre_hz = self._demodulate(expected_hz, _READING_S)
+        return self._shown(centre_hz + signal.offset_hz, "Hz")
+
+    def read_trace(
+        self,
+        start_hz: float,
+        stop_hz: float,
+        resolution_hz: float,
+        reference_dbm: float,
+        detector: TraceDetector,
+    ) -> Trace:
+        if not 0 < stop_hz - start_hz <= _WIDEST_SPAN_HZ + 1:
+            raise self._no_reading(
+                f"cannot span {show_hz(stop_hz - start_hz)}. Keep to {show_hz(_WIDEST_SPAN_HZ)}."
+            )
+        resolution_hz = float(np.clip(resolution_hz, *_RESOLUTIONS_HZ))
+        seconds = min(max(16 * iq.trace_window_s(resolution_hz), 0.02), 0.4)
+        samples, centre_hz = self._unclipped((start_hz + stop_hz) / 2, seconds)
+        samples = samples - samples.mean()
+        hz, power = iq.trace(samples, self._rate_hz, resolution_hz, hold_peak=detector == "peak")
+        points = max(401, math.ceil(6 * (stop_hz - start_hz) / resolution_hz))
+        shown_hz = np.linspace(start_hz, stop_hz, points)
+        level_dbfs = np.interp(shown_hz, centre_hz + hz, 10 * np.log10(power + 1e-20))
+        assert self.options.full_scale_dbm is not None
+        return Trace(shown_hz, level_dbfs + self.options.full_scale_dbm, resolution_hz)
+
+    def _demodulate(self, carrier_hz: float, seconds: float) -> tuple[Demodulated, float]:
+        """The strongest signal near the carrier, and the frequency that its offset is from."""
+        samples, centre_hz = self._unclipped(carrier_hz, seconds + 2 * MARGIN_S)
+        size = iq.frame_size(self._rate_hz, 1000.0)
+        hz = iq.frequencies(size, self._rate_hz)
+        power = iq.frame_powers(samples, tones.hann(size), 4 * size).mean(axis=0)
+        near = np.abs(centre_hz + hz - carrier_hz) < _PULL_IN_HZ
+        offset_hz = iq.strongest_signal(hz[near], power[near])[0]
+        channel = iq.tune(samples, self._rate_hz, offset_hz, _HALF_WIDTH_HZ)
+        level_dbfs = 10 * math.log10(channel.power + 1e-20)
+        if channel.ripple > FM_RIPPLE:
+            raise self._no_reading(
+                f"no steady carrier near {show_hz(carrier_hz)}. Check its cable, and that the "
+                "radio transmits."
+            )
+        if level_dbfs < _WEAKEST_DBFS:
+            raise self._no_reading(
+                f"the carrier is at {level_dbfs:.0f} dBFS, too weak to read. Raise its `gain`, or "
+                "take out attenuation, until it is near -6 dBFS."
+            )
+        return Demodulated(channel), centre_hz
+
+    def _unclipped(self, wanted_hz: float, seconds: float) -> tuple[Complex, float]:
+        low_hz, high_hz = self.context.specs.frequency_range_hz
+        if not low_hz <= wanted_hz <= high_hz:
+            raise self._no_reading(
+                f"{show_hz(wanted_hz)} is outside its frequency_range of {show_hz(low_hz)} to "
+                f"{show_hz(high_hz)}. Use another instrument."
+            )
+        samples, centre_hz = self._capture(wanted_hz, seconds)
+        if iq.clipped_share(samples, self._form.rail):
+            raise self._no_reading("its input clips. Lower its `gain`, or add attenuation.")
+        return samples, centre_hz
+
+    def _capture(self, wanted_hz: float, seconds: float) -> tuple[Complex, float]:
+        """Fresh samples, and the frequency at their centre."""
+        context, options = self.context, self.options
+        tuned_hz = round((wanted_hz - _OFF_CENTRE_HZ) / self._scale)
+        tuning = Tuning(tuned_hz, round(options.rate_hz), options.gain_db)
+        stale, count = (round(s * tuning.rate_hz) for s in (context.specs.settling_s, seconds))
+        context.log(">", f"capture {seconds:.2f} s at {tuned_hz} Hz, gain {options.gain_db:g} dB")
+        done_s = context.clock.now() + (stale + count) / tuning.rate_hz
+        try:
+            data = self.source.capture(tuning, stale + count)
+        except OSError as error:
+            raise BenchError(f"{context.name}: {error}") from None
+        # A simulated SDR answers at once.
+        context.clock.sleep(max(0.0, done_s - context.clock.now()))
+        samples = self._form.decode(memoryview(data)[stale * self._form.size :])
+        if not np.isfinite(samples).all():
+            raise BenchError(f"{context.name}: sends values that are not samples. Check `format`.")
+        return samples, tuned_hz * self._scale
+
+    def _shown(self, value: float, unit: str) -> float:
+        self.context.log("<", f"{value:.3f} {unit}")
+        return value
+
+    def _no_reading(self, why: str) -> NoReadingError:
+        return NoReadingError(f"{self.context.name}: {why}")
+
+
+def _arguments(filters: Demodulation) -> tuple[float | None, float | None, bool]:
+    return filters.high_pass_hz, filters.low_pass_hz, filters.deemphasis
+
+
+DRIVER = Sdr

@@ -1,0 +1,1 @@
+"""Audio and IQ recordings: reading them in blocks, and measuring what they hold."""

@@ -1,0 +1,72 @@
+"""What a recording holds. Whatever is absent, or was not measured, is None."""
+
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
+
+from pytest_fmradio.dsp.types import Real
+
+
+class Detail(NamedTuple):
+    """For the plot: a spectrum in dB of full scale, and a moment of the waveform."""
+
+    hz: Real
+    level_dbfs: Real
+    seconds: Real
+    wave: Real
+
+
+@dataclass
+class Segment:
+    """One transmission, or one stretch of audio."""
+
+    start_s: float
+    end_s: float
+    level_dbfs: float | None = None
+    clipped: bool = False
+    tone_hz: float | None = None
+    sinad_db: float | None = None
+    distortion_percent: float | None = None
+    analogue_fm: bool | None = None
+    frequency_hz: float | None = None
+    offset_hz: float | None = None
+    peak_deviation_hz: float | None = None
+    rms_deviation_hz: float | None = None
+    tone_deviation_hz: float | None = None
+    ctcss_hz: float | None = None
+    ctcss_deviation_hz: float | None = None
+    occupied_bandwidth_hz: float | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def note_clipping(self, share: float) -> None:
+        if share:
+            self.clipped = True
+            self.notes.append(
+                f"Clipped: {100 * share:.2g} % of the values are at full scale, so the figures "
+                "are partly the recorder's. Record it again with less gain."
+            )
+
+    def as_json(self) -> dict[str, Any]:
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        return {key: round(v, 3) if isinstance(v, float) else v for key, v in values.items()}
+
+
+@dataclass
+class Findings:
+    segments: list[Segment] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    shown: tuple[Segment, Detail] | None = None
+    """The segment to plot: the longest."""
+
+    def add(self, segment: Segment, detail: Detail | None) -> None:
+        self.segments.append(segment)
+        if detail and (self.shown is None or _length(segment) > _length(self.shown[0])):
+            self.shown = segment, detail
+
+
+def decibels(power: float) -> float:
+    return 10 * math.log10(max(power, 1e-30))
+
+
+def _length(segment: Segment) -> float:
+    return segment.end_s - segment.start_s
