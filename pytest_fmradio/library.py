@@ -42,7 +42,7 @@ class Workbench(Bench):
     ) -> None:
         path, unit, shipped = _resolve(str(bench))
         layout = load_layout(path, drivers)
-        self.sources = list(layout.sources)
+        self.sources = list(reversed(layout.sources))
         self.simulation: Simulation | None = None
         if layout.in_process:
             from pytest_fmradio.simulation import simulation

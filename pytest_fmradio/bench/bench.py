@@ -43,7 +43,8 @@ class Bench:
         interrupts: Interrupts | None = None,
         simulator: Callable[[ExitStack], tuple[PortFactory, Clock]] | None = None,
     ) -> None:
-        self.layout, self.radio, self.calibration_path = layout, radio, calibration
+        self.layout, self.radio = layout, radio
+        self.calibration_path: Path | None = calibration
         self.name = layout.tables.name
         self.simulated = layout.simulated
         self.paths = Paths(layout.tables, layout.path, radio.antenna_ohms, set(layout.roles))

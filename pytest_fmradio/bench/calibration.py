@@ -55,10 +55,10 @@ class Corrections:
 
 
 def load_corrections(
-    path: Path, identities: Mapping[str, str], interval_s: float, simulated: bool
+    path: Path | None, identities: Mapping[str, str], interval_s: float, simulated: bool
 ) -> Corrections:
     """A stale calibration still corrects, but narrows no uncertainty. Another bench's is unused."""
-    if not path.exists():
+    if path is None or not path.exists():
         return Corrections(CalibrationEntry(state="absent"))
     text, source = read_text(path)
     try:

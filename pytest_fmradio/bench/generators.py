@@ -19,6 +19,7 @@ class Signal(View):
         super().__init__(setting, role)
         self.frequency_hz = setting.channel.frequency_hz
         self._level_dbm: float | None = None
+        self._output_dbm = -math.inf
 
     def on(
         self,
@@ -28,13 +29,17 @@ class Signal(View):
         modulated: bool = True,
     ) -> None:
         """On channel and with normal modulation, unless told otherwise."""
+        self.ready(frequency, modulated=modulated)
+        self.level(level)
+
+    def ready(self, frequency: str | float | None = None, *, modulated: bool = True) -> None:
+        """Everything that `on` does but the level, which `level` then gives."""
         if modulated:
             self.modulate()
         else:
             self.unmodulate()
         self._level_dbm = None
         self.tune(self._channel.frequency_hz if frequency is None else frequency)
-        self.level(level)
 
     def level(self, level: str | float) -> None:
         """Set the level available at the antenna port, and switch on."""
@@ -48,8 +53,13 @@ class Signal(View):
                 f"outside its level_range of {low:g} to {high:g} dBm. Change the attenuation."
             )
         self._bench.use("receive")
+        # A level on its way down goes before a change of frequency, and one going up after it.
+        output_dbm = round(output_dbm, 2)
+        if output_dbm < self._output_dbm:
+            self._apply("set_level", output_dbm)
         self._apply("set_carrier", self.frequency_hz)
-        self._apply("set_level", round(output_dbm, 2))
+        self._apply("set_level", output_dbm)
+        self._output_dbm = output_dbm
         self._apply("set_rf", True)
         self._level_dbm = level_dbm
 
@@ -62,12 +72,15 @@ class Signal(View):
                 f"{self.role}: {show_hz(frequency_hz)} is outside its frequency_range of "
                 f"{show_hz(low)} to {show_hz(high)}. Use another generator."
             )
-        before_hz, self.frequency_hz = self.frequency_hz, frequency_hz
+        self.frequency_hz = frequency_hz
         if self._level_dbm is not None:
-            # Where the path loses less, turn down first so that the cap holds throughout.
-            output_dbm = self._level_dbm + min(map(self._loss_db, (before_hz, frequency_hz)))
-            self._apply("set_level", round(max(output_dbm, self.specs.level_range_dbm[0]), 2))
             self.level(self._level_dbm)
+
+    def move(self, frequency: str | float, level: str | float) -> None:
+        """Change frequency and level together, keeping the modulation."""
+        self._level_dbm = None
+        self.tune(frequency)
+        self.level(level)
 
     def modulate(self, deviation: str | float | None = None, *tones: str | float) -> None:
         """FM with this deviation for each tone. The default is the standard's normal modulation."""
@@ -119,7 +132,11 @@ class Generators:
         self.interferers = [Signal(setting, r) for r in GENERATORS[1:] if setting.bench.has(r)]
 
     def off(self) -> None:
-        for signal in (self.wanted, *self.interferers):
+        self.wanted.off()
+        self.interferers_off()
+
+    def interferers_off(self) -> None:
+        for signal in self.interferers:
             signal.off()
 
 

@@ -49,12 +49,12 @@ class Key:
     def release(self, *, urgent: bool = False) -> None:
         """Unkey, or raise. Only an operator is waited for, and not when it is urgent."""
         failure = None
-        if not self._radio.manual:
+        if not self._radio.manual_ptt:
             failure = attempt(lambda: self._radio.set_ptt(False), _UNKEY_LIMIT_S, _UNKEY_TRIES)
-        elif urgent and self.down:
-            self._radio.unkey_unattended()
-        else:
+        elif not urgent:
             self._radio.set_ptt(False)
+        elif self.down:
+            self._radio.unkey_unattended()
         if failure:
             message = f"THE RADIO MAY STILL BE KEYED. Unkey it or cut its power now. {failure}"
             self._radio.context.tell(message)

@@ -16,7 +16,7 @@ STANDARD_RECEIVER = Demodulation(50, 15000, deemphasis=True)
 
 _SMALL_HZ = 100.0
 _RESOLUTION_HZ = 1.0
-_METER_NOISE = "the deviation meter's own noise"
+METER_NOISE = "the deviation meter's own noise"
 
 
 class DeviationMeter(View):
@@ -93,9 +93,9 @@ class DeviationMeter(View):
         uncertainty = combined(hz * percent / 100, COVERAGE * scatter, noise_hz)
         reading = Measurement(hz, "Hz", uncertainty, scatter)
         if hz < CLEAR_OF_FLOOR * noise_hz:
-            return replace(reading, bound="at most", limited_by=_METER_NOISE)
+            return replace(reading, bound="at most", limited_by=METER_NOISE)
         if detector != "rms" and noise_hz > 0.02 * hz:
-            return replace(reading, doubt=f"{_METER_NOISE} adds to the peak. Use a quieter meter")
+            return replace(reading, doubt=f"{METER_NOISE} adds to the peak. Use a quieter meter")
         return reading
 
 
@@ -128,11 +128,14 @@ class SpectrumAnalyzer(View):
         stop: str | float,
         resolution: str | float,
         detector: TraceDetector = "peak",
+        headroom_db: float = 0.0,
     ) -> Trace:
-        """One sweep, in dBm at the antenna port."""
+        """One sweep, in dBm at the antenna port. Headroom adds input attenuation."""
         start_hz, stop_hz = in_unit(start, "Hz"), in_unit(stop, "Hz")
         greatest_dbm = self._bench.radio.rated_power_dbm + self._bench.interlock.caps.power_margin
-        reference_dbm = round(greatest_dbm - self._loss_db(self._channel.frequency_hz))
+        reference_dbm = round(
+            greatest_dbm + headroom_db - self._loss_db(self._channel.frequency_hz)
+        )
         trace: Trace = self._read(
             "read_trace", start_hz, stop_hz, in_unit(resolution, "Hz"), reference_dbm, detector
         )

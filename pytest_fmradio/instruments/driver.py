@@ -135,8 +135,10 @@ class Unkeying:
 class RadioDriver(Driver):
     """The base of a radio's control. Override what the radio can do; `set_ptt` at the least."""
 
-    kinds = ("radio",)
+    kinds: ClassVar[tuple[str, ...]] = ("radio",)
     defaults = Specs.of(settling="100 ms")
+    manual_ptt: ClassVar[bool] = False
+    """True where a person works the PTT, and so may have to be waited for."""
 
     def set_ptt(self, keyed: bool) -> None:
         raise self._cannot("set_ptt")
@@ -156,7 +158,7 @@ class RadioDriver(Driver):
             raise self._cannot("set_ctcss")
 
     def unkey_unattended(self) -> None:
-        """For a `manual` driver: unkey as far as can be done without waiting for anyone."""
+        """With `manual_ptt`: unkey as far as can be done without waiting for anyone."""
         self.context.tell("RELEASE THE PTT NOW.")
 
     def unkeying(self) -> Unkeying | None:

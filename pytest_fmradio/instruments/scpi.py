@@ -12,7 +12,7 @@ _MAX_QUEUED_ERRORS = 32
 class ScpiDriver(LinkedDriver):
     models: ClassVar[str]
     """A pattern found in the model field of `*IDN?`. The maker's name changes too often."""
-    error_query: ClassVar[str | None] = "SYST:ERR?"
+    error_query: str | None = "SYST:ERR?"
     identity = ""
 
     def identify(self) -> str:

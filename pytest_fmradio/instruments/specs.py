@@ -61,6 +61,7 @@ class Specs(Table):
     pad_db: PositiveDb = Field(10.0, alias="pad", gt=0)
     temperature_range_c: tuple[Celsius, Celsius] = Field((0.0, 50.0), alias="temperature_range")
     temperature_uncertainty_c: Celsius | None = Field(None, alias="temperature_uncertainty")
+    squelch_steps: int = Field(100, ge=1)
     volume_steps: int | None = Field(None, ge=1, description="Positions above silence")
 
     @classmethod

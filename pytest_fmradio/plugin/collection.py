@@ -109,10 +109,8 @@ class Collection:
         self._order(items)
         for item in filter(is_radio_test, items):
             self._run.header.tests.append(CaseEntry(id=id_of(item), status="not run"))
-            if (case := case_of(item)) and case.quantity:
-                self._run.peers.setdefault((case.quantity, case.standard.id), []).append(
-                    case.channel
-                )
+        in_chamber = (case_of(item) for item in items if group_of(item) == "fm-chamber")
+        self._run.chamber_channels = list(dict.fromkeys(c.channel for c in in_chamber if c))
 
     def _marks(self, case: Case) -> list[pytest.MarkDecorator]:
         run = self._run

@@ -8,6 +8,7 @@ from typing import Any
 import pytest
 
 from pytest_fmradio.plugin.allure import AllureView
+from pytest_fmradio.plugin.baseline import Baseline
 from pytest_fmradio.plugin.parallel import workers
 from pytest_fmradio.plugin.run import Run
 from pytest_fmradio.plugin.summary import write_summary
@@ -52,6 +53,8 @@ class _Sheet:
 class Recorder:
     def __init__(self, run: Run, allure: AllureView | None) -> None:
         self._run, self._allure = run, allure
+        path = run.options.baseline
+        self._baseline = Baseline(path, run.options) if path else None
         self._sheets: dict[int, _Sheet] = {}
         self._errors: list[str] = []
         self._interrupted = self._any_failed = False
@@ -148,6 +151,8 @@ class Recorder:
         record.errors += self._errors
         record.finished = datetime.now(UTC)
         sheet.put_in_order()
+        if self._baseline:
+            self._baseline.apply(record)
         if conclude():
             try:
                 self._run.config.hook.pytest_fmradio_record(
@@ -167,7 +172,8 @@ class Recorder:
         records = [
             sheet.record for sheet in self._sheets.values() if sheet.record.verdict != "pass"
         ]
-        text = "\n".join(f"{r.verdict}: {r.reason}" for r in records) or "a bench gave no record"
+        lines = (line for r in records for line in (f"{r.verdict}: {r.reason}", *r.regressions))
+        text = "\n".join(lines) or "a bench gave no record"
         test = partial(pytest.TestReport, "fmradio::verdict", ("fmradio", None, "verdict"), {})
         for report in (test("failed", text, "call"), test("passed", None, "teardown")):
             session.config.hook.pytest_runtest_logreport(report=report)

@@ -58,8 +58,7 @@ class Run:
         self.failed_to_open = False
         self.attempt = Attempt("")
         self.memo = Memo()
-        self.peers: dict[tuple[str, str], list[Channel]] = {}
-        """For each quantity and standard, the channels that the run will measure."""
+        self.chamber_channels: list[Channel] = []
 
     @cached_property
     def selection(self) -> Selection:
@@ -124,9 +123,10 @@ class Run:
             conditions,
             quick=options.plan == "quick",
             memo=self.memo if leaves_the_radio_alone(item) else None,
-            go_no_go=case.limit if options.go_no_go and is_shipped(item) else None,
+            limit=case.limit,
+            go_no_go=options.go_no_go and is_shipped(item),
             guard_band=options.decision == "guard-band",
-            channels=self.peers.get((case.quantity or "", case.standard.id), ()),
+            channels=self.chamber_channels if case.channel in self.chamber_channels else (),
         )
         job.normalise()
         if {"generators", "audio_analyzer"} <= set(item.fixturenames) and self._has_volume():

@@ -23,13 +23,16 @@ class Job(Hookup):
         *,
         quick: bool = False,
         memo: Memo | None = None,
-        go_no_go: Limit | None = None,
+        limit: Limit | None = None,
+        go_no_go: bool = False,
         guard_band: bool = False,
         channels: Sequence[Channel] = (),
     ) -> None:
         self.watched = Watched(conditions)
         super().__init__(Setting(bench, channel, cast(Conditions, self.watched)))
         self.quick, self.memo, self.go_no_go, self.guard_band = quick, memo, go_no_go, guard_band
+        self.limit = limit
+        """What the result will be judged by. It may save or add checks, never change a value."""
         self.channels = tuple(channels) or (channel,)
         """Every channel that shares this one's time in the chamber."""
 

@@ -1,6 +1,15 @@
 """The receiver's measurements, each a method."""
 
-from pytest_fmradio.procedures import rx_audio, sensitivity
+from pytest_fmradio.procedures import (
+    bandwidth,
+    current,
+    intermodulation,
+    rejection,
+    rx_audio,
+    sensitivity,
+    spurious_response,
+    squelch,
+)
 from pytest_fmradio.procedures.rx import Rx
 
 
@@ -9,4 +18,22 @@ class Receiver(Rx):
 
     quieting_sensitivity = sensitivity.quieting_sensitivity
     usable_sensitivity = sensitivity.usable_sensitivity
+    squelch_threshold = squelch.squelch_threshold
+    modulation_acceptance = bandwidth.modulation_acceptance
     audio_response = rx_audio.audio_response
+    selectivity = rejection.selectivity
+    spurious_response = spurious_response.spurious_response
+    intermodulation = intermodulation.intermodulation
+    audio_power = rx_audio.audio_power
+    hum_and_noise = rx_audio.hum_and_noise
+    impulse_rejection = squelch.impulse_rejection
+    impulse_rejection_with_carrier = squelch.impulse_rejection_with_carrier
+    ctcss_opening = squelch.ctcss_opening
+    distortion = rx_audio.distortion
+    co_channel_rejection = rejection.co_channel_rejection
+    blocking = rejection.blocking
+    displacement_bandwidth = bandwidth.displacement_bandwidth
+    standby_current = current.standby
+    supply_current = current.receiving
+
+    selectivity_curve = rejection.selectivity_curve

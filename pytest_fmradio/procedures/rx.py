@@ -28,8 +28,7 @@ class Rx(Procedures):
 
     def strong_signal(self) -> None:
         """The standard's strong signal with normal modulation, and nothing else."""
-        for interferer in self.interferers:
-            interferer.off()
+        self.generators.interferers_off()
         self.wanted.on(self.conditions.strong_signal.to("dBm", self.declared.antenna_ohms))
 
     def set_volume(self, percent: float, *, on_noise: bool = False) -> float:
@@ -65,6 +64,7 @@ class Rx(Procedures):
         limit_dbm: float | None = None,
         goal: Goal = FINE,
         spread: float = 7.0,
+        ceiling: float = math.inf,
     ) -> Measurement:
         """The level of `signals` at which `read` crosses `target`.
 
@@ -92,7 +92,14 @@ class Rx(Procedures):
             guess = limit_dbm
         if found is None:
             crossing = find_crossing(
-                read_at, target, guess=guess, span=span, rising=rising, goal=goal, spread=spread
+                read_at,
+                target,
+                guess=guess,
+                span=span,
+                rising=rising,
+                goal=goal,
+                spread=spread,
+                ceiling=ceiling,
             )
             found = measured(crossing, "dBm", uncertainty, "the generator's range")
         x, y = zip(*seen, strict=True)
@@ -103,8 +110,8 @@ class Rx(Procedures):
         self, quantity: str, uncertainty: float, reference_dbm: float | None = None
     ) -> float | None:
         """Under go/no-go, the level that just meets the limit: wanted, or interfering."""
-        limit = self.job.go_no_go
-        if limit is None or limit.quantity != quantity:
+        limit = self.job.limit
+        if not self.job.go_no_go or limit is None or limit.quantity != quantity:
             return None
         guard = uncertainty + 0.05 if self.job.guard_band else 0.0
         lower, upper = limit.at("dBm" if reference_dbm is None else "dB", None, reference_dbm)

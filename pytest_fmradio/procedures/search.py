@@ -63,6 +63,7 @@ def find_crossing(
     span: tuple[float, float],
     rising: bool = True,
     floor: float = 0.0,
+    ceiling: float = math.inf,
     scatter: float = 1.0,
     spread: float = 7.0,
     goal: Goal = FINE,
@@ -70,10 +71,11 @@ def find_crossing(
     """Where `read` crosses `target`. It is never called outside `span`.
 
     Both axes are in units like decibels, with a slope of about 0.5 to 10. Readings level off at
-    `floor`. `scatter` is their likely standard deviation, and `spread` that of `guess`.
+    `floor` and `ceiling`. `scatter` is their likely standard deviation; `spread` is the guess's.
     """
     low, high = span
-    belief = _Belief(span, guess, spread, scatter, rising, min(target - floor, _HEADROOM))
+    room = min(target - floor, _HEADROOM), min(ceiling - target, _HEADROOM)
+    belief = _Belief(span, guess, spread, scatter, rising, room)
     xs: list[float] = []
     ys: list[float] = []
     while True:
@@ -114,10 +116,11 @@ class _Belief:
         spread: float,
         scatter: float,
         rising: bool,
-        legroom: float,
+        room: tuple[float, float],
     ) -> None:
         self._crossings = np.arange(span[0] - _BEYOND, span[1] + _BEYOND, _GRID)
-        self._sign, self._legroom = (1 if rising else -1), legroom
+        self._sign = 1 if rising else -1
+        self._legroom, self._headroom = room
         self._variances = (scatter * _SCATTERS) ** 2
         near = np.exp(-0.5 * ((self._crossings - min(max(guess, span[0]), span[1])) / spread) ** 2)
         places = 0.9 * near / near.sum() + 0.1 / len(near)
@@ -128,10 +131,10 @@ class _Belief:
 
     def update(self, x: float, excess: float) -> None:
         line = np.outer((self._sign * (x - self._crossings)).astype(np.float32), _SLOPES)
-        room = np.where(line < 0, np.float32(self._legroom), np.float32(_HEADROOM))
+        room = np.where(line < 0, np.float32(self._legroom), np.float32(self._headroom))
         expected = (room * np.tanh(line / room))[..., None]
         variance = self._variances + (_CURVE_ERROR * expected) ** 2
-        miss = (min(max(excess, -self._legroom), _HEADROOM) - expected) ** 2 / variance
+        miss = (min(max(excess, -self._legroom), self._headroom) - expected) ** 2 / variance
         tail = (1 + miss / _DEGREES_OF_FREEDOM) ** (_DEGREES_OF_FREEDOM + 1)
         odds = self._odds / np.sqrt(tail * variance)
         places = odds.sum(axis=(1, 2), dtype=np.float64)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from statistics import fmean
+from typing import NamedTuple
 
 from pytest_fmradio.procedures.leakage import checked_for_leaks
 from pytest_fmradio.procedures.rx import Rx
@@ -15,9 +16,14 @@ QUIETING_DB = 20.0
 NOISE_VOLUME_PERCENT = 25.0
 
 
+class AtSinad(NamedTuple):
+    level: Measurement
+    output_w: float
+
+
 def usable_sensitivity(rx: Rx) -> Measurement:
     """The level for the standard's SINAD, or for half of rated audio power if that is higher."""
-    return sinad_level(rx, rx.limit_dbm("rx.usable_sensitivity", rx.wanted.uncertainty_db))
+    return usable_level(rx, rx.limit_dbm("rx.usable_sensitivity", rx.wanted.uncertainty_db))
 
 
 def quieting_sensitivity(rx: Rx) -> Measurement:
@@ -25,8 +31,26 @@ def quieting_sensitivity(rx: Rx) -> Measurement:
     return quieting_level(rx, rx.limit_dbm("rx.quieting_sensitivity", rx.wanted.uncertainty_db))
 
 
+def no_reference(level: Measurement) -> str | None:
+    """Why other measurements cannot be referred to this sensitivity, or None."""
+    if level.void or level.bound:
+        why = level.void or f"it is beyond {level.limited_by}"
+        return f"there is no sensitivity to refer to: {why}"
+    return None
+
+
 @shared
-def sinad_level(rx: Rx, limit_dbm: float | None, /) -> Measurement:
+def usable_level(rx: Rx, limit_dbm: float | None, /) -> Measurement:
+    found, output_w = sinad_level(rx, limit_dbm)
+    half_w = rx.declared.rated_audio_power_w / 2
+    if rx.conditions.half_power_rule and output_w < half_w and found.bound != "at least":
+        raised = _level_for_half_power(rx, found, half_w)
+        return replace(raised, void=found.void or raised.void)
+    return found
+
+
+@shared
+def sinad_level(rx: Rx, limit_dbm: float | None, /) -> AtSinad:
     target, watts = rx.conditions.sinad, []
 
     def sinad() -> float:
@@ -36,7 +60,8 @@ def sinad_level(rx: Rx, limit_dbm: float | None, /) -> Measurement:
 
     set_volume_for_sinad(rx)
     with rx.step(f"Lower the level to {target:g} dB SINAD"):
-        rx.wanted.on(rx.wanted.range_dbm()[0] if limit_dbm is None else limit_dbm)
+        rx.generators.interferers_off()
+        rx.wanted.ready()
         found = rx.level_for(
             [rx.wanted],
             sinad,
@@ -46,11 +71,7 @@ def sinad_level(rx: Rx, limit_dbm: float | None, /) -> Measurement:
             limit_dbm=limit_dbm,
         )
     output_w = fmean(watts[-2:])
-    found = checked_for_leaks(rx, found, sinad, target, trace_db=0.8)
-    half_w = rx.declared.rated_audio_power_w / 2
-    if rx.conditions.half_power_rule and output_w < half_w and found.bound != "at least":
-        return replace(_level_for_half_power(rx, found, half_w), void=found.void)
-    return found
+    return AtSinad(checked_for_leaks(rx, found, sinad, target, trace_db=0.8), output_w)
 
 
 def set_volume_for_sinad(rx: Rx) -> None:
@@ -62,7 +83,9 @@ def _level_for_half_power(rx: Rx, sinad_found: Measurement, half_w: float) -> Me
         # Output grows far more slowly with level than SINAD does, so its scale is stretched.
         return 50 + 50 * math.log10(rx.audio.power().value / half_w)
 
+    set_volume_for_sinad(rx)
     with rx.step("The output is under half of rated power: raise the level until it is not"):
+        rx.wanted.ready()
         found = rx.level_for(
             [rx.wanted], output, 50, guess=sinad_found.value + 5, y_label="", goal=COARSE
         )
@@ -82,7 +105,7 @@ def quieting_level(rx: Rx, limit_dbm: float | None, /) -> Measurement:
         return noise_db - rx.level_db()
 
     with rx.step(f"Raise an unmodulated carrier to {QUIETING_DB:g} dB of quieting"):
-        rx.wanted.on(rx.wanted.range_dbm()[0], modulated=False)
+        rx.wanted.ready(modulated=False)
         found = rx.level_for(
             [rx.wanted],
             quieting,

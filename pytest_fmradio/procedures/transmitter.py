@@ -1,6 +1,14 @@
 """The transmitter's measurements, each a method."""
 
-from pytest_fmradio.procedures import modulation, power
+from pytest_fmradio.procedures import (
+    close_in,
+    ctcss,
+    current,
+    frequency,
+    modulation,
+    power,
+    spurious_emissions,
+)
 from pytest_fmradio.procedures.tx import Tx
 
 
@@ -9,3 +17,16 @@ class Transmitter(Tx):
 
     carrier_power = power.carrier_power
     modulation_limiting = modulation.modulation_limiting
+    audio_response = modulation.audio_response
+    distortion = modulation.distortion
+    hum_and_noise = modulation.hum_and_noise
+    spurious_emissions = spurious_emissions.spurious_emissions
+    frequency_stability = frequency.frequency_stability
+    frequency_error = frequency.frequency_error
+    occupied_bandwidth = close_in.occupied_bandwidth
+    emission_mask = close_in.emission_mask
+    adjacent_channel_power = close_in.adjacent_channel_power
+    audio_low_pass = modulation.audio_low_pass
+    ctcss_deviation = ctcss.ctcss_deviation
+    ctcss = ctcss.ctcss
+    supply_current = current.transmitting

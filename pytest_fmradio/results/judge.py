@@ -102,6 +102,8 @@ def _judge_point(point: Point, m: Measurement, limit: Limit, rule: DecisionRule)
         reason = "inside the limit, but by less than the guard band"
     if outcome == "fail" and m.doubt:
         outcome, reason = "inconclusive", m.doubt
+    elif outcome == "pass" and m.gap:
+        outcome, reason = "inconclusive", m.gap
     too_coarse = upper is not None and m.uncertainty >= upper - _ROUNDING > 0
     if limit.quantity in _NEEDS_A_BETTER_REFERENCE and too_coarse and margin > -m.uncertainty:
         outcome = "inconclusive"
@@ -129,6 +131,7 @@ def _plot(m: Measurement, judged: list[_Judged]) -> Plot | None:
         y=[_tidy(y, 5) for y in curve.y],
         target=curve.target,
         x_is_value=curve.x_is_value,
+        band=curve.band,
     )
     if m.points and not curve.x:
         ordered = sorted(judged, key=lambda j: j.point.x)

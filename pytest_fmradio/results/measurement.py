@@ -32,6 +32,8 @@ class Curve:
     style: Literal["line", "log", "dots", "stems"] = "line"
     target: float | None = None
     x_is_value: bool = False
+    band: tuple[float, float] | None = None
+    """A stretch of the x axis to mark, where the value is not a height on this curve."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,8 @@ class Measurement:
     """What on the bench made this a bound."""
     doubt: str | None = None
     """A bench effect, not ruled out, that could only make the radio look worse."""
+    gap: str | None = None
+    """A part of the method that the bench could not cover, so that the radio may be worse."""
     void: str | None = None
     """Why the value says nothing about the radio."""
     reference_dbm: float | None = None

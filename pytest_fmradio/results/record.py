@@ -36,6 +36,7 @@ class Plot(Part):
     upper: list[float | None] = []
     target: float | None = None
     x_is_value: bool = False
+    band: tuple[float, float] | None = None
 
 
 class Result(Part):

@@ -36,6 +36,10 @@ def sweep(
         # A peak detector shows the most that each point's share of the span holds.
         slack_hz = step_hz / 2 if detector == "peak" else 0.0
         line_hz, line_mw = emission.lines()
+        # An overdriven mixer makes a second harmonic of its own.
+        own_share = emission.power_mw * milliwatts(-attenuation_db - flaws.harmonic_intercept)
+        line_hz = np.append(line_hz, 2 * emission.frequency_hz)
+        line_mw = np.append(line_mw, emission.power_mw * own_share)
         near = np.abs(line_hz - (hz[0] + hz[-1]) / 2) < hz[-1] - hz[0] + 10 * resolution_hz
         distance = np.maximum(np.abs(hz[:, None] - line_hz[near]) - slack_hz, 0)
         response = np.exp2(-np.minimum((2 * distance / resolution_hz) ** 2, 100)) * line_mw[near]

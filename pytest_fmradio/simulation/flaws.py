@@ -35,6 +35,7 @@ class Flaws(Table):
     residual_deviation: Hertz = Field(0.5, description="RMS in 3 kHz")
     power_error: Percent = 0.0
     noise_figure: PositiveDb = 20.0
+    harmonic_intercept: Dbm = Field(90.0, description="Of an analyser's mixer")
 
 
 class SimulationTable(Table):

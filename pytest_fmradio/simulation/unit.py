@@ -76,7 +76,7 @@ class TransmitterParts(Table):
     preemphasis: Seconds = 750e-6
     limiter: Hertz = Field(3650.0, description="Where it clips, before the splatter filter")
     limiter_overshoot: Percent = 0.0
-    splatter_filter: Hertz = 2970.0
+    splatter_filter: Hertz = 3080.0
     splatter_order: int = Field(6, ge=0, le=20)
     residual_fm: Hertz = Field(0.4, description="RMS in 3 kHz")
     hum: Hertz = 1.5

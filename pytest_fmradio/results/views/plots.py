@@ -48,7 +48,11 @@ def plot_result(result: Result, simulated: bool, form: Literal["png", "svg"] = "
         axes.plot(x, y, "o-" if len(x) < 60 else "-", color=INK, markersize=3, label="measured")
     if plot.target is not None:
         axes.axhline(plot.target, color=GREY, linestyle=":", label=f"target, {plot.target:g}")
-    _draw_limit(axes, result, plot, x)
+    if plot.band is None:
+        _draw_limit(axes, result, plot, x)
+    else:
+        label = f"{wording.value_text(result)}; limit {wording.limit_text(result)}"
+        axes.axvspan(*(edge / scale for edge in plot.band), color=LIMIT, alpha=0.12, label=label)
     if plot.style == "log":
         axes.set_xscale("log")
         ticks = [tick for tick in _AUDIO_TICKS if min(x) * 0.9 <= tick <= max(x) * 1.1]

@@ -1,0 +1,90 @@
+"""`fmradio check`."""
+
+from argparse import ArgumentParser, Namespace
+
+from pytest_fmradio.bench.normal_conditions import normal_conditions
+from pytest_fmradio.cli.arguments import add_bench_arguments, bench_from
+from pytest_fmradio.errors import BenchError
+from pytest_fmradio.library import Workbench
+from pytest_fmradio.procedures import needs
+from pytest_fmradio.procedures.requirements import findings
+from pytest_fmradio.results.views.terminal import aligned
+from pytest_fmradio.results.wording import SIMULATED
+from pytest_fmradio.standards.quantities import QUANTITIES
+from pytest_fmradio.standards.selection import select_standards
+from pytest_fmradio.standards.standard import Standard
+
+_MET = {True: "met", False: "NOT MET", None: ""}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_bench_arguments(parser)
+    parser.add_argument(
+        "--standard",
+        "--fm-standard",
+        action="append",
+        help="list tests for this one (default: all)",
+    )
+
+
+def run(arguments: Namespace) -> int:
+    bench = bench_from(arguments)
+    standards = select_standards(arguments.standard or ["all"], bench.radio, bench.radio.channels)
+    with bench:
+        conditions = normal_conditions(bench)
+        found = findings(bench, max(bench.radio.channels, key=lambda channel: channel.frequency_hz))
+    print(f"Bench {bench.name}, for the {bench.radio.model}." + f" {SIMULATED}." * bench.simulated)
+    _section("Instruments", [(name, identity) for name, identity in bench.identities.items()])
+    _section(
+        "Normal conditions",
+        [(c.name, str(c), "" if c.value is None else _MET[not c.problem]) for c in conditions],
+    )
+    _section(
+        "Requirements", [(f.role, f.requirement, f.basis, f.value, _MET[f.met]) for f in found]
+    )
+    entry = bench.corrections.entry
+    print(f"\nDeviation calibration: {entry.state} {entry.date or ''}".rstrip())
+    refusal = _refusal(bench)
+    print(f"Keying: {refusal or 'allowed on every channel'}")
+    _section(
+        "Tests", [row for name in QUANTITIES if (row := _test(bench, name, standards, refusal))]
+    )
+    poor = any(f.met is False for f in found) or any(c.problem for c in conditions)
+    return int(poor or bool(refusal and bench.layout.tables.load))
+
+
+def _section(title: str, rows: list[tuple[str, ...]]) -> None:
+    print(f"\n{title}")
+    for line in aligned(rows):
+        print(f"  {line}")
+
+
+def _refusal(bench: Workbench) -> str | None:
+    try:
+        for channel in bench.radio.channels:
+            bench.interlock.check_keying(channel)
+    except BenchError as error:
+        return str(error)
+    return None
+
+
+def _test(
+    bench: Workbench, quantity: str, standards: list[Standard], refusal: str | None
+) -> tuple[str, ...] | None:
+    lacks = {
+        standard.id: needs.lacking(
+            bench.layout, quantity, standard.conditions(bench.radio, channel)
+        )
+        for standard in standards
+        for channel in bench.radio.channels
+        if standard.limit(quantity, bench.radio, channel)
+    }
+    if not lacks:
+        return None
+    if all(lacks.values()):
+        least: list[str] = min(lacks.values(), key=len)
+        return quantity, f"cannot run: needs {' and '.join(least)}"
+    if refusal and quantity.startswith("tx."):
+        return quantity, "cannot run: keying is refused"
+    but = "".join(f"; for {id} it needs {' and '.join(lack)}" for id, lack in lacks.items() if lack)
+    return quantity, f"can run{but}"

@@ -1,0 +1,42 @@
+"""`fmradio compare`."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from pytest_fmradio.results.compare import compare, parse_tolerances
+from pytest_fmradio.results.store import load_record
+from pytest_fmradio.results.views.comparison import as_markdown, as_text
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("old", type=Path, help="the baseline's record")
+    parser.add_argument("new", type=Path)
+    parser.add_argument(
+        "--tolerance",
+        "--fm-tolerance",
+        action="append",
+        default=[],
+        metavar="QUANTITY=FIGURE",
+        help="the change allowed beyond repeatability (default: 0.5 dB, or 3 %% of the limit)",
+    )
+    parser.add_argument("--markdown", action="store_true", help="print Markdown for a pull request")
+    parser.add_argument("--allow-missing", action="store_true", help="the new run may cover less")
+
+
+def run(arguments: Namespace) -> int:
+    old, new = load_record(arguments.old), load_record(arguments.new)
+    comparison = compare(old, new, parse_tolerances(arguments.tolerance, old))
+    worse, code = len(comparison.in_state("worse")), 1
+    unknown = len(comparison.missing) + sum(c.hides_a_value for c in comparison.changes)
+    if comparison.refusal:
+        conclusion, code = f"Cannot compare: {comparison.refusal}.", 2
+    elif worse:
+        conclusion = f"REGRESSION in {worse} of {len(comparison.changes)} measurements."
+    elif new.verdict != "pass" and not new.regressions:
+        conclusion = f"NOT CLEARED: the new run's verdict is {new.verdict} ({new.reason})."
+    elif unknown and not arguments.allow_missing:
+        conclusion = f"NOT CLEARED: {unknown} of the baseline's measurements are missing."
+    else:
+        conclusion, code = f"No regression in {len(comparison.changes)} measurements.", 0
+    print((as_markdown if arguments.markdown else as_text)(comparison, old, new, conclusion))
+    return code

@@ -1,0 +1,40 @@
+"""`--fm-baseline`: the release gate."""
+
+import pytest
+
+from pytest_fmradio.errors import InputError
+from pytest_fmradio.plugin.options import Options
+from pytest_fmradio.results.compare import compare, name_of, parse_tolerances
+from pytest_fmradio.results.record import Record
+from pytest_fmradio.results.store import load_record
+
+
+class Baseline:
+    """Read before any test, so that a wrong path costs no bench time."""
+
+    def __init__(self, path: str, options: Options) -> None:
+        if options.go_no_go:
+            raise pytest.UsageError("--fm-baseline needs values, not bounds. Drop --fm-go-no-go.")
+        try:
+            self._record = load_record(path)
+            self._tolerances = parse_tolerances(options.tolerances, self._record)
+        except InputError as error:
+            raise pytest.UsageError(f"--fm-baseline: {error}") from None
+        self._path = path
+
+    def apply(self, record: Record) -> None:
+        """A measurement that this run did not set out to make is noted, and fails nothing."""
+        comparison = compare(self._record, record, self._tolerances)
+        if comparison.refusal:
+            record.errors.append(f"the baseline cannot be used: {comparison.refusal}")
+            return
+        record.regressions = [str(change) for change in comparison.in_state("worse")]
+        record.notes += [
+            f"Compared {len(comparison.changes)} measurements with the baseline {self._path}.",
+            *comparison.warnings,
+        ]
+        for what, results in (
+            ("In the baseline but missing now", comparison.missing),
+            ("Not comparable", [change.new for change in comparison.in_state("not comparable")]),
+        ):
+            record.notes += [f"{what}: {', '.join(map(name_of, results))}."] * bool(results)

@@ -1,0 +1,43 @@
+"""Where a superheterodyne is likely to respond, and the range in which a response counts."""
+
+from pytest_fmradio.inputs.radio_file import Channel, RadioFile
+
+_LOWEST_HZ = 100e3
+_HIGHEST_SUBHARMONIC = 10
+
+
+def search_range_hz(radio: RadioFile, channel: Channel, harmonic: int = 3) -> tuple[float, float]:
+    """From the lowest frequency in the radio to the greater of 1 GHz and a harmonic."""
+    inside = (*radio.intermediate_frequencies_hz, *radio.crystals_hz)
+    return min(inside, default=_LOWEST_HZ), max(1e9, harmonic * channel.frequency_hz)
+
+
+def counts(frequency_hz: float, channel: Channel) -> bool:
+    """The channel with its neighbours is left out, and so are its subharmonics: a generator's own
+    harmonic would be heard there.
+    """
+    return all(
+        abs(frequency_hz * order - channel.frequency_hz) > channel.spacing_hz
+        for order in range(1, _HIGHEST_SUBHARMONIC + 1)
+    )
+
+
+def predicted_responses(radio: RadioFile, channel: Channel) -> dict[float, str]:
+    """Each frequency with its name. A side of injection that is not declared is tried both ways."""
+    found: dict[float, str] = {}
+    f0, ifs = channel.frequency_hz, radio.intermediate_frequencies_hz
+    sides = [[1 if side == "high" else -1] for side in radio.injection] + [[-1, 1]] * len(ifs)
+    for first in sides[0] if ifs else ():
+        oscillator_hz = abs(f0 + first * ifs[0])
+        found[abs(f0 + 2 * first * ifs[0])] = "the image"
+        found[abs(f0 + first * ifs[0] / 2)] = "the half-IF response"
+        for order in (2, 3):
+            for side in (-1, 1):
+                found[abs(order * oscillator_hz + side * ifs[0])] = f"oscillator harmonic {order}"
+        for second in sides[1] if len(ifs) > 1 else ():
+            # High-side injection turns the first IF's spectrum over.
+            found[f0 - 2 * first * second * ifs[1]] = "the second image"
+            found[f0 - first * second * ifs[1] / 2] = "the second half-IF response"
+    found |= dict.fromkeys(ifs, "an IF")
+    low, high = search_range_hz(radio, channel)
+    return {hz: name for hz, name in found.items() if low <= hz <= high and counts(hz, channel)}

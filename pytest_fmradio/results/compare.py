@@ -1,0 +1,189 @@
+"""Changes for the worse between two records, even where both are inside the limit."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from pytest_fmradio.errors import InputError, suggest
+from pytest_fmradio.inputs.figures import Figure, parse
+from pytest_fmradio.results import wording
+from pytest_fmradio.results.record import Record, Result
+from pytest_fmradio.standards.quantities import QUANTITIES
+
+# Of the difference's standard deviation: one false alarm in 4000 before any tolerance is added.
+_REPEATABILITY = 3.5
+_TOLERANCE_DB = 0.5
+_TOLERANCE_OF_LIMIT = 0.03
+
+State = Literal["worse", "better", "unchanged", "not comparable"]
+Tolerances = Mapping[str, Figure]
+
+
+@dataclass(frozen=True)
+class Change:
+    old: Result
+    new: Result
+    state: State
+    worse_by: float | None = None
+    allowed: float | None = None
+
+    @property
+    def hides_a_value(self) -> bool:
+        """The baseline has a value that the new record cannot be held against."""
+        return self.state == "not comparable" and self.old.bound is None and not self.new.limited_by
+
+    def __str__(self) -> str:
+        unit = wording.difference_unit(self.new.unit)
+        values = " to ".join(wording.value_text(r, emf=False) for r in (self.old, self.new))
+        if self.worse_by is None or self.allowed is None:
+            return f"{name_of(self.new)} went from {values}: {self.new.outcome}"
+        by, allowed = wording.show(self.worse_by, unit), wording.show(self.allowed, unit)
+        return f"{name_of(self.new)} went from {values}: worse by {by}, where {allowed} is allowed"
+
+
+@dataclass
+class Comparison:
+    changes: list[Change] = field(default_factory=list)
+    missing: list[Result] = field(default_factory=list)
+    added: list[Result] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    refusal: str | None = None
+    """Why the two records cannot show that nothing got worse."""
+
+    def in_state(self, state: State) -> list[Change]:
+        return [change for change in self.changes if change.state == state]
+
+
+def name_of(result: Result) -> str:
+    return f"{result.quantity} [{result.channel}, {result.standard}]"
+
+
+def parse_tolerances(written: Iterable[str], baseline: Record) -> dict[str, Figure]:
+    """From `QUANTITY=FIGURE`. For a quantity not itself in %, a percentage is of the old value."""
+    units = {
+        result.quantity: wording.difference_unit(result.unit) for result in baseline.measurements
+    }
+    tolerances = {}
+    for text in written:
+        quantity, _, figure = (part.strip() for part in text.partition("="))
+        try:
+            if not figure:
+                raise InputError("write it like rx.usable_sensitivity=1dB.")
+            if quantity not in units:
+                raise InputError(f"the baseline has no {quantity}. {suggest(quantity, units)}")
+            tolerances[quantity] = tolerance = parse(figure)
+            relative = tolerance.unit == "%" and units[quantity] != "dB"
+            if (tolerance.value if relative else tolerance.to(units[quantity])) < 0:
+                raise InputError("a tolerance cannot be negative.")
+        except InputError as error:
+            raise InputError(f"tolerance {text!r}: {error}") from None
+    return tolerances
+
+
+def compare(old: Record, new: Record, tolerances: Tolerances) -> Comparison:
+    before, after = _keyed(old), _keyed(new)
+    comparison = Comparison(
+        [_change(before[key], after[key], tolerances) for key in after if key in before],
+        [before[key] for key in before if key not in after],
+        [after[key] for key in after if key not in before],
+        _warnings(old, new),
+    )
+    if old.simulated != new.simulated:
+        which = "baseline" if old.simulated else "new record"
+        comparison.refusal = f"the {which} is simulated and the other is real"
+    elif len(comparison.in_state("not comparable")) == len(comparison.changes):
+        comparison.refusal = "the two records have no measurement that can be compared"
+    return comparison
+
+
+def _keyed(record: Record) -> dict[tuple[str, str, str, int], Result]:
+    seen: Counter[tuple[str, str, str]] = Counter()
+    keyed = {}
+    for result in record.measurements:
+        key = result.quantity, result.channel, result.standard
+        seen[key] += 1
+        keyed[(*key, seen[key])] = result
+    return keyed
+
+
+def _warnings(old: Record, new: Record) -> list[str]:
+    def bench(record: Record) -> dict[str, object]:
+        return {
+            "name": record.bench,
+            "instruments": sorted((entry.roles, entry.identity) for entry in record.instruments),
+            "calibration": record.calibration and record.calibration.date,
+            "file": record.inputs[0].sha256 if record.inputs else None,
+        }
+
+    warnings = []
+    if changed := [what for what, was in bench(old).items() if bench(new)[what] != was]:
+        warnings.append(
+            f"The bench has changed ({', '.join(changed)}), and may explain a difference."
+        )
+    for what in ("model", "serial", "plan"):
+        if (was := getattr(old, what)) != (now := getattr(new, what)):
+            warnings.append(f"The {what} differs: {was} then, {now} now.")
+    if old.verdict != "pass":
+        warnings.append(f"The baseline's own verdict is {old.verdict}.")
+    if old.simulated and new.simulated:
+        warnings.append("Both records are SIMULATED.")
+    return warnings
+
+
+def _change(old: Result, new: Result, tolerances: Tolerances) -> Change:
+    if old.outcome == "pass" and new.outcome != "pass":
+        return Change(old, new, "worse")
+    if (old.unit, old.frequency) != (new.unit, new.frequency) or "inconclusive" in (
+        old.outcome,
+        new.outcome,
+    ):
+        return Change(old, new, "not comparable")
+    worse_by, good_bound = _worsening(old, new)
+    allowed = _tolerance(old, new, tolerances) + _REPEATABILITY * math.hypot(
+        old.scatter, new.scatter
+    )
+    # A bound on the good side hides how good a value is: it shows only that the other is worse.
+    if worse_by > allowed and new.bound not in good_bound and old.bound in (None, *good_bound):
+        return Change(old, new, "worse", worse_by, allowed)
+    if old.bound or new.bound:
+        both_hidden = old.limited_by and new.limited_by and abs(worse_by) <= allowed
+        return Change(old, new, "unchanged" if both_hidden else "not comparable")
+    return Change(old, new, "better" if worse_by < -allowed else "unchanged", worse_by, allowed)
+
+
+def _worsening(old: Result, new: Result) -> tuple[float, tuple[str, ...]]:
+    """How much worse, and which kind of bound lies on the good side."""
+    assert old.value is not None
+    assert new.value is not None
+    rise = new.value - old.value
+    one_sided = "higher" if new.upper is None else "lower" if new.lower is None else "centred"
+    better = QUANTITIES[new.quantity].better if new.quantity in QUANTITIES else one_sided
+    if better != "centred":
+        sign, bound = (1, "at most") if better == "lower" else (-1, "at least")
+        if (
+            new.where
+            and old.margin is not None
+            and new.margin is not None
+            and old.clause == new.clause
+        ):
+            return old.margin - new.margin, (bound,)  # Under a mask the worst point may move.
+        return sign * rise, (bound,)
+    if old.plot and new.plot and new.where and old.plot.x == new.plot.x:
+        pairs = zip(old.plot.y, new.plot.y, strict=True)
+        return max(abs(now or 0) - abs(was or 0) for was, now in pairs), ()
+    if new.lower is None or new.upper is None:
+        # Power held only under a ceiling is still worse for falling.
+        return (-rise if new.upper is None else abs(rise)), ()
+    middle = (new.lower + new.upper) / 2
+    return abs(new.value - middle) - abs(old.value - middle), ()
+
+
+def _tolerance(old: Result, new: Result, tolerances: Tolerances) -> float:
+    unit = wording.difference_unit(new.unit)
+    if stated := tolerances.get(new.quantity):
+        return stated.value if stated.unit == unit else stated.value / 100 * abs(old.value or 0)
+    if unit == "dB":
+        return _TOLERANCE_DB
+    return _TOLERANCE_OF_LIMIT * max(abs(new.lower or 0), abs(new.upper or 0))
