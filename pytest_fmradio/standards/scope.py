@@ -24,6 +24,12 @@ def _listed(written: Any) -> Any:
     return [written] if isinstance(written, str) else written
 
 
+def _words(written: Any) -> Any:
+    if not isinstance(words := _listed(written), list):
+        return words
+    return [word.strip().lower() if isinstance(word, str) else word for word in words]
+
+
 def _listed_ranges(written: Any) -> Any:
     one = isinstance(written, list) and written and isinstance(written[0], str)
     return [written] if one else written
@@ -51,6 +57,7 @@ Carrier = Annotated[Hertz, AfterValidator(_carrier)]
 Width = Annotated[Hertz, AfterValidator(_channel_width)]
 Range = Annotated[tuple[Hertz, Hertz], AfterValidator(_rising)]
 _OneOrMore = BeforeValidator(_listed)
+_Words = BeforeValidator(_words)
 
 
 class Scope(Table):
@@ -58,13 +65,13 @@ class Scope(Table):
 
     frequency: Annotated[tuple[Range, ...], BeforeValidator(_listed_ranges)] = ()
     centres: Annotated[tuple[Carrier, ...], _OneOrMore] = ()
-    band: Annotated[tuple[Band, ...], _OneOrMore] = ()
+    band: Annotated[tuple[Band, ...], _Words] = ()
     spacing: Annotated[tuple[Width, ...], _OneOrMore] = ()
     deviation_above: Width | None = None
     deviation_up_to: Width | None = None
-    station: Annotated[tuple[Station, ...], _OneOrMore] = ()
-    duty: Annotated[tuple[Duty, ...], _OneOrMore] = ()
-    audio_output: Annotated[tuple[AudioOutput, ...], _OneOrMore] = ()
+    station: Annotated[tuple[Station, ...], _Words] = ()
+    duty: Annotated[tuple[Duty, ...], _Words] = ()
+    audio_output: Annotated[tuple[AudioOutput, ...], _Words] = ()
     power_above: Watts | None = None
     power_from: Watts | None = None
     power_up_to: Watts | None = None

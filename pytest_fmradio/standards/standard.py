@@ -137,6 +137,8 @@ def _load(path: Path) -> Standard:
             if problem := rule_problem(rule, inherited):
                 raise InputError(f"{source.path}: limits[{number}]: {problem}")
         files.append(file)
+    if not any(file.limits or file.variants or file.conditions.model_fields_set for file in files):
+        raise InputError(f"{path}: holds no limits and no conditions. Add some, or `extends`.")
     id = files[-1].id or path.stem
     if path.parent != _DATA and id.lower() in (*shipped_ids(), "all"):
         raise InputError(
