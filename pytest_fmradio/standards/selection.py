@@ -106,8 +106,10 @@ def _check(standard: Standard, radio: RadioFile, channel: Channel) -> None:
                     f"{path}: limits[{number}]: {radio.model} declares no {name} for channel "
                     f"{channel.name}. Add it to the radio file, or {cure}."
                 )
-        relative = "wanted_above_sensitivity" in file.stated(radio, channel)
-        if relative and (level := standard.conditions(radio, channel).wanted_level):
+        stated, conditions = file.stated(radio, channel), standard.conditions(radio, channel)
+        if "adjacent_deviation" in stated and not conditions.adjacent_tones:
+            raise InputError(f"{path}: adjacent_deviation has no effect alone. Add adjacent_tones.")
+        if "wanted_above_sensitivity" in stated and (level := conditions.wanted_level):
             raise InputError(
                 f"{path}: wanted_above_sensitivity has no effect beside wanted_level = "
                 f'"{level}". State wanted_level alone.'

@@ -103,7 +103,8 @@ def test_an_empty_file(own):
     assert "holds no limits and no conditions" in refusal(own())
 
 
-def test_a_condition_that_an_inherited_one_would_silence(own):
+def test_a_condition_that_would_have_no_effect(own):
+    assert "Add adjacent_tones" in refusal(own(conditions={"adjacent_deviation": "50 %"}))
     mine = own(extends="etsi-300-086", conditions={"wanted_above_sensitivity": "3 dB"})
     assert "has no effect beside wanted_level" in refusal(mine)
 
