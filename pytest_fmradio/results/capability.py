@@ -70,7 +70,7 @@ class Series:
     @property
     def cautions(self) -> list[str]:
         marks = {
-            f"{self.left_out} bounds or inconclusive left out": self.left_out,
+            f"{self.left_out} left out (bound or inconclusive)": self.left_out,
             "few values": 0 < self.values.size < _FEW,
             "no spread": self.deviation == 0,
             "limits varied: latest used": self.limits_varied,

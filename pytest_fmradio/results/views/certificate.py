@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from pytest_fmradio.inputs.figures import show_hz
-from pytest_fmradio.results.record import Record, Verdict
+from pytest_fmradio.results.record import Record, Result, Verdict
 from pytest_fmradio.results.verdict import decide
 from pytest_fmradio.results.views.pages import template
 from pytest_fmradio.results.views.plots import plot_result
@@ -30,7 +30,9 @@ def certificate(record: Record, source: str, *, plots: bool = False) -> str:
         meaning=_MEANINGS[verdict],
         certifies=verdict == "pass" and not record.simulated and not record.golden,
         cautions=_cautions(record),
-        clauses=list(dict.fromkeys((result.standard, result.clause) for result in results)),
+        footnote=_footnote,
+        footnotes=list(dict.fromkeys(map(_footnote, results))),
+        remarks=_remarks,
         other_tests=[test for test in record.tests if (test.id, test.status) not in told],
         left_out=_left_out(record),
         plots=[(r, plot_result(r, record.simulated)) for r in results if plots and r.plot],
@@ -72,6 +74,21 @@ def _cautions(record: Record) -> list[str]:
         *(f"{title}: {count}." for title, count in counts.items() if count),
         *record.notes,
     ]
+
+
+def _footnote(result: Result) -> str:
+    conditions = (f"{name.replace('_', ' ')}: {value}" for name, value in result.conditions.items())
+    source = ": ".join(filter(None, (result.standard, result.clause)))
+    return "; ".join(filter(None, (source, *conditions)))
+
+
+def _remarks(result: Result) -> list[str]:
+    remarks = [
+        result.where and f"Worst at {result.where}.",
+        result.reason and f"{result.outcome.capitalize()}: {result.reason}.",
+        result.limited_by and not result.reason and f"Limited by the bench: {result.limited_by}.",
+    ]
+    return [remark for remark in (*remarks, *result.notes) if remark]
 
 
 def _left_out(record: Record) -> dict[str, list[str]]:

@@ -101,7 +101,7 @@ def _tables(summary: Summary) -> list[_Table]:
     for cause, units in summary.pareto:
         so_far += units
         pareto.append((cause, str(units), _percent(units, total), _percent(so_far, total)))
-    capability = [("quantity", "n", "mean", "sd", "min", "max", "Cpk", "")]
+    capability = [("quantity", "n", "mean", "sd", "min limit", "max limit", "Cpk", "")]
     tables = [
         _Table("Yield by station", stations if len(summary.stations) > 1 else [], (1, 2)),
         _Table("Pareto of failures", pareto, (1, 2, 3)),

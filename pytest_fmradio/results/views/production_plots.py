@@ -46,7 +46,7 @@ def spread(series: Series, simulated: bool) -> bytes:
     drift = new_axes(textwrap.fill(f"{series.name}: n = {series.values.size}{cpk}", 76), simulated)
     drift.set_position((0.12, 0.2, 0.66, 0.68))
     histogram = drift.figure.add_axes((0.8, 0.2, 0.18, 0.68), sharey=drift)
-    bins = int(np.clip(np.sqrt(series.values.size) * 1.5, 5, 60))
+    bins = int(np.clip(np.sqrt(series.values.size) * 1.5, 15, 60))
     counts, edges = np.histogram(series.values, bins if series.deviation else 1)
     histogram.stairs(counts, edges, orientation="horizontal", fill=True, color=INK, alpha=0.8)
     histogram.tick_params(labelleft=False, labelsize=8)
@@ -66,6 +66,7 @@ def spread(series: Series, simulated: bool) -> bytes:
     drift.set_ylabel(series.of.unit, parse_math=False)
     drift.ticklabel_format(axis="y", useOffset=False)
     drift.tick_params(labelsize=8)
+    drift.xaxis.get_offset_text().set_fontsize(8)
     legend = drift.figure.legend(
         *zip(*key, strict=True), loc="lower left", ncols=5, fontsize=7, frameon=False
     )

@@ -1,0 +1,225 @@
+import json
+import os
+import select
+import signal
+import subprocess
+import time
+from contextlib import suppress
+
+import pytest
+from support.processes import FMRADIO, serving
+
+TEST = """
+import os
+import pytest
+
+SEEN = []
+
+@pytest.mark.fm_limit("tx.carrier_power", min="1 W")
+def test_power(transmitter, limit, bench, pytestconfig):
+    serial = pytestconfig.getoption("fm_serial")[0]
+    SEEN.append(serial)
+    assert SEEN == [serial]
+    if serial == "asks":
+        bench.console.ask("Move the cable.")
+    if serial == "dies":
+        os._exit(0)
+    limit.check(transmitter.carrier_power())
+    if serial == "breaks":
+        raise OSError("no reply")
+"""
+CONFTEST = """
+import pytest
+
+@pytest.hookimpl(trylast=True)
+def pytest_sessionfinish(session):
+    if session.config.getoption("fm_serial") == ["vetoed"]:
+        session.exitstatus = 9
+"""
+# Other plugins only slow each start down.
+PLAN = ("--", "--fm-channel=vhf", "--fm-plan=quick", "-p", "no:hypothesispytest", "-p", "no:xdist")
+SIMULATED = ("--bench", "sim", "--simulated")
+
+
+@pytest.fixture(autouse=True)
+def project(tmp_path, monkeypatch):
+    (tmp_path / "test_line.py").write_text(TEST)
+    (tmp_path / "conftest.py").write_text(CONFTEST)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PYTHONUTF8", "1")
+
+
+@pytest.fixture
+def records(tmp_path):
+    def read():
+        found = (json.loads(p.read_text("utf-8")) for p in tmp_path.glob("fm-records/*.json"))
+        return sorted(found, key=lambda record: record["started"])
+
+    return read
+
+
+def station(serials, *options):
+    return subprocess.run(
+        [*FMRADIO, "station", *map(str, options), *PLAN],
+        input="".join(f"{serial}\n" for serial in serials),
+        capture_output=True,
+        encoding="utf-8",
+        timeout=120,
+    )
+
+
+class Terminal:
+    """The station on a pseudo-terminal."""
+
+    def __init__(self, *options):
+        self._master, slave = os.openpty()
+        self.process = subprocess.Popen(
+            [*FMRADIO, "station", *map(str, options), *PLAN],
+            stdin=slave, stdout=slave, stderr=slave, start_new_session=True,
+        )  # fmt: skip
+        os.close(slave)
+        self._unread = b""
+
+    def type(self, text):
+        os.write(self._master, text.encode())
+
+    def until(self, text):
+        while text.encode() not in self._unread:
+            assert select.select([self._master], [], [], 60)[0], self._unread
+            self._unread += os.read(self._master, 4096)
+        before, _, self._unread = self._unread.partition(text.encode())
+        return before.decode()
+
+    def ctrl_c(self):
+        os.killpg(self.process.pid, signal.SIGINT)
+
+    def close(self):
+        with suppress(ProcessLookupError):
+            os.killpg(self.process.pid, signal.SIGKILL)
+        self.process.wait()
+        os.close(self._master)
+
+
+@pytest.fixture
+def terminal():
+    if os.name == "nt":
+        pytest.skip("needs a pseudo-terminal")
+    opened = []
+    yield lambda *options: opened.append(Terminal(*options)) or opened[-1]
+    for each in opened:
+        each.close()
+
+
+def test_odd_serials_stay_text_and_each_attempt_starts_afresh(records, tmp_path):
+    serials = ["../x", "=1+1", "<b>", "CON", "Nº 7"]
+    done = station(serials, *SIMULATED, "--station=line-1", "--operator=-a")
+    assert done.returncode == 0, done.stdout + done.stderr
+    found = records()
+    assert [record["serial"] for record in found] == serials
+    assert {(r["station"], r["operator"]) for r in found} == {("line-1", "-a")}
+    assert len({record["seed"] for record in found}) == 5
+    names = [path.name for path in tmp_path.glob("fm-records/*.html")]
+    assert len(names) == 5
+    assert all(name[0].isdigit() and name.isascii() for name in names)
+
+
+def test_trouble_is_neither_a_pass_nor_a_fail(records):
+    done = station(["breaks", "dies", "vetoed", "vetoed2"], *SIMULATED, "--pattern=[a-z]+")
+    assert done.returncode == 1
+    assert done.stdout.count("NO RESULT (error)") == 3
+    assert "no reply" in done.stdout
+    assert "NOT TESTED: 'vetoed2' does not match" in done.stdout
+    assert not any(word in done.stdout for word in ("PASS", "FAIL"))
+    assert [record["verdict"] for record in records()] == ["error", "aborted", "error"]
+
+
+def test_a_bench_that_has_drifted_tests_no_unit(record, result, records):
+    # The simulated radio gives 5.3 W, so the bench now flatters it.
+    stored = result(
+        4.5, standard="pinheiro-1972", test="test_line.py::test_power[vhf-pinheiro-1972]"
+    )
+    golden = record("G", results=[stored], simulated=True)
+    done = station(["A1", "G", "A1"], *SIMULATED, "--golden", golden)
+    assert done.returncode == 1
+    assert "STOP: golden unit" in done.stdout
+    assert "has drifted by +0." in done.stdout
+    assert done.stdout.count("the golden unit comes first") == 2
+    assert [(r["serial"], r["golden"], r["verdict"]) for r in records()] == [("G", True, "error")]
+
+
+def test_scans_prompts_and_ctrl_c_at_a_terminal(terminal, records):
+    screen = terminal(*SIMULATED)
+    screen.until("Scan a serial")
+    screen.type("asks\r\n")
+    screen.until("Move the cable.")
+    screen.type("early\r\n")
+    screen.until("Ignored")
+    time.sleep(0.6)
+    assert records()[0]["measurements"] == []
+    screen.type("\nearly\n")
+    assert "PASS: asks" in screen.until("Scan it again")
+    screen.until("Scan a serial")
+    screen.type("asks\n")
+    screen.until("Move the cable.")
+    screen.ctrl_c()
+    assert "NO RESULT (aborted): asks (attempt 2)" in screen.until("Scan a serial")
+    screen.ctrl_c()
+    screen.until("0 passed, 0 failed, 1 with no result")
+    assert screen.process.wait(30) == 1
+    assert [(r["serial"], r["verdict"]) for r in records()] == [
+        ("asks", "pass"),
+        ("asks", "aborted"),
+    ]
+
+
+def test_a_killed_station_takes_its_run_with_it(terminal, records):
+    screen = terminal(*SIMULATED)
+    screen.until("Scan a serial")
+    screen.type("asks\n")
+    screen.until("Move the cable.")
+    screen.process.kill()
+    deadline = time.monotonic() + 30
+    while not records()[0]["finished"] and time.monotonic() < deadline:
+        time.sleep(0.05)
+    assert records()[0]["finished"]
+    assert records()[0]["verdict"] == "aborted"
+
+
+def test_a_served_bench_needs_the_flag_even_if_its_file_does_not_say_so(
+    terminal, records, tmp_path
+):
+    with serving(tmp_path / "served.toml", "--real-time") as bench:
+        assert "add --simulated" in station([], "--bench", bench).stderr
+        bench.write_text(bench.read_text().replace("simulated = true", ""))
+        assert "needs a terminal" in station([], "--bench", bench).stderr
+        screen = terminal("--bench", bench)
+        screen.until("Scan a serial")
+        screen.type("A1\n")
+        assert "PASS" not in screen.until("fmradio: The bench is SIMULATED")
+        assert screen.process.wait(30) == 2
+    assert [record["verdict"] for record in records()] == ["error"]
+
+
+def test_a_wrong_plan_is_found_before_any_scan(tmp_path):
+    (tmp_path / "test_line.py").write_text("import missing_module")
+    done = station(["A1"], *SIMULATED)
+    assert done.returncode == 2
+    assert "missing_module" in done.stderr
+    assert "Scan" not in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--bench", "sim"], "add --simulated"),
+        ([*SIMULATED, "--pattern", "HT("], "--pattern HT("),
+        ([*SIMULATED, "--unit", "A1=deef"], "Did you mean 'deaf'"),
+        ([*SIMULATED, "--unit", "A1=deaf", "--pattern", "B."], "does not match"),
+        ([*SIMULATED, "--golden-tolerance", "x=1 dB"], "needs a golden unit"),
+        ([*SIMULATED, "--records", "conftest.py/x"], "Choose another --records"),
+    ],
+)
+def test_wrong_options_are_refused(fmradio, options, message):
+    code, _, errors = fmradio("station", *options)
+    assert code == 2
+    assert message in errors

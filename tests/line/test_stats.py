@@ -1,0 +1,134 @@
+import json
+import os
+import shutil
+
+import pytest
+
+
+@pytest.fixture
+def stats(fmradio):
+    def stats(*places):
+        code, output, _ = fmradio("stats", "--json", *(places or ["records"]))
+        assert code == 0
+        return json.loads(output)
+
+    return stats
+
+
+def test_yield_takes_each_units_first_and_last_decided_attempt(record, stats):
+    histories = {
+        "good": ["pass"],
+        "repaired": ["fail", "fail", "pass"],
+        "scrapped": ["fail"],
+        "cable came loose": ["error", "aborted", "pass"],
+        "broke later": ["pass", "fail"],
+        "never finished": ["incomplete"],
+    }
+    for serial, verdicts in histories.items():
+        for number, verdict in enumerate(verdicts):
+            record(serial, verdict, folder=f"records/{number}", station=f"line-{number}")
+    record("golden", golden=True)
+    record(None, "fail")
+    real = stats()["real"]
+    assert (real["units"], real["first_pass"], real["final_pass"], real["retested"]) == (5, 3, 3, 2)
+    assert (real["undecided_units"], real["golden"], real["no_serial"]) == (1, 1, 1)
+    assert real["first_pass_yield"] == 0.6
+    assert {name: it["units"] for name, it in real["stations"].items()} == {
+        "line-0": 4,
+        "line-2": 1,
+    }
+    assert real["pareto"] == [{"cause": "tx.carrier_power", "units": 4}]
+
+
+def test_simulated_records_are_kept_apart(record, stats, fmradio):
+    record("A1", "fail")
+    record("A1", "pass", simulated=True)
+    found = stats()
+    assert (found["real"]["final_pass"], found["simulated"]["final_pass"]) == (0, 1)
+    real, simulated = fmradio("stats", "records")[1].split("SIMULATED")
+    assert "Final yield: 0.0 % (0 of 1)" in real
+    assert "Final yield: 100.0 % (1 of 1)" in simulated
+
+
+def test_one_serial_on_two_models_is_two_units(record, stats):
+    record("1", "fail", model="HT-100")
+    record("1", "pass", model="HT-200")
+    assert stats()["real"]["final_yield"] == 0.5
+
+
+@pytest.mark.parametrize("name", ["000.json", "zzz.json"])
+def test_copies_count_once_and_the_finished_one_wins(record, stats, tmp_path, name):
+    path = record()
+    early = json.loads(path.read_text()) | {"verdict": "aborted", "finished": None}
+    path.with_name(name).write_text(json.dumps(early))
+    shutil.copytree(path.parent, tmp_path / "backup")
+    real = stats("records", "backup", "records")["real"]
+    assert (real["records"], real["copies"], real["first_pass"]) == (4, 3, 1)
+    assert real["capability"][0]["n"] == 1
+
+
+def test_damaged_files_are_named_and_the_rest_count(record, stats):
+    good = record()
+    damage = {"cut": good.read_bytes()[:90], "empty": b"", "zeros": bytes(512), "list": b"[]"}
+    for name, data in damage.items():
+        good.with_stem(name).write_bytes(data)
+    resaved = record("A2")
+    resaved.write_text(resaved.read_text(), "utf-16")
+    found = stats()
+    assert found["real"]["units"] == 2
+    assert len(found["damaged"]) == 4
+    assert all(f"{name}.json" in "".join(found["damaged"]) for name in damage)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="links need privileges")
+def test_linked_folders_are_followed_once(record, stats, tmp_path):
+    record("A1")
+    share = record("A2", folder="share").parent
+    (tmp_path / "records" / "line-2").symlink_to(share)
+    (share / "up").symlink_to(tmp_path / "records")
+    assert stats()["real"]["records"] == 2
+
+
+def test_cpk_rests_on_first_attempts_and_never_on_bounds(record, result, stats):
+    for value in (4.8, 5.0, 5.2):
+        record(f"{value}", results=[result(value)])
+    record("5.0", results=[result(6.9)])
+    record("bound", results=[result(4.0, bound="at least")])
+    record("golden", results=[result(6.9)], golden=True)
+    record("broken bench", "error", results=[result(0.1)])
+    (series,) = stats()["real"]["capability"]
+    assert (series["n"], series["left_out"]) == (3, 1)
+    assert series["cpk"] == pytest.approx((5.0 - 4.0) / (3 * 0.2))
+
+
+def test_a_curve_is_rated_by_its_margin(record, result, stats):
+    for value, margin in ((4.5, 0.5), (6.0, 1.0), (5.5, 1.5)):
+        record(f"{value}", results=[result(value, margin=margin, where="1 kHz")])
+    assert stats()["real"]["capability"][0]["cpk"] == pytest.approx(1.0 / (3 * 0.5))
+
+
+def test_changed_limits_and_no_spread_are_said(record, result, fmradio):
+    for serial, upper in enumerate((7.0, 7.0, 6.0)):
+        record(f"{serial}", results=[result(5.1, upper=upper)])
+    line = fmradio("stats", "records")[1].strip().splitlines()[-1]
+    assert "6.00 W - few values; no spread; limits varied" in " ".join(line.split())
+
+
+def test_the_page_keeps_names_as_text(record, result, fmradio, tmp_path):
+    for number, station in enumerate(("<b>", "$\\x$", "_线", "\x1b[2J")):
+        odd = result(3.0 + number / 10, quantity="$\\frac<i>$", unit="$^$")
+        record("<b>" + station, "fail", [odd], station=station, started=None)
+    code, output, _ = fmradio("stats", "records", "-o", "stats.html")
+    page = (tmp_path / "stats.html").read_text("utf-8")
+    assert code == 0
+    assert page.count("data:image/png") == 2
+    assert "&lt;b&gt;" in page
+    assert not any(mark in page for mark in ("<b>", "<i>"))
+    assert "\x1b" not in output
+
+
+def test_nothing_to_count_is_an_error(fmradio, tmp_path):
+    assert "no such file or folder" in fmradio("stats", "missing")[2]
+    assert "holds no records" in fmradio("stats", ".")[2]
+    (tmp_path / "bad.json").write_text("{")
+    assert fmradio("stats", ".")[0] == 2
