@@ -21,6 +21,7 @@ _WIDEST_HZ = 25e3
 # Rounding to 8 bits makes false sidebands up to this modulation index, 60 dB down.
 _LEAST_INDEX = 0.002
 _SYMBOL_RATES_HZ = (1e3, 10e3)
+_LINES_HZ = 120.0
 
 
 class Demodulated:
@@ -78,6 +79,10 @@ def symbol_rate_hz(audio: Real, rate_hz: float) -> float | None:
     lines = Lines(audio, rate_hz)
     line = lines.strongest()
     if line and line.amplitude > 0.4 * lines.rms(0, rate_hz):
+        return None
+    # A steady buzz changes in step with its pitch too, but its power is all in lines.
+    power = np.sort(lines.amplitudes**2)
+    if power[-math.ceil(_LINES_HZ / lines.step_hz) :].sum() > 0.8 * power.sum():
         return None
     clock = Lines(np.diff(audio) ** 2, rate_hz).strongest(*_SYMBOL_RATES_HZ)
     return clock.frequency_hz if clock else None

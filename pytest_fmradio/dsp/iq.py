@@ -18,6 +18,9 @@ SIGNAL_WIDTH_HZ = 16e3
 _FRAME = 4096
 _OVERLAP = 256
 _SKIRT_HZ = 6e3
+_STEADY_S = 0.005
+# The FFT is vectorised across frames.
+_BATCH = 4
 
 
 @dataclass(frozen=True)
@@ -107,30 +110,40 @@ def tune(iq: Complex, rate_hz: float, centre_hz: float, half_width_hz: float) ->
     if half_width_hz + _SKIRT_HZ > rate_hz / factor / 2:
         gain, half_width_hz = np.full_like(gain, 1 / factor), rate_hz / factor / 2
     pieces = []
-    for start in range(0, count * factor, hop):
-        spectrum = fft.fft(iq[start : start + size], size)[(bins + shift) % size]
-        turn = np.complex64(np.exp(-2j * np.pi * (shift * start % size) / size))
-        pieces.append(fft.ifft(spectrum * gain * turn)[_OVERLAP // 2 : -_OVERLAP // 2])
+    for first in range(0, count * factor, _BATCH * hop):
+        starts = np.arange(first, min(first + _BATCH * hop, count * factor), hop)
+        frames = np.zeros((len(starts), size), np.complex64)
+        for frame, start in zip(frames, starts, strict=True):
+            frame[: len(iq) - start] = iq[start : start + size]
+        spectra = fft.fft(frames, overwrite_x=True)[:, (bins + shift) % size] * gain
+        spectra *= np.exp(-2j * np.pi * (shift * starts % size) / size)[:, None]
+        pieces.append(fft.ifft(spectra)[:, _OVERLAP // 2 : -_OVERLAP // 2].ravel())
     narrow, centre_hz = np.concatenate(pieces)[:count], shift * rate_hz / size
     if abs(centre_hz) < half_width_hz + _SKIRT_HZ:
-        narrow = _without_dc_spike(narrow, centre_hz * factor / rate_hz)
+        piece = round(_STEADY_S * rate_hz / factor)
+        narrow = _without_dc_spike(narrow, centre_hz * factor / rate_hz, piece)
     return Channel(narrow, rate_hz / factor, centre_hz, half_width_hz)
 
 
-def _without_dc_spike(iq: Complex, cycles_per_sample: float) -> Complex:
+def _without_dc_spike(iq: Complex, cycles_per_sample: float, piece: int) -> Complex:
     """FM lies on a circle, and the spike is its centre.
 
     The mean would not do: with the carrier near the middle, part of the signal is in it.
     """
     turning = np.exp(2j * np.pi * cycles_per_sample * np.arange(len(iq)))
-    z = iq * turning
+    z = (iq * turning)[: len(iq) // piece * piece].reshape(-1, piece)
+    if not len(z):
+        return iq
     squared = z.real**2 + z.imag**2
-    moments = np.cov([z.real, z.imag, squared])
+    # The radius may fade, so each short piece has its own.
+    parts = np.stack([z.real, z.imag, squared])
+    parts -= parts.mean(axis=2, keepdims=True)
+    moments = np.einsum("ipn,jpn->ij", parts, parts) / z.size
     # Too short an arc says nothing of its centre.
     if np.linalg.eigvalsh(moments[:2, :2])[0] <= 0.02 * squared.mean():
         return iq
     x, y = np.linalg.solve(moments[:2, :2], moments[:2, 2]) / 2
-    return np.asarray((z - complex(x, y)) / turning, np.complex64)
+    return np.asarray(iq - complex(x, y) / turning, np.complex64)
 
 
 def frame_powers(samples: Real | Complex, window: Real, hop: int, size: int | None = None) -> Real:

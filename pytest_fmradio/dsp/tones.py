@@ -19,7 +19,8 @@ _NEIGHBOURS = 32
 _CANDIDATES = 6
 _MAINS_HZ = (50.0, 60.0)
 _HUM_REACH_HZ = 620.0
-_UNDER_HUM = 10 ** (-35 / 20)
+_UNDER_HUM = 10 ** (-50 / 20)
+_UNDER_A_LOW_TONE = 10 ** (-20 / 20)
 
 
 class Line(NamedTuple):
@@ -57,17 +58,15 @@ class Lines:
         """The tone that a tester means: one in the voice band, even under stronger hum."""
         low = self.strongest(20.0, VOICE_FROM_HZ)
         tone = self.strongest(VOICE_FROM_HZ)
-        if low and tone and tone.amplitude < low.amplitude and self._is_hum(tone):
-            tone = self.strongest(_HUM_REACH_HZ) or (None if self._is_hum(low) else tone)
-        if low and (tone is None or tone.amplitude < _UNDER_HUM * low.amplitude):
-            return low
-        return tone
-
-    def _is_hum(self, line: Line) -> bool:
-        slack_hz = max(0.005 * line.frequency_hz, 0.1 * self.step_hz)
-        return line.frequency_hz < _HUM_REACH_HZ and any(
-            abs(math.remainder(line.frequency_hz, mains_hz)) < slack_hz for mains_hz in _MAINS_HZ
-        )
+        if low is None or tone is None:
+            return tone or low
+        if not is_mains(low.frequency_hz):
+            return tone if tone.amplitude > _UNDER_A_LOW_TONE * low.amplitude else low
+        # Hum's harmonics fall with their order; a line that breaks that rule is something else.
+        harmonic = self.strongest(90.0, VOICE_FROM_HZ)
+        if harmonic and tone.amplitude < harmonic.amplitude and is_mains(tone.frequency_hz):
+            tone = self.strongest(_HUM_REACH_HZ)
+        return tone if tone and tone.amplitude > _UNDER_HUM * low.amplitude else low
 
     def _bins(self, low_hz: float, high_hz: float) -> tuple[int, int]:
         last = min(high_hz / self.step_hz, len(self.amplitudes) - 2)
@@ -78,6 +77,13 @@ class Lines:
         before, at, after = map(float, self.amplitudes[top - 1 : top + 2])
         shift = 2 * (after - before) / (before + 2 * at + after)
         return Line((top + shift) * self.step_hz, at * (1 - shift**2) / float(np.sinc(shift)))
+
+
+def is_mains(frequency_hz: float) -> bool:
+    """Whether this could be hum or one of its lower harmonics."""
+    return frequency_hz < _HUM_REACH_HZ and any(
+        abs(math.remainder(frequency_hz, mains_hz)) < 0.01 * frequency_hz for mains_hz in _MAINS_HZ
+    )
 
 
 def hann(count: int) -> Real:
@@ -92,7 +98,9 @@ def exact_frequency(samples: Real, rate_hz: float, about_hz: float) -> float:
     for _ in range(2):
         cos, sin = np.cos(2 * np.pi * tone_hz * seconds), np.sin(2 * np.pi * tone_hz * seconds)
         basis = np.stack([cos, sin, seconds * cos, seconds * sin, np.ones_like(cos)]) * window
-        a, b, da, db, _ = np.linalg.pinv(basis @ basis.T) @ (basis @ (samples * window))
+        # Not `@`: BLAS would start threads, which cost more than they save on a busy machine.
+        inverse = np.linalg.pinv(np.einsum("in,jn->ij", basis, basis))
+        a, b, da, db, _ = inverse @ np.einsum("in,n->i", basis, samples * window)
         if a or b:
             step_hz = (b * da - a * db) / (a * a + b * b) / (2 * np.pi)
             tone_hz += float(np.clip(step_hz, -reach_hz, reach_hz))

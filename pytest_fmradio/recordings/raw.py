@@ -29,4 +29,6 @@ def open_raw(
             data = memoryview(file.read(count * form.size))
             return form.decode(data[: len(data) // form.size * form.size])
 
-        yield Recording(path, True, rate_hz, size // form.size, form.rail, source)
+        yield Recording(
+            path, True, rate_hz, size // form.size, form.rail, source, form.part.kind == "f"
+        )

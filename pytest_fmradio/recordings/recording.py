@@ -9,12 +9,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from pytest_fmradio.dsp import iq
 from pytest_fmradio.errors import InputError
 
 Samples = NDArray[Any]
 
 _GREATEST = 1e12
 _GLANCES = 128
+# Clipping I and Q squares the circle, whose corners then reach beyond full scale.
+_CORNER = 1.015
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,7 @@ class Recording:
     rail: float
     """The least value that counts as full scale."""
     source: Callable[[int, int], Samples]
+    floats: bool
     centre_hz: float | None = None
     notes: tuple[str, ...] = ()
 
@@ -44,12 +48,21 @@ class Recording:
                 "Copy or record it again."
             )
         parts = samples.view(samples.real.dtype)
-        if not -_GREATEST < parts.min() <= parts.max() < _GREATEST:
+        if self.floats and not -_GREATEST < parts.min() <= parts.max() < _GREATEST:
             raise InputError(
                 f"{self.path}: holds values that are not samples (NaN or huge) after "
                 f"{start / self.rate_hz:.1f} s. Check that its format is the one named."
             )
         return samples
+
+    def clipped_share(self, samples: Samples) -> float:
+        """A signal that was made to touch full scale has been cut nowhere."""
+        if not (share := iq.clipped_share(samples, self.rail)):
+            return 0.0
+        if self.is_iq:
+            return share if np.abs(samples).max() > _CORNER else 0.0
+        flat = (np.abs(samples[1:]) >= self.rail) & (samples[1:] == samples[:-1])
+        return share if flat.any() or not self.floats else 0.0
 
     def glances(self, size: int) -> Iterator[Samples]:
         """Short pieces from all over the recording."""

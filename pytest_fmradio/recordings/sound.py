@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pytest_fmradio.dsp import audio, iq, tones
+from pytest_fmradio.dsp import audio, tones
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.recordings.findings import Detail, Findings, Segment, decibels
 from pytest_fmradio.recordings.recording import Recording, blocks
@@ -130,7 +130,7 @@ def _measure(recording: Recording, stretch: _Stretch, meter: Meter) -> tuple[Seg
         count += 1
         window = audio.taper(len(samples)) if stretch.tone_hz else None
         sums[0] += audio.level(samples, rate_hz, window=window) ** 2
-        sums[1] += iq.clipped_share(samples, recording.rail)
+        sums[1] += recording.clipped_share(samples)
         if stretch.tone_hz:
             hz = tones.tone_near(samples, rate_hz, stretch.tone_hz, _TONE_TOLERANCE)
             hz = hz or stretch.tone_hz
@@ -146,6 +146,8 @@ def _measure(recording: Recording, stretch: _Stretch, meter: Meter) -> tuple[Seg
     if stretch.tone_hz:
         segment.tone_hz, segment.sinad_db = tone_hz, -decibels(rest)
         segment.distortion_percent = audio.distortion_percent(-decibels(flat_rest))
+        if tone_hz < tones.VOICE_FROM_HZ and tones.is_mains(tone_hz) and not meter.tone_hz:
+            segment.notes.append("This tone may be mains hum. --tone picks another.")
         other = lines.strongest()
         if other and abs(other.frequency_hz - tone_hz) > _TONE_TOLERANCE * tone_hz + lines.step_hz:
             segment.notes.append(

@@ -92,7 +92,8 @@ def _spectra(recording: Recording, slot: int, spike: complex) -> Iterator[Real]:
     window, block = hann(slot // _FRAMES_IN_SLOT), max(1, _BLOCK // slot) * slot
     end = recording.count // slot * slot
     for start in range(0, end, block):
-        samples = recording.read(start, min(start + block, end)) - np.complex64(spike)
+        samples = recording.read(start, min(start + block, end))
+        samples -= np.complex64(spike)
         powers = iq.frame_powers(samples, window, len(window))
         yield from powers.reshape(-1, _FRAMES_IN_SLOT, len(window)).mean(axis=1)
 

@@ -122,7 +122,7 @@ def _measure(
     each, power = _Blocks(), np.zeros(1)
     for first, last in blocks(start, stop, min(round(_BLOCK_S * rate_hz), _MOST_SAMPLES)):
         samples = recording.read(max(start, first - overlap), last)
-        each.clipped.append(iq.clipped_share(samples, recording.rail))
+        each.clipped.append(recording.clipped_share(samples))
         channel = iq.tune(samples, rate_hz, sent.offset_hz, half_width_hz)
         wave, wave_rate_hz = each.add(channel)
         size = min(iq.frame_size(channel.rate_hz, _STEP_HZ), 4096)
@@ -176,9 +176,9 @@ def _fill_in(segment: Segment, each: _Blocks, half_width_hz: float) -> None:
 
 
 def _dominant(lines: Lines, low_hz: float, high_hz: float) -> Line | None:
-    """The line that holds most of a band's power."""
+    """The line that holds 60 % of a band's power."""
     line = lines.strongest(low_hz, high_hz)
-    return line if line and line.amplitude > lines.rms(low_hz, high_hz) else None
+    return line if line and line.amplitude > 1.1 * lines.rms(low_hz, high_hz) else None
 
 
 def _steady(lines: Sequence[Line | None]) -> Line | None:

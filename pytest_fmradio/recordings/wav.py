@@ -54,7 +54,9 @@ def _recording(
     bits = re.fullmatch(r"PCM_[SU]?(\d+)", file.subtype)
     rail = _COMPANDED_RAIL if "LAW" in file.subtype else iq.rail(int(bits[1]) if bits else None)
     rate_hz = file.samplerate if rate_hz is None else rate_hz
-    whole = Recording(path, False, rate_hz, file.frames, rail, frames)
+    whole = Recording(
+        path, False, rate_hz, file.frames, rail, frames, file.subtype in ("FLOAT", "DOUBLE")
+    )
     if is_iq and file.channels != 2:
         raise InputError(f"{path}: IQ needs two channels, and it has {file.channels}. Omit --iq.")
     if channel is not None and not 1 <= channel <= file.channels:
@@ -85,7 +87,11 @@ def _looks_like_iq(frames: Samples, rate_hz: float) -> bool:
     if rate_hz > _FASTEST_AUDIO_HZ:
         return True
     narrow, wide = np.linalg.eigvalsh(np.cov(frames.T))
-    envelope = np.hypot(*frames.T)
+    z = frames[:, 0] + 1j * frames[:, 1]
+    # Under noise, a signal off the centre still shows as a turning one way.
+    if narrow > 0.7 * wide and abs(np.mean(z[1:] * z[:-1].conj()).imag) > 0.3 * wide:
+        return True
+    envelope = np.abs(z)
     return bool(narrow > 0.05 * wide and envelope.std() < FM_RIPPLE * envelope.mean())
 
 

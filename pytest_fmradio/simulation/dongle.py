@@ -34,7 +34,7 @@ _RETUNING_S = 0.03
 _BLOCK = 1 << 15
 # Phase noise repeats after this many samples.
 _NOISE_PERIOD = 1 << 18
-_FAINTEST_INDEX = 1e-6
+_FAINTEST_INDEX = 1e-5
 _ROW = 256
 
 
@@ -107,7 +107,8 @@ class _Modulation:
         indices = deviation / hz / 1j
         kept = np.abs(indices) > _FAINTEST_INDEX
         self._cycles, self._indices = hz[kept] / rate_hz, indices[kept]
-        self._within = np.exp(2j * np.pi * np.outer(self._cycles, np.arange(_ROW)))
+        within = np.exp(2j * np.pi * np.outer(self._cycles, np.arange(_ROW)))
+        self._within = np.concatenate([within.real, -within.imag]).astype(np.float32)
 
         density = emission.noise_density + flaws.residual_deviation**2 / 3000
         density += 2 * NOISE_OFFSET_HZ**2 * milliwatts(flaws.sideband_noise)
@@ -119,7 +120,9 @@ class _Modulation:
     def radians(self, start: int, count: int) -> Real:
         # Each tone is its phasor at the start of a row, times its turning within the row.
         rows = np.exp(2j * np.pi * np.outer(np.arange(start, start + count, _ROW), self._cycles))
-        tones = ((rows * self._indices) @ self._within).real.ravel()[:count]
+        rows *= self._indices
+        parts = np.concatenate([rows.real, rows.imag], axis=1).astype(np.float32)
+        tones = np.einsum("rt,tn->rn", parts, self._within).ravel()[:count]
         noise = self._walk.take(np.arange(start, start + count), mode="wrap")
         return np.asarray(tones + noise, np.float32)
 
