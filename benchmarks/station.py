@@ -1,6 +1,7 @@
 """The station's overhead: from one unit's last test to the next unit's first.
 
-Each serial is scanned the moment that it is asked for, which is the worst case.
+With no pause for changing units, the simulated tests end before the next process has loaded,
+so that figure needs two free cores.
 """
 
 import shutil
@@ -8,48 +9,60 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.figure import Figure
 from benchmarks.stats import EXAMPLE
 
-_UNITS = 20
+_UNITS = 12
+_CHANGE_S = 2.0
 _STOPWATCH = """
 
 import time
 
-TIMES = []
+class Stopwatch:
+    times = []
 
-def pytest_runtest_logstart():
-    TIMES.append(time.time())
+    def pytest_runtest_logstart(self):
+        self.times.append(time.time())
 
-def pytest_runtest_logfinish():
-    TIMES.append(time.time())
+    def pytest_runtest_logfinish(self):
+        self.times.append(time.time())
 
-def pytest_unconfigure():
-    if TIMES:
-        with open("times", "a") as file:
-            print(TIMES[0], TIMES[-1], file=file)
+    def pytest_unconfigure(self):
+        if self.times:
+            with open("times", "a") as file:
+                print(self.times[0], self.times[-1], file=file)
+
+def pytest_configure(config):
+    config.pluginmanager.register(Stopwatch())
 """
 
 
 def measure() -> Iterator[Figure]:
+    for title, pause_s in ((f"less {_CHANGE_S:g} s to change units", _CHANGE_S), ("no pause", 0.0)):
+        gaps_s = _gaps_s(pause_s)
+        yield Figure(f"between units ({title}), median", statistics.median(gaps_s), "s", at_most=1)
+        yield Figure(f"between units ({title}), worst", max(gaps_s), "s", at_most=1)
+
+
+def _gaps_s(pause_s: float) -> list[float]:
+    command = [sys.executable, "-m", "pytest_fmradio", "station", "--bench=sim", "--simulated"]
     with tempfile.TemporaryDirectory() as name:
         project = shutil.copytree(EXAMPLE, Path(name, "line"))
         with (project / "conftest.py").open("a", encoding="utf-8") as conftest:
             conftest.write(_STOPWATCH)
-        subprocess.run(
-            [sys.executable, "-m", "pytest_fmradio", "station", "--bench=sim", "--simulated"],
-            cwd=project,
-            input="".join(f"HT{number:06d}\n" for number in range(_UNITS)).encode(),
-            stdout=subprocess.DEVNULL,
-            check=True,
-        )
+        pipe = subprocess.PIPE
+        with subprocess.Popen(command, cwd=project, stdin=pipe, stdout=pipe, bufsize=0) as station:
+            assert station.stdin is not None
+            assert station.stdout is not None
+            for number in range(_UNITS):
+                time.sleep(pause_s)
+                station.stdin.write(f"HT{number:06d}\n".encode())
+                next(line for line in station.stdout if line.startswith(b"Saved"))
+            station.communicate()
+        assert station.returncode == 0
         times = [float(word) for word in (project / "times").read_text().split()]
-    starts, ends = times[::2], times[1::2]
-    gaps_s = [start - end for end, start in zip(ends, starts[1:], strict=False)]
-    yield Figure("overhead between units, median", statistics.median(gaps_s), "s", at_most=1)
-    yield Figure("overhead between units, worst", max(gaps_s), "s", at_most=1)
-    tests_s = [end - start for start, end in zip(starts, ends, strict=True)]
-    yield Figure("simulated tests of one unit, median", statistics.median(tests_s), "s")
+    return [start - end - pause_s for end, start in zip(times[1::2], times[2::2], strict=False)]

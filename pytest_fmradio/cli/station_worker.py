@@ -25,6 +25,9 @@ if __name__ == "__main__":
 import pytest
 
 _AHEAD = ("pytest_fmradio.plugin.start", "pytest_fmradio.simulation.simulation", "pyvisa_py")
+# With no cache, --lf and the like cannot carry one unit's failures to the next. Hypothesis's
+# plugin, where it is installed, spends half a second on imports after the last test.
+_WITHOUT = ("-p", "no:cacheprovider", "-p", "no:hypothesispytest")
 # A scanner that ends with CR LF sends an empty line after the serial, within milliseconds.
 _SCANNER_S = 0.3
 
@@ -110,5 +113,4 @@ def _stop_at_end_of(descriptor: int) -> None:
 
 
 if __name__ == "__main__":
-    # With no cache, --lf and the like cannot carry one unit's failures to the next.
-    sys.exit(pytest.main(["-p", "no:cacheprovider", *sys.argv[1:]], plugins=[_Worker()]))
+    sys.exit(pytest.main([*_WITHOUT, *sys.argv[1:]], plugins=[_Worker()]))

@@ -36,8 +36,7 @@ def pytest_sessionfinish(session):
     if session.config.getoption("fm_serial") == ["vetoed"]:
         session.exitstatus = 9
 """
-# Other plugins only slow each start down.
-PLAN = ("--", "--fm-channel=vhf", "--fm-plan=quick", "-p", "no:hypothesispytest", "-p", "no:xdist")
+PLAN = ("--", "--fm-channel=vhf", "--fm-plan=quick")
 SIMULATED = ("--bench", "sim", "--simulated")
 
 
