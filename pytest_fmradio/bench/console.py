@@ -2,9 +2,13 @@
 
 import contextlib
 import sys
+import time
 from typing import Protocol
 
 from pytest_fmradio.errors import BenchError
+
+# A scanner that ends with CR LF sends an empty line after the serial, within milliseconds.
+_SCANNER_S = 0.3
 
 
 class Console(Protocol):
@@ -23,8 +27,15 @@ class Terminal:
             )
         _discard_typed_ahead()
         self.tell(f"{instruction} Then press Enter.")
-        if not sys.stdin.readline():
-            raise BenchError(f"The terminal closed while the operator was asked: {instruction}")
+        scanned_at = -_SCANNER_S
+        while line := sys.stdin.readline():
+            if line.strip():
+                # A serial scanned too early must not confirm anything.
+                scanned_at = time.monotonic()
+                self.tell("Ignored: this unit is still under test. Press Enter alone.")
+            elif time.monotonic() - scanned_at > _SCANNER_S:
+                return
+        raise BenchError(f"The terminal closed while the operator was asked: {instruction}")
 
     def tell(self, message: str) -> None:
         # After SIGHUP there is no terminal left, and the safe state must still be reached.

@@ -99,7 +99,7 @@ def _anchored(layer: dict[str, Any], file: Path) -> dict[str, Any]:
         if isinstance(value, dict)
         else value
         if key in ("name", "prompt", "command")
-        else anchor(value, (".toml", ".json", ".csv", ".tsv", ".txt", ".s2p", ".py"))
+        else anchor(value, (".toml", ".yaml", ".json", ".csv", ".tsv", ".txt", ".s2p", ".py"))
         for key, value in layer.items()
     }
 

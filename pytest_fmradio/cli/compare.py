@@ -3,13 +3,14 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from pytest_fmradio.results.archive import one_record
 from pytest_fmradio.results.compare import compare, parse_tolerances
 from pytest_fmradio.results.store import load_record
 from pytest_fmradio.results.views.comparison import as_markdown, as_text
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("old", type=Path, help="the baseline's record")
+    parser.add_argument("old", type=Path, help="the baseline's record, or a folder with only that")
     parser.add_argument("new", type=Path)
     parser.add_argument(
         "--tolerance",
@@ -24,7 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    old, new = load_record(arguments.old), load_record(arguments.new)
+    old, new = (load_record(one_record(place)) for place in (arguments.old, arguments.new))
     comparison = compare(old, new, parse_tolerances(arguments.tolerance, old))
     worse, code = len(comparison.in_state("worse")), 1
     unknown = len(comparison.missing) + sum(c.hides_a_value for c in comparison.changes)

@@ -13,10 +13,9 @@ import os
 import signal
 import sys
 import threading
-import time
 from collections.abc import Generator
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any
 
 if __name__ == "__main__":
     # Ctrl-C reaches every process of the terminal, and is meant for the run under way.
@@ -28,28 +27,6 @@ _AHEAD = ("pytest_fmradio.plugin.start", "pytest_fmradio.simulation.simulation",
 # With no cache, --lf and the like cannot carry one unit's failures to the next. Hypothesis's
 # plugin, where it is installed, spends half a second on imports after the last test.
 _WITHOUT = ("-p", "no:cacheprovider", "-p", "no:hypothesispytest")
-# A scanner that ends with CR LF sends an empty line after the serial, within milliseconds.
-_SCANNER_S = 0.3
-
-
-class _EnterOnly:
-    """The terminal, on which a scan does not answer "re-cable, then press Enter"."""
-
-    def __init__(self, terminal: TextIO) -> None:
-        self._terminal = terminal
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._terminal, name)
-
-    def readline(self) -> str:
-        scanned_at = -_SCANNER_S
-        while line := self._terminal.readline():
-            if line.strip():
-                scanned_at = time.monotonic()
-                print(">>> Ignored: this unit is still under test. Press Enter alone.", flush=True)
-            elif time.monotonic() - scanned_at > _SCANNER_S:
-                break
-        return line
 
 
 class _Worker:
@@ -72,7 +49,7 @@ class _Worker:
         terminal = os.open(self._job["terminal"] or os.devnull, os.O_RDWR)
         os.dup2(terminal, 0)
         os.close(terminal)
-        sys.stdin = _EnterOnly(open(0, errors="replace", closefd=False))  # noqa: SIM115
+        sys.stdin = open(0, errors="replace", closefd=False)  # noqa: SIM115
         return (yield)
 
     @pytest.hookimpl(tryfirst=True)

@@ -17,7 +17,6 @@ FM_RIPPLE = 0.2
 
 _LEAST_RATE_HZ = 48e3
 _VOICE_HZ = 3e3
-_WIDEST_HZ = 25e3
 # Rounding to 8 bits makes false sidebands up to this modulation index, 60 dB down.
 _LEAST_INDEX = 0.002
 _SYMBOL_RATES_HZ = (1e3, 10e3)
@@ -96,13 +95,7 @@ def _response(
     low_pass_hz: float | None,
     deemphasis: bool,
 ) -> Complex:
-    """Phase-equalised filters, flat up to their nominal frequency."""
     hz = fft.rfftfreq(size, 1 / rate_hz)
-    gain = np.abs(filters.low_pass(hz, 1.3 * (low_pass_hz or _WIDEST_HZ), 8)).astype(complex)
+    gain = filters.deviation_meter(hz, high_pass_hz, low_pass_hz, deemphasis)
     # The discriminator averages over one sample, which takes a little off the high tones.
-    gain /= np.sinc(hz / rate_hz)
-    if high_pass_hz:
-        gain *= np.abs(filters.high_pass(hz, high_pass_hz, 2))
-    if deemphasis:
-        gain /= 1 + 2j * np.pi * filters.DEEMPHASIS_S * hz
-    return np.asarray(gain, np.complex64)
+    return np.asarray(gain / np.sinc(hz / rate_hz), np.complex64)

@@ -22,6 +22,7 @@ _WEIGHTINGS: dict[str, dict[float, float]] = {
     },
 }  # fmt: skip
 _SKIRT_DB_PER_OCTAVE = 12.0
+_WIDEST_HZ = 25e3
 
 
 def weighting(name: str, hz: Real) -> Real:
@@ -43,6 +44,18 @@ def low_pass(hz: Real, corner_hz: float, order: int) -> Complex:
 
 def high_pass(hz: Real, corner_hz: float, order: int) -> Complex:
     return np.conj(low_pass(corner_hz / np.maximum(hz, 1e-3), 1.0, order))
+
+
+def deviation_meter(
+    hz: Real, high_pass_hz: float | None, low_pass_hz: float | None, deemphasised: bool
+) -> Complex:
+    """A meter's filters: phase-equalised, and flat up to their nominal frequency."""
+    gain = np.abs(low_pass(hz, 1.3 * (low_pass_hz or _WIDEST_HZ), 8)).astype(complex)
+    if high_pass_hz:
+        gain *= np.abs(high_pass(hz, high_pass_hz, 2))
+    if deemphasised:
+        gain /= 1 + 2j * np.pi * DEEMPHASIS_S * hz
+    return np.asarray(gain)
 
 
 def deemphasis(hz: Real, time_constant_s: float = DEEMPHASIS_S) -> Complex:

@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, PlainValidator
 
 from pytest_fmradio.inputs.figures import Figure, parse
+from pytest_fmradio.inputs.text import is_one_line
 
 
 def _in(unit: str) -> BeforeValidator:
@@ -18,7 +19,7 @@ def _level(text: object) -> Figure:
 
 
 def _one_line(text: str) -> str:
-    if not text.strip() or not text.strip().replace("\xa0", " ").isprintable():
+    if not text.strip() or not is_one_line(text.strip()):
         raise ValueError("must be one line of text, and not empty.")
     return text.strip()
 
@@ -42,4 +43,5 @@ MmHg = Annotated[float, _in("mmHg")]
 
 AnyFigure = Annotated[Figure, PlainValidator(parse), PlainSerializer(str)]
 RfLevel = Annotated[Figure, PlainValidator(_level), PlainSerializer(str)]
+AnyCase = BeforeValidator(lambda word: word.strip().lower() if isinstance(word, str) else word)
 Name = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]

@@ -1,11 +1,21 @@
 """The radio file: what the maker declares."""
 
 from pathlib import Path
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from pytest_fmradio.inputs.fields import Amps, Hertz, Name, Ohms, Percent, RfLevel, Volts, Watts
+from pytest_fmradio.inputs.fields import (
+    Amps,
+    AnyCase,
+    Hertz,
+    Name,
+    Ohms,
+    Percent,
+    RfLevel,
+    Volts,
+    Watts,
+)
 from pytest_fmradio.inputs.figures import show_hz, watts_to_dbm
 from pytest_fmradio.inputs.tables import Table, read_toml, validate
 from pytest_fmradio.inputs.text import Source
@@ -54,7 +64,7 @@ class RadioFile(Table):
     """The maker's declaration, against which limits such as "rated power" are set."""
 
     model: Name
-    station: Station
+    station: Annotated[Station, AnyCase]
     rated_power_w: Watts = Field(alias="rated_power")
     rated_audio_power_w: Watts = Field(alias="rated_audio_power")
     audio_load_ohms: Ohms = Field(alias="audio_load")
@@ -62,11 +72,11 @@ class RadioFile(Table):
     intermediate_frequencies_hz: tuple[Hertz, ...] = Field((), alias="intermediate_frequencies")
     channels: tuple[Channel, ...] = Field(min_length=1, max_length=MAX_CHANNELS)
 
-    injection: tuple[Injection, ...] = ()
+    injection: tuple[Annotated[Injection, AnyCase], ...] = ()
     crystals_hz: tuple[Hertz, ...] = Field((), alias="crystals")
     antenna_ohms: Ohms = Field(50.0, alias="antenna_impedance")
-    duty: Duty = "intermittent"
-    audio_output: AudioOutput = "speaker"
+    duty: Annotated[Duty, AnyCase] = "intermittent"
+    audio_output: Annotated[AudioOutput, AnyCase] = "speaker"
     rated_distortion_percent: Percent = Field(10.0, alias="rated_distortion", gt=0)
     microphone_v: Volts = Field(0.01, alias="microphone_level")
     own_battery: bool = False

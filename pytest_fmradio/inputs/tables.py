@@ -39,9 +39,18 @@ RelativePath = Annotated[Path, AfterValidator(_beside_this_file)]
 def read_toml(path: Path) -> tuple[dict[str, Any], Source]:
     text, source = read_text(path)
     try:
-        return tomllib.loads(text), source
+        data = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}. {_toml_cure(text, error)}") from None
+    # Western text never has three such letters in a row; other scripts, and UTF-8, decode so.
+    if source.code_page_guessed and (
+        odd := re.search(r"[^\0-\x7f]{3}|[ÂÃ][\x80-\xbf]|\ufffd", str(data))
+    ):
+        raise InputError(
+            f"{path}: is not UTF-8, and as Western Windows text it reads {odd[0]!r}. "
+            "Save it as UTF-8."
+        )
+    return data, source
 
 
 def _toml_cure(text: str, error: Exception) -> str:

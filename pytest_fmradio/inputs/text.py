@@ -2,6 +2,7 @@
 
 import codecs
 import hashlib
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,6 +25,7 @@ class Source:
 
     path: Path
     sha256: str
+    code_page_guessed: bool = False
 
 
 def read_text(path: Path, max_bytes: int = MAX_BYTES) -> tuple[str, Source]:
@@ -39,23 +41,29 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES) -> tuple[str, Source]:
             "Check that it is the right file."
         )
     try:
-        text = _decode(data)
+        text, guessed = _decode(data)
     except UnicodeDecodeError:
-        text = "\0"
+        text, guessed = "\0", False
     if "\0" in text:
         raise InputError(f"{path}: not a text file in a known encoding. Save it as UTF-8.")
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    return text, Source(path, hashlib.sha256(data).hexdigest())
+    return text, Source(path, hashlib.sha256(data).hexdigest(), guessed)
 
 
-def _decode(data: bytes) -> str:
+def is_one_line(text: str) -> bool:
+    return all(unicodedata.category(char) not in ("Cc", "Cs", "Zl", "Zp") for char in text)
+
+
+def _decode(data: bytes) -> tuple[str, bool]:
+    """The text, and whether its code page had to be guessed."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return data.decode(encoding).lstrip("\ufeff")
+            return data.decode(encoding).lstrip("\ufeff"), False
     if data.count(0) > len(data) // 4:
-        return data.decode("utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be")
+        little = data[1::2].count(0) > data[::2].count(0)
+        return data.decode("utf-16-le" if little else "utf-16-be"), False
     try:
-        return data.decode("utf-8")
+        return data.decode("utf-8"), False
     except UnicodeDecodeError:
         # µ, ° and ± have the same bytes in nearly all Windows code pages, so figures survive.
-        return data.decode("cp1252")
+        return data.decode("cp1252", errors="replace"), True

@@ -1,9 +1,12 @@
 """`--fm-baseline`: the release gate."""
 
+from pathlib import Path
+
 import pytest
 
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.plugin.options import Options
+from pytest_fmradio.results.archive import one_record
 from pytest_fmradio.results.compare import compare, name_of, parse_tolerances
 from pytest_fmradio.results.record import Record
 from pytest_fmradio.results.store import load_record
@@ -16,7 +19,7 @@ class Baseline:
         if options.go_no_go:
             raise pytest.UsageError("--fm-baseline needs values, not bounds. Drop --fm-go-no-go.")
         try:
-            self._record = load_record(path)
+            self._record = load_record(one_record(Path(path)))
             self._tolerances = parse_tolerances(options.tolerances, self._record)
         except InputError as error:
             raise pytest.UsageError(f"--fm-baseline: {error}") from None

@@ -1,6 +1,6 @@
 """One case for each channel and standard that has a limit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pytest
@@ -40,10 +40,13 @@ def cases_for(
             limit = None
             if standard.excludes(radio, channel):
                 continue
-            if rule and (rule.min or rule.max):
-                limit = Limit(rule.quantity, (), radio, channel).overlaid([rule], "the test's own")
-            elif rule and (limit := standard.limit(rule.quantity, radio, channel)) is None:
-                continue
+            if rule:
+                # The result bears the standard's name, so the test's own limit can only tighten it.
+                own = Limit(rule.quantity, (), radio, channel).overlaid([rule], "the test's own")
+                theirs = standard.limit(rule.quantity, radio, channel)
+                limit = replace(own, edges=own.edges + (theirs.edges if theirs else ()))
+                if not limit.edges:
+                    continue
             cases.append(Case(channel, standard, standard.conditions(radio, channel), limit))
     return cases
 

@@ -109,8 +109,18 @@ class Collection:
         self._order(items)
         for item in filter(is_radio_test, items):
             self._run.header.tests.append(CaseEntry(id=id_of(item), status="not run"))
+        self._note_unchecked_limits(items)
         in_chamber = (case_of(item) for item in items if group_of(item) == "fm-chamber")
         self._run.chamber_channels = list(dict.fromkeys(c.channel for c in in_chamber if c))
+
+    def _note_unchecked_limits(self, items: list[pytest.Item]) -> None:
+        """A limit that a user wrote down is expected to bite."""
+        checked = {case.quantity for case in map(case_of, items) if case}
+        for standard in self._run.selection.standards:
+            for file, path in standard.own_files:
+                if idle := sorted({rule.quantity for rule in file.limits} - checked):
+                    note = f"No test of this run checks {', '.join(idle)} of {path.name}."
+                    self._run.header.notes.append(note)
 
     def _marks(self, case: Case) -> list[pytest.MarkDecorator]:
         run = self._run

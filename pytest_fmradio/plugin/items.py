@@ -1,5 +1,6 @@
 """Telling radio tests from a project's other tests."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pytest
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
 # project's own `channel` or `limit` neither disturbs the plugin nor is mistaken for it.
 CASE = "_fm_case"
 BENCH = "_fm_bench"
+
+_SUITE = Path(__file__).parents[1] / "suite"
 
 RUN: "pytest.StashKey[Run]" = pytest.StashKey()
 NO_BENCH = "Say on which bench: --fm-bench=FILE, or --fm-bench=sim for the simulator."
@@ -39,8 +42,8 @@ def leaves_the_radio_alone(item: pytest.Item) -> bool:
 
 def id_of(item: pytest.Item) -> str:
     """The node id, less what depends on where the package is installed or on pytest-xdist."""
-    if is_shipped(item):
-        return f"{item.function.__module__.rpartition('.')[2]}.py::{item.name}"  # type: ignore[attr-defined]
+    if item.path.parent == _SUITE:
+        return f"{item.path.name}::{item.name}"
     return item.nodeid.partition("@fm-")[0]
 
 

@@ -6,6 +6,8 @@ from typing import Any, Literal
 
 import pytest
 
+from pytest_fmradio.inputs.text import is_one_line
+
 _Kind = Literal["one", "many", "flag"]
 
 _OPTIONS: dict[str, tuple[_Kind, str, str]] = {
@@ -141,7 +143,7 @@ def _choice(config: pytest.Config, name: str) -> Any:
 
 
 def _text(name: str, value: str | None) -> str | None:
-    if value and (len(value) > _MAX_TEXT or not value.replace("\xa0", " ").isprintable()):
+    if value and (len(value) > _MAX_TEXT or not is_one_line(value)):
         raise pytest.UsageError(
             f"--fm-{name}: {value[:40]!r} is not one line of at most {_MAX_TEXT} characters."
         )

@@ -20,6 +20,7 @@ _BELOW = "Below the carrier (dB)"
 # Levels in one sweep at one frequency share all but the analyser's linearity.
 _LINEARITY_DB = 1.0
 _PLOTTED_POINTS = 200
+_MOST_OFF_CENTRE = 0.08
 
 
 @shared
@@ -66,6 +67,7 @@ def emission_mask(tx: Tx) -> Measurement:
             strict=True,
         )
     )
+    coarser = trace.resolution_hz > 1.1 * resolution_hz
     finer = trace.resolution_hz < 0.9 * resolution_hz
     return Measurement(
         min(point.value for point in points),
@@ -73,9 +75,7 @@ def emission_mask(tx: Tx) -> Measurement:
         _LINEARITY_DB,
         scatter=0.5,
         gap="the analyser lacks the standard's resolution" if finer else None,
-        doubt="the analyser lacks so fine a resolution"
-        if trace.resolution_hz > 1.1 * resolution_hz
-        else None,
+        doubt="the analyser lacks so fine a resolution" if coarser else _off_centre(tx),
         reference_dbm=reference_dbm,
         points=points,
         curve=Curve(_OFFSET, _BELOW, (), ()),
@@ -119,12 +119,21 @@ def adjacent_channel_power(tx: Tx) -> Measurement:
         "dB",
         _LINEARITY_DB,
         scatter=0.2,
+        doubt=_off_centre(tx),
         reference_dbm=carrier_dbm,
         curve=_curve(tx, trace, carrier_dbm, (worse_hz - window_hz / 2, worse_hz + window_hz / 2)),
     )
     if adjacent_dbm < max(floors):
         return replace(ratio, bound="at least", limited_by=spectrum.FLOOR)
     return ratio
+
+
+def _off_centre(tx: Tx) -> str | None:
+    """An analyser that is off frequency sees the wanted emission where the limits begin."""
+    error_hz = tx.analyzer.specs.reference_ppm * tx.channel.frequency_hz / 1e6
+    if error_hz <= _MOST_OFF_CENTRE * tx.channel.spacing_hz:
+        return None
+    return f"the analyser may be {error_hz:.0f} Hz off. Correct it, and declare its reference"
 
 
 def _around(tx: Tx, half_hz: float, resolution_hz: float, detector: TraceDetector) -> Trace:

@@ -7,6 +7,7 @@ from statistics import fmean
 from pytest_fmradio.bench.generators import Signal
 from pytest_fmradio.errors import BenchError
 from pytest_fmradio.procedures import two_signal
+from pytest_fmradio.procedures.go_no_go import Gate
 from pytest_fmradio.procedures.rx import Rx
 from pytest_fmradio.procedures.search import COARSE
 from pytest_fmradio.procedures.sensitivity import set_volume_for_sinad, sinad_level
@@ -29,8 +30,8 @@ def intermodulation(rx: Rx) -> Measurement:
     if wanted.void:
         return Measurement(math.nan, "dB", void=wanted.void, reference_dbm=wanted.reference.value)
     offset_hz = rx.conditions.intermodulation_offset or rx.channel.spacing_hz
-    limit_dbm = two_signal.limit_level(rx, "rx.intermodulation", wanted)
-    sides = {hz: _side(rx, wanted, hz, limit_dbm) for hz in (-offset_hz, offset_hz)}
+    gate = two_signal.gate_for(rx, "rx.intermodulation", wanted)
+    sides = {hz: _side(rx, wanted, hz, gate) for hz in (-offset_hz, offset_hz)}
     ratio = two_signal.worst(ratio for ratio, _ in sides.values())
     side_hz = next((hz for hz, (m, _) in sides.items() if m.value == ratio.value), offset_hz)
     ratio = _blaming_the_generators(rx, ratio, wanted, side_hz, sides[side_hz][1])
@@ -71,10 +72,10 @@ def _arrange(rx: Rx, wanted: Wanted, offset_hz: float, trim_hz: float, pad_db: f
 
 
 def _search(
-    rx: Rx, wanted: Wanted, guess_db: float, limit_dbm: float | None, spread: float
+    rx: Rx, wanted: Wanted, guess_db: float, gate: Gate | None, spread: float
 ) -> Measurement:
     if _has_wanted(rx):
-        return two_signal.degrading_level(rx, _pair(rx), wanted, guess_db, limit_dbm, spread)
+        return two_signal.degrading_level(rx, _pair(rx), wanted, guess_db, gate, spread)
     # The product itself is the signal here, and grows 3 dB for each dB of its parents.
     return rx.level_for(
         _pair(rx),
@@ -82,7 +83,7 @@ def _search(
         rx.conditions.sinad,
         guess=wanted.reference.value + guess_db,
         y_label="SINAD of the product (dB)",
-        limit_dbm=limit_dbm,
+        gate=gate,
         goal=COARSE,
         spread=spread,
     )
@@ -90,19 +91,19 @@ def _search(
 
 @shared
 def _side(
-    rx: Rx, wanted: Wanted, offset_hz: float, limit_dbm: float | None, /
+    rx: Rx, wanted: Wanted, offset_hz: float, gate: Gate | None, /
 ) -> tuple[Measurement, float]:
     """The ratio on one side, and the trim that gave it."""
     _arrange(rx, wanted, offset_hz, 0.0)
     with rx.step(f"Raise both interferers {'above' if offset_hz > 0 else 'below'} the channel"):
-        level = _search(rx, wanted, _GUESS_DB, limit_dbm, 10.0)
+        level = _search(rx, wanted, _GUESS_DB, gate, 10.0)
     trim_hz = 0.0
     if not level.void and not level.limited_by and level.bound != "at most":
         with rx.step("Trim the far interferer for the most interference"):
             trim_hz = _best_trim(rx, level.value)
             if trim_hz:
                 guess_db = level.value - wanted.reference.value
-                level = two_signal.worst([level, _search(rx, wanted, guess_db, limit_dbm, 2.0)])
+                level = two_signal.worst([level, _search(rx, wanted, guess_db, gate, 2.0)])
     rx.generators.off()
     return two_signal.over_reference(level, wanted.reference), trim_hz
 
@@ -129,7 +130,7 @@ def _blaming_the_generators(
 ) -> Measurement:
     """By the pad where there is one, or else by the intercept that the bench file declares."""
     bench, signals = rx.bench, _pair(rx)
-    if ratio.void or ratio.bound == "at least":
+    if two_signal.beyond_blame(ratio):
         return ratio
     level_dbm = wanted.reference.value + ratio.value
     if bench.has("attenuator"):

@@ -11,6 +11,7 @@ _DOWN_DB = 20.0
 _LEAST_DOWN_DB = 12.0
 # A noiseless receiver needs about -127 dBm for 12 dB SINAD, and -131 with weighting.
 _IMPOSSIBLE_DBM = -131.0
+_INAUDIBLE_DBM = -140.0
 _CURE = "Screen the generator and the radio, and tighten every connector"
 
 
@@ -49,7 +50,7 @@ def _stays_when_turned_down(
         return None
     if found.bound:
         # Under go/no-go the radio may simply be that much better than the limit.
-        rx.wanted.level(rx.wanted.range_dbm()[0])
+        rx.wanted.level(max(_INAUDIBLE_DBM, rx.wanted.range_dbm()[0]))
     turned_down = fmean(read() for _ in range(3))
     rx.wanted.off()
     if turned_down - fmean(read() for _ in range(3)) <= trace_db:

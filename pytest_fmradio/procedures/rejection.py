@@ -6,6 +6,7 @@ from typing import Literal
 
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.procedures import two_signal
+from pytest_fmradio.procedures.go_no_go import Gate
 from pytest_fmradio.procedures.rx import Rx
 from pytest_fmradio.procedures.sharing import shared
 from pytest_fmradio.procedures.two_signal import Wanted
@@ -54,10 +55,10 @@ def _worst_at(
     wanted = two_signal.wanted_signal(rx)
     if wanted.void:
         return Measurement(math.nan, "dB", void=wanted.void, reference_dbm=wanted.reference.value)
-    limit_dbm = two_signal.limit_level(rx, quantity, wanted)
+    gate = two_signal.gate_for(rx, quantity, wanted)
     ratios = []
     for offset_hz in offsets_hz:
-        ratio = _ratio(rx, wanted, offset_hz, modulation, guess_db, limit_dbm)
+        ratio = _ratio(rx, wanted, offset_hz, modulation, guess_db, gate)
         if abs(offset_hz) >= rx.channel.spacing_hz:
             signal = two_signal.interferer(rx)
             ratio = two_signal.blaming_generator_noise(rx, ratio, wanted, signal, offset_hz)
@@ -72,7 +73,7 @@ def _ratio(
     offset_hz: float,
     modulation: Modulation,
     guess_db: float,
-    limit_dbm: float | None,
+    gate: Gate | None,
     /,
 ) -> Measurement:
     conditions, signal = rx.conditions, two_signal.interferer(rx)
@@ -87,7 +88,7 @@ def _ratio(
         else:
             two_signal.modulate_as_interferer(rx, signal)
         signal.tune(rx.channel.frequency_hz + offset_hz)
-        level = two_signal.degrading_level(rx, [signal], wanted, guess_db, limit_dbm)
+        level = two_signal.degrading_level(rx, [signal], wanted, guess_db, gate)
     signal.off()
     return two_signal.over_reference(level, wanted.reference)
 

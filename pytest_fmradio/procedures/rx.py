@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from pytest_fmradio.bench.generators import Signal
 from pytest_fmradio.procedures.base import Job, Procedures
-from pytest_fmradio.procedures.go_no_go import is_above
+from pytest_fmradio.procedures.go_no_go import Gate, decide
 from pytest_fmradio.procedures.search import FINE, Crossing, Goal, find_crossing
 from pytest_fmradio.procedures.sharing import shared
 from pytest_fmradio.results.measurement import COVERAGE, Bound, Curve, Measurement, combined
@@ -61,14 +61,14 @@ class Rx(Procedures):
         guess: float,
         y_label: str,
         rising: bool = True,
-        limit_dbm: float | None = None,
+        gate: Gate | None = None,
         goal: Goal = FINE,
         spread: float = 7.0,
         ceiling: float = math.inf,
     ) -> Measurement:
         """The level of `signals` at which `read` crosses `target`.
 
-        With `limit_dbm` it is enough to learn on which side of that level the crossing lies.
+        With a `gate` it is enough to learn on which side of the limit the crossing lies.
         """
         ranges = [signal.range_dbm() for signal in signals]
         span = max(low for low, _ in ranges), min(high for _, high in ranges)
@@ -82,14 +82,12 @@ class Rx(Procedures):
             return seen[-1][1]
 
         found: Measurement | None = None
-        if limit_dbm is not None and span[0] <= limit_dbm <= span[1]:
-            above = is_above(lambda: read_at(limit_dbm), target)
-            if above is not None:
-                bound: Bound = "at most" if above == rising else "at least"
-                found = Measurement(limit_dbm, "dBm", uncertainty, bound=bound).noting(
+        if gate is not None:
+            if decided := decide(read_at, target, gate, span, rising):
+                found = Measurement(decided[0], "dBm", uncertainty, bound=decided[1]).noting(
                     "Go/no-go at the limit: the value itself was not measured."
                 )
-            guess = limit_dbm
+            guess = gate.limit_dbm
         if found is None:
             crossing = find_crossing(
                 read_at,
@@ -106,18 +104,20 @@ class Rx(Procedures):
         curve = Curve("Level at the antenna port (dBm)", y_label, x, y, "dots", target, True)
         return replace(found, curve=curve, readings=len(seen))
 
-    def limit_dbm(
+    def gate(
         self, quantity: str, uncertainty: float, reference_dbm: float | None = None
-    ) -> float | None:
-        """Under go/no-go, the level that just meets the limit: wanted, or interfering."""
+    ) -> Gate | None:
+        """Under go/no-go: for a sensitivity, or for an interferer over `reference_dbm`."""
         limit = self.job.limit
         if not self.job.go_no_go or limit is None or limit.quantity != quantity:
             return None
         guard = uncertainty + 0.05 if self.job.guard_band else 0.0
         lower, upper = limit.at("dBm" if reference_dbm is None else "dB", None, reference_dbm)
-        if reference_dbm is None:
-            return None if upper is None or lower is not None else upper - guard
-        return None if lower is None or upper is not None else reference_dbm + lower + guard
+        if reference_dbm is None and upper is not None and lower is None:
+            return Gate(upper, upper - guard, "at most")
+        if reference_dbm is not None and lower is not None and upper is None:
+            return Gate(reference_dbm + lower, reference_dbm + lower + guard, "at least")
+        return None
 
 
 def measured(crossing: Crossing, unit: str, uncertainty: float, range_name: str) -> Measurement:

@@ -31,10 +31,10 @@ class Goal:
     soft curve each further reading buys little. It never takes more than `most`.
     """
 
-    wanted: float = 0.1
+    wanted: float = 0.09
     tolerated: float = 0.35
     least: int = 6
-    usual: int = 12
+    usual: int = 11
     most: int = 40
 
 
@@ -84,7 +84,9 @@ def find_crossing(
         for end, side in ((high, False), (low, True)):
             at_end = [p for x, p in zip(xs, passed, strict=True) if x == end]
             certain = belief.share_beyond(end, above=not side) > _CERTAIN
-            if at_end.count(side) >= 2 and (certain or len(xs) >= goal.most):
+            if at_end.count(side) >= 2 and (
+                certain or (at_end[-4:] == [side] * 4 and (not side) not in passed)
+            ):
                 return Crossing(end, 0.0, "below" if side else "above", True, tuple(xs), tuple(ys))
         bracketed = True in passed and False in passed
         enough = goal.tolerated if len(xs) >= goal.usual else goal.wanted
@@ -96,8 +98,10 @@ def find_crossing(
             return Crossing(mean, deviation, None, bracketed and confirmed, tuple(xs), tuple(ys))
 
         x = min(max(round(median, 2), low), high)
-        if xs and not bracketed and abs(x - xs[-1]) < 0.3:
-            x = min(max(xs[-1] + (-0.3 if passed[-1] else 0.3), low), high)
+        # On a plateau near the target the median only creeps, so the least step grows.
+        least_step = 0.3 * 2 ** max(0, len(xs) - 4)
+        if xs and not bracketed and abs(x - xs[-1]) < least_step:
+            x = min(max(xs[-1] + (-least_step if passed[-1] else least_step), low), high)
         elif xs and abs(x - xs[-1]) < min(deviation, 0.3) and x not in span:
             x = xs[-1]  # So small a step would cost settling time and tell no more.
         y = read(x)

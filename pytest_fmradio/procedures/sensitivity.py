@@ -5,6 +5,7 @@ from dataclasses import replace
 from statistics import fmean
 from typing import NamedTuple
 
+from pytest_fmradio.procedures.go_no_go import Gate
 from pytest_fmradio.procedures.leakage import checked_for_leaks
 from pytest_fmradio.procedures.rx import Rx
 from pytest_fmradio.procedures.search import COARSE
@@ -23,12 +24,12 @@ class AtSinad(NamedTuple):
 
 def usable_sensitivity(rx: Rx) -> Measurement:
     """The level for the standard's SINAD, or for half of rated audio power if that is higher."""
-    return usable_level(rx, rx.limit_dbm("rx.usable_sensitivity", rx.wanted.uncertainty_db))
+    return usable_level(rx, rx.gate("rx.usable_sensitivity", rx.wanted.uncertainty_db))
 
 
 def quieting_sensitivity(rx: Rx) -> Measurement:
     """The least unmodulated level that lowers the noise by 20 dB."""
-    return quieting_level(rx, rx.limit_dbm("rx.quieting_sensitivity", rx.wanted.uncertainty_db))
+    return quieting_level(rx, rx.gate("rx.quieting_sensitivity", rx.wanted.uncertainty_db))
 
 
 def no_reference(level: Measurement) -> str | None:
@@ -40,8 +41,8 @@ def no_reference(level: Measurement) -> str | None:
 
 
 @shared
-def usable_level(rx: Rx, limit_dbm: float | None, /) -> Measurement:
-    found, output_w = sinad_level(rx, limit_dbm)
+def usable_level(rx: Rx, gate: Gate | None, /) -> Measurement:
+    found, output_w = sinad_level(rx, gate)
     half_w = rx.declared.rated_audio_power_w / 2
     if rx.conditions.half_power_rule and output_w < half_w and found.bound != "at least":
         raised = _level_for_half_power(rx, found, half_w)
@@ -50,7 +51,7 @@ def usable_level(rx: Rx, limit_dbm: float | None, /) -> Measurement:
 
 
 @shared
-def sinad_level(rx: Rx, limit_dbm: float | None, /) -> AtSinad:
+def sinad_level(rx: Rx, gate: Gate | None, /) -> AtSinad:
     target, watts = rx.conditions.sinad, []
 
     def sinad() -> float:
@@ -68,7 +69,7 @@ def sinad_level(rx: Rx, limit_dbm: float | None, /) -> AtSinad:
             target,
             guess=FIRST_GUESS_DBM,
             y_label="SINAD (dB)",
-            limit_dbm=limit_dbm,
+            gate=gate,
         )
     output_w = fmean(watts[-2:])
     return AtSinad(checked_for_leaks(rx, found, sinad, target, trace_db=0.8), output_w)
@@ -98,7 +99,7 @@ def _level_for_half_power(rx: Rx, sinad_found: Measurement, half_w: float) -> Me
 
 
 @shared
-def quieting_level(rx: Rx, limit_dbm: float | None, /) -> Measurement:
+def quieting_level(rx: Rx, gate: Gate | None, /) -> Measurement:
     noise_db = open_noise_db(rx)
 
     def quieting() -> float:
@@ -112,7 +113,7 @@ def quieting_level(rx: Rx, limit_dbm: float | None, /) -> Measurement:
             QUIETING_DB,
             guess=FIRST_GUESS_DBM,
             y_label="Quieting (dB)",
-            limit_dbm=limit_dbm,
+            gate=gate,
         )
     return checked_for_leaks(rx, found, quieting, QUIETING_DB, trace_db=4.0)
 

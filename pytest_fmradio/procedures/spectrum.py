@@ -43,7 +43,7 @@ def own_floor_dbm(tx: Tx, unkeyed: Trace, reference_dbm: float) -> Real:
     """At each point, the level under which the analyser shows itself rather than the radio."""
     specs = tx.analyzer.specs
     floor = np.full(len(unkeyed.level_dbm), reference_dbm - specs.dynamic_range_db)
-    floor = np.maximum(floor, float(np.median(unkeyed.level_dbm)) + CLEAR_DB)
+    floor = np.maximum(floor, float(np.percentile(unkeyed.level_dbm, 95)) + CLEAR_DB)
     if specs.sideband_noise_dbc is not None:
         offset_hz = np.maximum(np.abs(unkeyed.frequency_hz - tx.channel.frequency_hz), 1e3)
         skirt_db = 20 * np.log10(_NOISE_STATED_AT_HZ / offset_hz)

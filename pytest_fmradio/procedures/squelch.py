@@ -7,6 +7,7 @@ and the search is a bisection.
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 from pytest_fmradio.errors import InputError, LimitError
 from pytest_fmradio.procedures.rx import Rx
@@ -22,16 +23,23 @@ _STEP_DB = 0.5
 # Noise moves the point at which a squelch opens, from one trial to the next.
 _JITTER_DB = 0.5
 _CARRIER_SHARE = 0.6
+_TRIES = 4
+
+
+class _Muting(NamedTuple):
+    switch: Callable[[bool], None]
+    noise_db: float
+    """The output with no signal and no muting."""
 
 
 @shared
 def squelch_threshold(rx: Rx) -> Measurement:
     """The least normally modulated level that opens a squelch set just to stay shut."""
     leak = quieting_level(rx, None).void
-    setting = _threshold_setting(rx)
+    muting = _at_threshold(rx)
     with rx.step("Find the least level that opens the squelch from shut"):
         rx.wanted.ready()
-        found = _wanted_opening(rx, lambda muted: rx.radio.set_squelch(setting * muted))
+        found = _wanted_opening(rx, muting)
     if not rx.bench.has("supply"):
         found = found.noting(
             "The squelch was set at nominal supply only: the bench cannot vary it."
@@ -50,14 +58,14 @@ def ctcss_opening(rx: Rx) -> Measurement:
         rx.radio.set_ctcss(require=tone_hz if muted else None)
 
     leak = quieting_level(rx, None).void
-    open_noise_db(rx)
+    muting = _Muting(mute, open_noise_db(rx))
     with rx.step("Check that a strong signal without the tone stays muted"):
-        if _opens(rx, mute, rx.strong_signal):
+        if _opens(rx, muting, rx.strong_signal):
             raise LimitError(f"With CTCSS on, a signal with no tone is heard on {rx.channel.name}.")
     with rx.step(f"Find the least level at which {tone_hz:g} Hz opens the receiver"):
         rx.wanted.ready()
         rx.wanted.modulate(rx.deviation_hz(rx.conditions.ctcss_deviation), tone_hz)
-        return replace(_wanted_opening(rx, mute), void=leak)
+        return replace(_wanted_opening(rx, muting), void=leak)
 
 
 @shared
@@ -76,8 +84,10 @@ def impulse_rejection_with_carrier(rx: Rx) -> Measurement:
     return _impulse_opening(rx, level_dbm)
 
 
-def _threshold_setting(rx: Rx) -> float:
-    return _least_setting(rx, open_noise_db(rx))
+def _at_threshold(rx: Rx) -> _Muting:
+    noise_db = open_noise_db(rx)
+    setting = _least_setting(rx, noise_db)
+    return _Muting(lambda muted: rx.radio.set_squelch(setting * muted), noise_db)
 
 
 @shared
@@ -99,6 +109,9 @@ def _least_setting(rx: Rx, noise_db: float, /) -> float:
                 rx.job.supply.set(nominal_v * share)
             if not shuts(step):
                 _, step = bisect(shuts, (step, steps + 1), 1)
+            # Noise may shut it once by luck.
+            while step <= steps and not all(shuts(step) for _ in range(_TRIES)):
+                step += 1
             if step > steps:
                 raise LimitError(
                     f"Fully closed, the squelch does not cut the noise by {_MUTED_DB:g} dB on "
@@ -108,14 +121,16 @@ def _least_setting(rx: Rx, noise_db: float, /) -> float:
     return step / steps
 
 
-def _opens(rx: Rx, mute: Callable[[bool], None], apply: Callable[[], None]) -> bool:
+def _opens(rx: Rx, muting: _Muting, apply: Callable[[], None]) -> bool:
     """Whether, from shut, the output comes steadily within 10 dB of what it is unmuted."""
     rx.bench.silence()
-    mute(True)
+    muting.switch(True)
     rx.bench.wait(_CLOSING_S)
+    if not any(rx.level_db() < muting.noise_db - _MUTED_DB / 2 for _ in range(_TRIES)):
+        raise LimitError(f"On {rx.channel.name} the receiver does not stay muted with no signal.")
     apply()
     muted_db = min(rx.level_db(), rx.level_db())
-    mute(False)
+    muting.switch(False)
     return muted_db >= rx.level_db() - _OPEN_WITHIN_DB
 
 
@@ -146,12 +161,12 @@ def _opening(
     x, y = tuple(trials), tuple(map(float, trials.values()))
     label = f"Level at the antenna port ({unit.replace('uV', 'µV')})"
     curve = Curve(label, "Shut (0) or open (1)", x, y, "dots", x_is_value=True)
-    return replace(found, curve=curve, readings=3 * len(trials))
+    return replace(found, curve=curve, readings=4 * len(trials))
 
 
-def _wanted_opening(rx: Rx, mute: Callable[[bool], None]) -> Measurement:
+def _wanted_opening(rx: Rx, muting: _Muting) -> Measurement:
     found = _opening(
-        lambda level: _opens(rx, mute, lambda: rx.wanted.level(level)),
+        lambda level: _opens(rx, muting, lambda: rx.wanted.level(level)),
         rx.wanted.range_dbm(),
         -122.0,
         "dBm",
@@ -165,7 +180,7 @@ def _wanted_opening(rx: Rx, mute: Callable[[bool], None]) -> Measurement:
 
 
 def _impulse_opening(rx: Rx, carrier_dbm: float | None) -> Measurement:
-    impulses, setting = rx.job.impulse_generator, _threshold_setting(rx)
+    impulses, muting = rx.job.impulse_generator, _at_threshold(rx)
 
     def opens_at(level: float) -> bool:
         def apply() -> None:
@@ -173,7 +188,7 @@ def _impulse_opening(rx: Rx, carrier_dbm: float | None) -> Measurement:
                 rx.wanted.on(carrier_dbm, modulated=False)
             impulses.on(level)
 
-        return _opens(rx, lambda muted: rx.radio.set_squelch(setting * muted), apply)
+        return _opens(rx, muting, apply)
 
     with rx.step("Find the level of 60 impulses a second that opens the squelch"):
         found = _opening(opens_at, impulses.range, 80.0, "dBuV/MHz")

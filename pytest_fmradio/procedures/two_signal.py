@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pytest_fmradio.bench.generators import Signal
 from pytest_fmradio.errors import BenchError
 from pytest_fmradio.procedures.direct import can_connect_directly, sideband_noise_dbc
+from pytest_fmradio.procedures.go_no_go import Gate
 from pytest_fmradio.procedures.rx import Rx
 from pytest_fmradio.procedures.search import COARSE
 from pytest_fmradio.procedures.sensitivity import no_reference, set_volume_for_sinad, sinad_level
@@ -67,24 +68,29 @@ def degrading_level(
     signals: list[Signal],
     wanted: Wanted,
     guess_db: float,
-    limit_dbm: float | None = None,
+    gate: Gate | None = None,
     spread: float = 10.0,
 ) -> Measurement:
     """The level of the interferers at which SINAD has fallen to the standard's figure."""
     conditions = rx.conditions
     at_threshold = conditions.wanted_level is None and not conditions.wanted_above_sensitivity
-    return rx.level_for(
+    level = rx.level_for(
         signals,
         rx.sinad,
         conditions.degraded_sinad,
         guess=wanted.reference.value + guess_db,
         y_label="SINAD (dB)",
         rising=False,
-        limit_dbm=limit_dbm,
+        gate=gate,
         goal=COARSE,
         spread=spread,
         ceiling=max(conditions.sinad, conditions.degraded_sinad + 3) if at_threshold else math.inf,
     )
+    if level.bound == "at most" and level.limited_by:
+        return level.noting(
+            f"The wanted signal alone gives under {conditions.degraded_sinad:g} dB SINAD."
+        )
+    return level
 
 
 def over_reference(level: Measurement, reference: Measurement) -> Measurement:
@@ -116,9 +122,9 @@ def worst(ratios: Iterable[Measurement]) -> Measurement:
     return replace(least, readings=sum(m.readings or 0 for m in found))
 
 
-def limit_level(rx: Rx, quantity: str, wanted: Wanted) -> float | None:
+def gate_for(rx: Rx, quantity: str, wanted: Wanted) -> Gate | None:
     uncertainty = combined(wanted.reference.uncertainty, interferer(rx).uncertainty_db, 0.6)
-    return rx.limit_dbm(quantity, uncertainty, wanted.reference.value)
+    return rx.gate(quantity, uncertainty, wanted.reference.value)
 
 
 def falls_short(rx: Rx, ratio: Measurement) -> bool:
@@ -129,11 +135,16 @@ def falls_short(rx: Rx, ratio: Measurement) -> bool:
     return lower is not None and ratio.value - ratio.uncertainty <= lower
 
 
+def beyond_blame(ratio: Measurement) -> bool:
+    """No interferer has spoilt the reception, or none was needed to."""
+    return bool(ratio.void or ratio.limited_by or ratio.bound == "at least")
+
+
 def blaming_generator_noise(
     rx: Rx, ratio: Measurement, wanted: Wanted, signal: Signal, offset_hz: float
 ) -> Measurement:
     """The interferer's noise falls on the channel, and can only make the radio look worse."""
-    if ratio.void or ratio.bound == "at least":
+    if beyond_blame(ratio):
         return ratio
     noise_dbc = signal.specs.sideband_noise_dbc
     if falls_short(rx, ratio) and can_connect_directly(rx.bench, signal.role):

@@ -60,6 +60,14 @@ class Archive:
                     yield f"{folder}{os.sep}{name}"
 
 
+def one_record(place: Path) -> Path:
+    """A record's file, named itself or by a folder that holds no other."""
+    files = Archive([place]).files
+    if len(files) > 1:
+        raise InputError(f"{place}: holds {len(files)} records. Name one of them.")
+    return Path(files[0])
+
+
 def in_utc(moment: datetime) -> datetime:
     """A time with no zone is taken as UTC, whatever machine reads it."""
     return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)

@@ -72,7 +72,7 @@ def parse_tolerances(written: Iterable[str], baseline: Record) -> dict[str, Figu
             if not figure:
                 raise InputError("write it like rx.usable_sensitivity=1dB.")
             if quantity not in units:
-                raise InputError(f"the baseline has no {quantity}. {suggest(quantity, units)}")
+                raise InputError(f"the record has no {quantity}. {suggest(quantity, units)}")
             tolerances[quantity] = tolerance = parse(figure)
             relative = tolerance.unit == "%" and units[quantity] != "dB"
             if (tolerance.value if relative else tolerance.to(units[quantity])) < 0:
@@ -83,7 +83,7 @@ def parse_tolerances(written: Iterable[str], baseline: Record) -> dict[str, Figu
 
 
 def compare(old: Record, new: Record, tolerances: Tolerances) -> Comparison:
-    before, after = _keyed(old), _keyed(new)
+    before, after = keyed(old), keyed(new)
     comparison = Comparison(
         [_change(before[key], after[key], tolerances) for key in after if key in before],
         [before[key] for key in before if key not in after],
@@ -98,14 +98,22 @@ def compare(old: Record, new: Record, tolerances: Tolerances) -> Comparison:
     return comparison
 
 
-def _keyed(record: Record) -> dict[tuple[str, str, str, int], Result]:
-    seen: Counter[tuple[str, str, str]] = Counter()
-    keyed = {}
-    for result in record.measurements:
-        key = result.quantity, result.channel, result.standard
-        seen[key] += 1
-        keyed[(*key, seen[key])] = result
-    return keyed
+def keyed(record: Record) -> dict[tuple[str, str, str, str, int], Result]:
+    """Results by what pairs them across records. A test may move to another file."""
+    seen: Counter[tuple[str, str, str, str]] = Counter()
+    found = {}
+    for r in record.measurements:
+        name = (r.quantity, r.channel, r.standard, r.test.split("::", 1)[-1])
+        seen[name] += 1
+        found[*name, seen[name]] = r
+    return found
+
+
+def stated_tolerance(old: Result, tolerances: Tolerances, default: float) -> float:
+    if (stated := tolerances.get(old.quantity)) is None:
+        return default
+    absolute = stated.unit == wording.difference_unit(old.unit)
+    return stated.value if absolute else stated.value / 100 * abs(old.value or 0)
 
 
 def _warnings(old: Record, new: Record) -> list[str]:
@@ -181,9 +189,7 @@ def _worsening(old: Result, new: Result) -> tuple[float, tuple[str, ...]]:
 
 
 def _tolerance(old: Result, new: Result, tolerances: Tolerances) -> float:
-    unit = wording.difference_unit(new.unit)
-    if stated := tolerances.get(new.quantity):
-        return stated.value if stated.unit == unit else stated.value / 100 * abs(old.value or 0)
-    if unit == "dB":
-        return _TOLERANCE_DB
-    return _TOLERANCE_OF_LIMIT * max(abs(new.lower or 0), abs(new.upper or 0))
+    of_limit = _TOLERANCE_OF_LIMIT * max(abs(new.lower or 0), abs(new.upper or 0))
+    return stated_tolerance(
+        old, tolerances, _TOLERANCE_DB if new.unit.startswith("dB") else of_limit
+    )

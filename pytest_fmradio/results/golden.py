@@ -1,14 +1,13 @@
 """A known unit against its stored record. The unit is the same, so any change is the bench's."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from pytest_fmradio.errors import InputError, suggest
-from pytest_fmradio.inputs.figures import parse
+from pytest_fmradio.errors import InputError
 from pytest_fmradio.results import wording
-from pytest_fmradio.results.archive import Archive
+from pytest_fmradio.results.archive import one_record
+from pytest_fmradio.results.compare import keyed, parse_tolerances, stated_tolerance
 from pytest_fmradio.results.record import Record, Result
 from pytest_fmradio.results.store import load_record
 from pytest_fmradio.standards.quantities import title_of
@@ -16,16 +15,11 @@ from pytest_fmradio.standards.quantities import title_of
 # Scatter alone exceeds four standard deviations once in 16,000 comparisons.
 _DEVIATIONS = 4.0
 
-_Key = tuple[str, str, str, str, int]
-
 
 class Golden:
     def __init__(self, place: Path, tolerances: Sequence[str] = ()) -> None:
         """`place` is a record, or a folder with just one. A tolerance is `QUANTITY=FIGURE`."""
-        files = Archive([place]).files
-        if len(files) > 1:
-            raise InputError(f"{place}: holds {len(files)} records. Name the golden unit's own.")
-        self.path = Path(files[0])
+        self.path = one_record(place)
         self.record = load_record(self.path)
         cure = "Make one with pytest --fm-golden --fm-serial=SERIAL, without --fm-go-no-go."
         if self.record.verdict != "pass" or not self.record.serial:
@@ -33,11 +27,11 @@ class Golden:
         if self.record.go_no_go or all(result.bound for result in self.record.measurements):
             raise InputError(f"{self.path}: holds bounds, which cannot show drift. {cure}")
         self.serial = self.record.serial
-        self._tolerances = dict(map(self._tolerance, tolerances))
+        self._tolerances = parse_tolerances(tolerances, self.record)
 
     def drift(self, record: Record) -> list[str]:
         """A line for each result that has moved either way, or that only one record has."""
-        stored, fresh = _by_key(self.record), _by_key(record)
+        stored, fresh = keyed(self.record), keyed(record)
         problems = []
         for key, result in (stored | fresh).items():
             if key not in stored:
@@ -61,7 +55,7 @@ class Golden:
         if old.bound and old.bound == new.bound:
             return ""
         allowed = max(
-            self._tolerances.get(old.quantity, old.uncertainty),
+            stated_tolerance(old, self._tolerances, old.uncertainty),
             _DEVIATIONS * math.hypot(old.scatter, new.scatter),
         )
         if abs(now - before) <= allowed:
@@ -72,29 +66,3 @@ class Golden:
             f"{' of margin' * bool(old.where)}, where ±{wording.show(allowed, unit)} is allowed: "
             f"{change}"
         )
-
-    def _tolerance(self, written: str) -> tuple[str, float]:
-        quantity, _, figure = (part.strip() for part in written.partition("="))
-        units = {result.quantity: result.unit for result in self.record.measurements}
-        try:
-            if not figure:
-                raise InputError("write it like tx.carrier_power=0.1W.")
-            if quantity not in units:
-                raise InputError(f"not in the golden record. {suggest(quantity, units)}")
-            unit = wording.difference_unit(units[quantity])
-            amount = parse(figure).to(unit)
-            if amount < 0:
-                raise InputError("it holds in both directions. Leave the sign out.")
-        except InputError as error:
-            raise InputError(f"--golden-tolerance {written}: {error}") from None
-        return quantity, amount
-
-
-def _by_key(record: Record) -> dict[_Key, Result]:
-    seen: Counter[tuple[str, str, str, str]] = Counter()
-    found = {}
-    for r in record.measurements:
-        name = (r.quantity, r.channel, r.standard, r.test.split("::", 1)[-1])
-        seen[name] += 1
-        found[*name, seen[name]] = r
-    return found

@@ -56,7 +56,9 @@ def judge(
         uncertainty=_tidy(uncertainty, 3) or 0.0,
         outcome=worst.outcome,
         readings=m.readings or 0,
-        margin=_tidy(worst.margin),
+        margin=_tidy(worst.margin)
+        if margin_is_known or abs(worst.margin or 0) > _ROUNDING
+        else None,
         marginal=worst.outcome == "pass" and margin_is_known and (worst.margin or 0) < uncertainty,
         scatter=_tidy(m.scatter, 3) or 0.0,
         bound=point.bound,
@@ -93,7 +95,7 @@ def _judge_point(point: Point, m: Measurement, limit: Limit, rule: DecisionRule)
     if point.bound:
         # The limit on the bound's open side can be failed, but never shown to be met.
         open_side = below if point.bound == "at least" else above
-        if open_side <= _ROUNDING + (0 if point.limited_by else guard):
+        if open_side <= _ROUNDING:
             outcome = "fail"
         elif outcome == "fail" or open_side != math.inf:
             outcome = "inconclusive"

@@ -72,10 +72,15 @@ def flags(result: Result) -> list[str]:
 def describe(result: Result) -> str:
     """Value, limit, margin and clause: what an engineer needs in order to act."""
     where = f" at {result.where}" if result.where else ""
+    finding = (
+        f"{value_text(result)}{where}; limit {limit_text(result)}, margin {margin_text(result)} "
+        f"(uncertainty {uncertainty_text(result)})"
+    )
+    if result.bound and result.margin is None and result.outcome != "inconclusive":
+        side = "inside" if result.outcome == "pass" else "outside"
+        finding = f"{side} its limit of {limit_text(result)}, by go/no-go"
     lines = [
-        f"{title_of(result.quantity)} on {result.channel} is {value_text(result)}{where}; "
-        f"limit {limit_text(result)}, margin {margin_text(result)} "
-        f"(uncertainty {uncertainty_text(result)}).",
+        f"{title_of(result.quantity)} on {result.channel} is {finding}.",
         f"Clause: {clause_text(result)}",
     ]
     if result.reason:

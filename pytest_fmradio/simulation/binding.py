@@ -53,6 +53,15 @@ class Panel:
     def is_on(self, name: str) -> bool:
         return str(self[name]).upper() in ("1", "ON")
 
+    def complete_from(self, path: Path) -> None:
+        """Add that file's properties which this one lacks, at their defaults and out of reach."""
+        for name, written in _definition(path)[1].get("properties", {}).items():
+            if name not in self._defaults:
+                self._device.add_property(
+                    name, written.get("default", ""), None, None, written.get("specs", {})
+                )
+                self._defaults[name] = self[name]
+
     def reset(self) -> None:
         for name, value in self._defaults.items():
             self[name] = value

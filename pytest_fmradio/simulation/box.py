@@ -187,11 +187,6 @@ class Box:
 @lru_cache(maxsize=32)
 def _response(chosen: Demodulation, count: int) -> Complex:
     hz = np.fft.rfftfreq(count, 1 / _DEMOD_RATE_HZ)
-    # The filters are phase-equalised, and flat up to their nominal frequency.
-    gain = np.abs(filters.low_pass(hz, 1.3 * (chosen.low_pass_hz or 25e3), 8)).astype(complex)
-    if chosen.high_pass_hz:
-        gain *= np.abs(filters.high_pass(hz, chosen.high_pass_hz, 2))
-    if chosen.deemphasis:
-        gain /= 1 + 2j * np.pi * filters.DEEMPHASIS_S * hz
+    gain = filters.deviation_meter(hz, chosen.high_pass_hz, chosen.low_pass_hz, chosen.deemphasis)
     gain[0] = 0
     return gain

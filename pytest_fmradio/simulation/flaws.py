@@ -14,13 +14,16 @@ from pytest_fmradio.inputs.fields import (
     Seconds,
     Volts,
 )
-from pytest_fmradio.inputs.tables import Table
+from pytest_fmradio.inputs.tables import RelativePath, Table
 
 
 class Flaws(Table):
     """How one simulated instrument falls short."""
 
     model: str | None = Field(None, description="Its pyvisa-sim file, if not its driver's")
+    commands: RelativePath | None = Field(
+        None, description="A pyvisa-sim file of the user's own, with that model's property names"
+    )
     latency: Seconds = 0.01
     level_error: Db = 0.0
     modulation_error: Percent = 0.0

@@ -59,6 +59,9 @@ class SimulatedReceiver:
             iq += self._ringing(impulses, at_if.noise_mw_per_hz, len(iq))
         hz = fm.discriminate(np.concatenate([iq[-1:], iq]), IF_RATE_HZ)
         hz += hz * hz * np.float32(2 * parts.discriminator_curvature / 100 / 3000)
+        if parts.am_conversion:
+            envelope = np.abs(iq)
+            hz += envelope * (parts.am_conversion / envelope.mean())
         spectrum = fft.rfft(hz)[: len(plan.audio_gain)] * (2 / len(hz))
 
         self.listen(_quieting_db(spectrum, plan), supply_ratio)

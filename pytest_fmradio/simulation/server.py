@@ -19,8 +19,10 @@ _MAX_LINE = 4096
 class _Port(socketserver.ThreadingTCPServer):
     daemon_threads = True
 
-    def __init__(self, answer: Callable[[str], str]) -> None:
-        self.answer = answer
+    def __init__(
+        self, answer: Callable[[str], str], greet: Callable[[], None] = lambda: None
+    ) -> None:
+        self.answer, self.greet = answer, greet
         super().__init__((HOST, 0), _Connection)
 
 
@@ -29,6 +31,7 @@ class _Connection(socketserver.StreamRequestHandler):
 
     def handle(self) -> None:
         self.connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self.server.greet()
         with contextlib.suppress(ConnectionError):
             while line := self.rfile.readline(_MAX_LINE):
                 self.wfile.write(self.server.answer(line.decode("latin-1")).encode("latin-1"))
@@ -42,7 +45,11 @@ class Server:
         self._lock = threading.Lock()
         self._started_s = time.monotonic() if real_time else None
         self._last_s = 0.0
-        self._ports = {name: _Port(self._instrument(p)) for name, p in simulation.panels.items()}
+        # A socket has no device clear, so a new connection stands for one.
+        self._ports = {
+            name: _Port(self._instrument(panel), panel.clear)
+            for name, panel in simulation.panels.items()
+        }
         self._ports |= {name: _Port(self._locked(c.answer)) for name, c in simulation.cards.items()}
         self._clock = _Port(self._wait)
 

@@ -36,6 +36,14 @@ class Simulation:
                 f"{layout.path}: simulation.instruments.{name}: there is no such instrument. "
                 f"{suggest(name, layout.instruments)}"
             )
+        for name, instrument in layout.instruments.items():
+            if instrument.driver.needs_address and not issubclass(
+                instrument.driver, LinkedDriver | SoundCard
+            ):
+                raise InputError(
+                    f"{layout.path}: instruments.{name}: {instrument.table.driver} would reach "
+                    'real hardware, and the bench is simulated. Use "hamlib", or visa = "@py".'
+                )
         self.unit = load_unit(
             find_unit(unit, Path()) if unit else find_unit(table.unit, layout.path)
         )
@@ -103,7 +111,16 @@ class Simulation:
             raise InputError(
                 f"{self.layout.path}: instruments.{instrument.name}.address: {error}"
             ) from None
-        panel = Panel(config_file("instruments", model), self.world.sleep, flaws.latency)
         box = Box(self.world, instrument.table.roles, flaws, self.boxes)
-        importlib.import_module(f"{models.__name__}.{model.replace('-', '_')}").attach(panel, box)
+        attach = importlib.import_module(f"{models.__name__}.{model.replace('-', '_')}").attach
+        shipped = config_file("instruments", model)
+        try:
+            panel = Panel(flaws.commands or shipped, self.world.sleep, flaws.latency)
+        except Exception as error:  # pyvisa-sim raises anything, with a traceback for a message.
+            cause = str(error).strip("'\"").replace("\\n", "\n").strip().splitlines()[-1]
+            raise InputError(
+                f"{flaws.commands}: not a pyvisa-sim file: {cause}. Start from {shipped}."
+            ) from None
+        panel.complete_from(shipped)
+        attach(panel, box)
         return panel

@@ -53,6 +53,7 @@ class ReceiverParts(Table):
     if_offset: SignedHertz = 0.0
     if_ringing: Seconds = Field(40e-6, gt=0)
     limiting: Dbm = -145.0
+    am_conversion: SignedHertz = Field(0.0, description="Output for 100 % AM; a limiter gives none")
     discriminator_curvature: Percent = 1.0
     squelch_hysteresis: PositiveDb = 2.0
     ctcss_threshold: Db = 12.0

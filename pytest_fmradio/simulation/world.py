@@ -1,6 +1,5 @@
 """Everything on a simulated bench that is not an instrument's front panel. It is also the clock."""
 
-import math
 import zlib
 from dataclasses import dataclass, replace
 from itertools import permutations
@@ -18,7 +17,7 @@ from pytest_fmradio.simulation.unit import Unit
 
 Route = Literal["all", "receive", "transmit", "calibrate"]
 
-_SETTLING_S = 0.04
+_SETTLING_S = 0.29
 _UNSETTLED_DB = -10.0
 _SPLITTER_DB = 6.0
 _CHAMBER_C_PER_S = 2 / 60
@@ -44,7 +43,8 @@ class World:
         self.pad_db = 0.0
         self.air_c = self.set_point_c = table.ambient
         self.time_s = 0.0
-        self._table, self._paths, self._seed = table, paths, seed
+        self.extra_loss_db = dict(table.extra_loss)
+        self._paths, self._seed = paths, seed
         self._streams: dict[str, np.random.Generator] = {}
         self.start_afresh("")
 
@@ -73,7 +73,7 @@ class World:
     def loss_db(self, role: str, frequency_hz: float) -> float:
         low, high = self._paths.range_hz(role)
         declared = self._paths.loss_db(role, min(max(frequency_hz, low), high))
-        return declared + self._table.extra_loss.get(role, 0.0) + self.pad_db
+        return declared + self.extra_loss_db.get(role, 0.0) + self.pad_db
 
     def loudspeaker(self, seconds: float) -> Real:
         connected = self.route in ("all", "receive")
@@ -105,7 +105,9 @@ class World:
         carriers = []
         for role, output in self.outputs.items():
             carrier, flaws = output.carrier, output.flaws
-            unsettled_db = _UNSETTLED_DB * math.exp((output.since_s - self.time_s) / _SETTLING_S)
+            unsettled_db = (
+                _UNSETTLED_DB * max(0, 1 - (self.time_s - output.since_s) / _SETTLING_S) ** 2
+            )
             gain = milliwatts(unsettled_db - self.loss_db(role, carrier.frequency_hz))
             leak_mw = milliwatts(flaws.leakage) + carrier.power_mw * milliwatts(-flaws.shielding)
             carriers.append(replace(carrier, power_mw=carrier.power_mw * gain + leak_mw))

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from pytest_fmradio.inputs.fields import Hertz, Watts
+from pytest_fmradio.inputs.fields import AnyCase, Hertz, Watts
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.inputs.radio_file import (
     HIGHEST_HZ,
@@ -22,12 +22,6 @@ from pytest_fmradio.inputs.tables import Table
 
 def _listed(written: Any) -> Any:
     return [written] if isinstance(written, str) else written
-
-
-def _words(written: Any) -> Any:
-    if not isinstance(words := _listed(written), list):
-        return words
-    return [word.strip().lower() if isinstance(word, str) else word for word in words]
 
 
 def _listed_ranges(written: Any) -> Any:
@@ -57,7 +51,6 @@ Carrier = Annotated[Hertz, AfterValidator(_carrier)]
 Width = Annotated[Hertz, AfterValidator(_channel_width)]
 Range = Annotated[tuple[Hertz, Hertz], AfterValidator(_rising)]
 _OneOrMore = BeforeValidator(_listed)
-_Words = BeforeValidator(_words)
 
 
 class Scope(Table):
@@ -65,13 +58,13 @@ class Scope(Table):
 
     frequency: Annotated[tuple[Range, ...], BeforeValidator(_listed_ranges)] = ()
     centres: Annotated[tuple[Carrier, ...], _OneOrMore] = ()
-    band: Annotated[tuple[Band, ...], _Words] = ()
+    band: Annotated[tuple[Annotated[Band, AnyCase], ...], _OneOrMore] = ()
     spacing: Annotated[tuple[Width, ...], _OneOrMore] = ()
     deviation_above: Width | None = None
     deviation_up_to: Width | None = None
-    station: Annotated[tuple[Station, ...], _Words] = ()
-    duty: Annotated[tuple[Duty, ...], _Words] = ()
-    audio_output: Annotated[tuple[AudioOutput, ...], _Words] = ()
+    station: Annotated[tuple[Annotated[Station, AnyCase], ...], _OneOrMore] = ()
+    duty: Annotated[tuple[Annotated[Duty, AnyCase], ...], _OneOrMore] = ()
+    audio_output: Annotated[tuple[Annotated[AudioOutput, AnyCase], ...], _OneOrMore] = ()
     power_above: Watts | None = None
     power_from: Watts | None = None
     power_up_to: Watts | None = None

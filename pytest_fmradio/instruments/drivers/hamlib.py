@@ -53,12 +53,8 @@ class Hamlib(LinkedDriver, RadioDriver):
         self._set_level("SQL", fraction)
 
     def set_ctcss(self, send_hz: float | None, require_hz: float | None) -> None:
-        self.once("TONE", send_hz, lambda: self._set_tone("TONE", "C", "c", send_hz))
-        self.once(
-            "TSQL",
-            require_hz,
-            lambda: self._set_tone("TSQL", "\\set_ctcss_sql", "\\get_ctcss_sql", require_hz),
-        )
+        self._set_tone("TONE", "C", "c", send_hz)
+        self._set_tone("TSQL", "\\set_ctcss_sql", "\\get_ctcss_sql", require_hz)
 
     def unkeying(self) -> Unkeying | None:
         # rigctld leaves the radio keyed when its client goes away.
@@ -77,9 +73,12 @@ class Hamlib(LinkedDriver, RadioDriver):
 
     def _set_tone(self, switch: str, setter: str, getter: str, tone_hz: float | None) -> None:
         if tone_hz:
-            self._set(f"{setter} {round(tone_hz * 10)}", getter, round(tone_hz * 10))
+            tenths = round(tone_hz * 10)
+            self.once(setter, tenths, lambda: self._set(f"{setter} {tenths}", getter, tenths))
         on = tone_hz is not None
-        self._set(f"U {switch} {on:d}", f"u {switch}", on, optional=not on)
+        self.once(
+            switch, on, lambda: self._set(f"U {switch} {on:d}", f"u {switch}", on, optional=not on)
+        )
 
     def _set_mode(self, width_hz: int) -> None:
         self._command(f"M FM {width_hz}")

@@ -22,7 +22,7 @@ class Options(Table):
 
 
 class SerialPtt(Operator):
-    kinds = ("radio",)  # type: ignore[assignment, unused-ignore]
+    kinds = ("radio",)
     defaults = Operator.defaults.model_copy(update={"settling_s": 0.1})
     Options = Options
     needs_address = True
