@@ -1,39 +1,54 @@
 import re
-import shlex
-import shutil
-import subprocess
-import sys
-from pathlib import Path
+from xml.etree import ElementTree
 
-EXAMPLE = Path(__file__).parents[2] / "example_suites" / "end_of_line"
-MODULES = {"pytest": "pytest", "fmradio": "pytest_fmradio"}
+import pytest
+from support.examples import copy_of, run_readme
+
+from pytest_fmradio.cli import main
 
 
-def test_the_example_runs_as_its_readme_prints_it(tmp_path):
-    made = shutil.ignore_patterns("golden", "fm-records", "mes-outbox", "openhtf")
-    project = shutil.copytree(EXAMPLE, tmp_path / "copy", ignore=made)
-    readme = (project / "README.md").read_text("utf-8")
-    scans = re.findall(r"^\| `(HT\d+)` \| (\w+) \|", readme, re.M)
-    outputs, codes = {}, []
-    for command in "".join(re.findall(r"```sh\n(.*?)```", readme, re.S)).splitlines():
-        program, *arguments = shlex.split(command)
-        done = subprocess.run(
-            [sys.executable, "-X", "utf8", "-m", MODULES[program], *arguments],
-            cwd=project,
-            input="".join(f"{serial}\n" for serial, _ in scans),
-            capture_output=True,
-            encoding="utf-8",
-            timeout=300,
-        )
-        assert not done.stderr
-        outputs[arguments[0]] = done.stdout
-        codes.append(done.returncode)
+def test_firmware_gate(tmp_path):
+    project = copy_of("firmware_gate", tmp_path)
+    runs = run_readme(project)
+    assert [run.returncode for run in runs] == [0, 0, 1, 1], runs
+    assert re.search(
+        r"Worse than the baseline: rx.usable_sensitivity .* worse by [12]\.\d\d dB", runs[2].stdout
+    )
+    assert runs[3].stdout.startswith("### REGRESSION")
+    case = next(ElementTree.parse(project / "junit.xml").iter("testcase"))
+    properties = {p.get("name"): p.get("value") for p in case.iter("property")}
+    assert float(properties["fm_upper"]) == pytest.approx(-109.49, abs=0.005)
+    assert float(properties["fm_value"]) < -118
 
+
+def test_custom_tests(tmp_path):
+    tests, script = run_readme(copy_of("custom_tests", tmp_path))
+    assert (tests.returncode, script.returncode) == (0, 0), (tests, script)
+    assert "4 passed" in tests.stdout
+    assert script.stdout.endswith(": pass\n")
+
+
+def test_end_of_line(tmp_path):
+    project = copy_of("end_of_line", tmp_path)
+    scans = re.findall(
+        r"^\| `(HT\d+)` \| (\w+) \|", (project / "README.md").read_text("utf-8"), re.M
+    )
+    runs = run_readme(project, "".join(f"{serial}\n" for serial, _ in scans))
+    assert not any(run.stderr for run in runs)
     # The shift ends with a unit that failed.
-    assert codes == [0, 1, 0, 0, 0]
-    signs = re.findall(r"([A-Z]+): (?:golden unit )?(HT\d+)", outputs["station"])
+    assert [run.returncode for run in runs] == [0, 1, 0, 0, 0]
+    signs = re.findall(r"([A-Z]+): (?:golden unit )?(HT\d+)", runs[1].stdout)
     assert [(serial, sign) for sign, serial in signs] == scans
-    assert "First-pass yield: 33.3 % (1 of 3)" in outputs["stats"]
-    assert "Final yield: 66.7 % (2 of 3)" in outputs["stats"]
+    assert "First-pass yield: 33.3 % (1 of 3)" in runs[2].stdout
+    assert "Final yield: 66.7 % (2 of 3)" in runs[2].stdout
     files = ("fm-records/*.json", "fm-records/*.html", "openhtf/*", "mes-outbox/*", "results.csv")
     assert [len(list(project.glob(pattern))) for pattern in files] == [5, 5, 5, 4, 1]
+
+
+def test_init_writes_a_project_that_runs_and_overwrites_nothing(pytester, run):
+    assert main(["init"]) == 0
+    ran = run(bench=None)
+    assert (ran.verdict, ran.record["simulated"], len(ran.measurements)) == ("pass", True, 5)
+    (pytester.path / "bench.toml").write_text("mine")
+    assert main(["init"]) == 2
+    assert (pytester.path / "bench.toml").read_text() == "mine"

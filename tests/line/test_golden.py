@@ -41,5 +41,5 @@ def test_a_record_that_cannot_be_a_reference_is_refused(record, changes):
 
 @pytest.mark.parametrize("figure", ["", "=1", "=1 Hz", "=-1 W", "s=1 W"])
 def test_a_bad_tolerance_is_refused(record, figure):
-    with pytest.raises(InputError, match="--golden-tolerance"):
+    with pytest.raises(InputError, match=r"tolerance 'tx\.carrier_power"):
         Golden(record(), [f"tx.carrier_power{figure}"])

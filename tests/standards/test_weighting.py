@@ -43,11 +43,12 @@ def test_measured_tones_are_inside_the_tolerances(name, rate_hz):
         assert db == pytest.approx(nominal, abs=tolerance or AT_THE_REFERENCE_DB), hz
 
 
-@pytest.mark.xfail(reason="level() has no window, so a low tone leaks into the pass band")
 @pytest.mark.parametrize("name", O_41)
 def test_so_are_tones_that_do_not_fit_the_record_a_whole_number_of_times(name):
     for hz, nominal, tolerance in O_41[name]:
-        db = 20 * np.log10(audio.level(tone(hz, 48000, 0.2537), 48000, weighting=name))
+        samples = tone(hz, 48000, 0.2537)
+        level = audio.level(samples, 48000, weighting=name, window=audio.taper(len(samples)))
+        db = 20 * np.log10(level)
         assert db == pytest.approx(nominal, abs=tolerance or AT_THE_REFERENCE_DB), hz
 
 
