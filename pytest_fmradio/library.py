@@ -17,7 +17,7 @@ from pytest_fmradio.procedures.transmitter import Transmitter
 from pytest_fmradio.results.judge import judge
 from pytest_fmradio.results.measurement import Measurement
 from pytest_fmradio.results.record import Result
-from pytest_fmradio.simulation.configs import config_file, config_names
+from pytest_fmradio.simulation.configs import config_file, config_names, split_simulated
 from pytest_fmradio.standards.selection import select_channels, select_standards
 from pytest_fmradio.standards.standard import DEFAULT, Standard
 
@@ -114,12 +114,9 @@ def open_bench(bench: str | Path, radio: str | Path | None = None, *, seed: int 
 
 def _resolve(name: str) -> tuple[Path, str | None, bool]:
     """The bench file, any unit named with it, and whether the file is a shipped one."""
-    if name != "sim" and not name.startswith("sim:"):
+    if (parts := split_simulated(name)) is None:
         return Path(name), None, False
-    unit, _, bench = name[4:].partition("@")
-    benches = config_names("benches")
-    if not bench and unit in benches:
-        unit, bench = "", unit
+    (unit, bench), benches = parts, config_names("benches")
     if bench.lower().endswith(".toml"):
         return Path(bench), unit or None, False
     if bench and bench not in benches:

@@ -39,7 +39,8 @@ class Layout:
 
     @property
     def simulated(self) -> bool:
-        return self.tables.simulated or self.in_process
+        """Also true of plain pyvisa-sim, whose answers are canned."""
+        return self.tables.simulated or self.tables.visa.endswith("@sim")
 
     @property
     def in_process(self) -> bool:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.inputs.tables import beside, read_lineage
-from pytest_fmradio.simulation.configs import config_names
+from pytest_fmradio.simulation.configs import split_simulated
 from pytest_fmradio.simulation.unit import find_unit, load_unit
 
 NEEDS_THE_FLAG = (
@@ -19,10 +19,8 @@ class StationBench:
 
     def __init__(self, name: str, units: Sequence[str]) -> None:
         self._name = self._base = name
-        if name == "sim" or name.startswith("sim:"):
-            unit, _, self._base = name[4:].partition("@")
-            if not self._base and unit in config_names("benches"):
-                self._base = unit
+        if parts := split_simulated(name):
+            self._base = parts[1]
             in_process = self.simulated = True
         else:
             keys = {k: v for data, _ in read_lineage(Path(name), _find) for k, v in data.items()}

@@ -15,6 +15,8 @@ _FREQUENCY_UNIT = re.compile(r"(?<![a-z])([kmg]?hz)(?![a-z])", re.IGNORECASE)
 _FREQUENCY = re.compile(rf"fre[qkc]|fréq|{_FREQUENCY_UNIT.pattern}", re.IGNORECASE)
 _LOSS = re.compile(r"loss|atten|s21|(?<![a-z])db(?![a-z])", re.IGNORECASE)
 _NUMERIC = re.compile(r"[+\-−–]?[.,]?\d[\d.,'\s]*(e[+-]?\d+)?\s*([kmg]?hz|db)?", re.IGNORECASE)
+# A spreadsheet's error, such as #N/A, is a bad cell and no comment.
+_COMMENT = re.compile(r"\s*(!|#(?!N/A|[A-Z/0]+[!?]|#+\s*[,;]))")
 _CURE = "Use two columns headed like 'Frequency (MHz)' and 'Loss (dB)'."
 
 Row = tuple[int, list[str]]
@@ -49,7 +51,7 @@ def _rows(text: str, delimiter: str) -> list[Row]:
     parsed = (
         (number, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))
         for number, line in lines
-        if line.strip() and not line.lstrip().startswith(("#", "!"))
+        if line.strip() and not _COMMENT.match(line)
     )
     return [(number, [cell.strip() for cell in cells]) for number, cells in parsed]
 

@@ -41,7 +41,8 @@ def read_toml(path: Path) -> tuple[dict[str, Any], Source]:
     try:
         data = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: not valid TOML: {error}. {_toml_cure(text, error)}") from None
+        cure = "It is not UTF-8: save it so. " * source.code_page_guessed + _toml_cure(text, error)
+        raise InputError(f"{path}: not valid TOML: {error}. {cure}") from None
     # Western text never has three such letters in a row; other scripts, and UTF-8, decode so.
     if source.code_page_guessed and (
         odd := re.search(r"[^\0-\x7f]{3}|[ÂÃ][\x80-\xbf]|\ufffd", str(data))
@@ -101,6 +102,8 @@ def validate(model: type[T], data: object, path: Path, under: str = "") -> T:
         return model.model_validate(data, context={"file": path})
     except ValidationError as error:
         problems = sorted(error.errors(), key=lambda e: e["type"] != "extra_forbidden")
+        # A list whose only entry is wrong is also reported as too short.
+        problems = [p for p in problems if p["type"] != "too_short"] or problems
         lines = (f"{path}: {_explain(model, problem, under)}" for problem in problems[:10])
         raise InputError("\n".join(lines)) from None
 
@@ -111,6 +114,10 @@ def _explain(model: type[BaseModel], problem: Mapping[str, Any], under: str) -> 
     match problem["type"]:
         case "extra_forbidden":
             cause = f"unknown key. {suggest(str(problem['loc'][-1]), _keys(model, problem['loc']))}"
+        case "too_short":
+            cause = "is empty or too short. Add to it."
+        case "too_long":
+            cause = f"has more than the limit of {problem['ctx']['max_length']} entries."
         case "missing":
             cause = "missing. Add it."
         case "value_error":

@@ -7,6 +7,7 @@ from typing import Any, Literal
 import pytest
 
 from pytest_fmradio.inputs.text import is_one_line
+from pytest_fmradio.simulation.configs import split_simulated
 
 _Kind = Literal["one", "many", "flag"]
 
@@ -151,10 +152,9 @@ def _text(name: str, value: str | None) -> str | None:
 
 
 def _anchored(name: str, value: str, start: Path) -> str:
-    if name == "bench" and (value == "sim" or value.startswith("sim:")):
-        unit, at, bench = value[4:].partition("@")
-        parts = (str(start / p) if p.lower().endswith(".toml") else p for p in (unit, bench))
-        return value[:4] + at.join(parts)
+    if name == "bench" and (parts := split_simulated(value)):
+        unit, bench = (str(start / p) if p.lower().endswith(".toml") else p for p in parts)
+        return f"sim:{unit}" + f"@{bench}" * bool(bench)
     if name == "standard" and not Path(value).suffix and not (start / value).is_file():
         return value
     return str(start / Path(value).expanduser())

@@ -161,3 +161,8 @@ def test_an_address_that_nothing_answers(tmp_path):
         )
         with pytest.raises(BenchError, match=r"smb: no reply to '\*IDN\?'"):
             open_bench(path, config_file("radios", "ht-100")).__enter__()
+
+
+def test_canned_pyvisa_sim_answers_count_as_simulated(bench_file):
+    path = bench_file('visa = "canned.yaml@sim"', ["simulation"])
+    assert open_bench(path, config_file("radios", "ht-100")).simulated

@@ -149,6 +149,7 @@ def test_a_loss_table_is_interpolated_in_decibels(loss, text):
         ("MHz;dB\n100;30\n1,250;31", "line 3: .*ambiguous"),
         ("MHz,dB\n100,30\n150,\n200,31", "line 3: has an empty cell"),
         ("MHz,dB\n100,30\n150,3O\n200,31", "line 3: .*not a number"),
+        ("MHz,dB\n#REF!,30\n150,30\n200,31", "line 2: .*#REF!"),
         ("MHz,dB\n100,30\n200,-31", "mixes positive and negative"),
         ("MHz,dB\n100,30\n100,31\n200,31", "two losses at 100 MHz"),
         ("MHz,S11 dB,S21 dB\n100,30,1\n200,31,1", "columns in doubt"),

@@ -120,6 +120,14 @@ def test_ini_paths_start_at_the_ini_file(pytester, run, bench_file, monkeypatch)
     assert (ran.verdict, ran.record["channels"]) == ("pass", ["hf", "uhf"])
 
 
+def test_a_folder_with_an_at_sign_in_its_name(pytester, suite, monkeypatch):
+    folder = pytester.mkdir("job@2")
+    (folder / "unit.toml").write_text('extends = "deaf"')
+    monkeypatch.chdir(folder)
+    ran = suite("-k", "usable_sens", "--fm-records=../fm-records", bench="sim:unit.toml@hp-8920")
+    assert (ran.verdict, "8920" in ran.record["bench"]) == ("fail", True)
+
+
 @pytest.mark.parametrize(
     ("option", "message"),
     [
