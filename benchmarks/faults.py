@@ -3,8 +3,9 @@
 import random
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from unittest import mock
 
 from benchmarks.figure import Figure
@@ -25,18 +26,18 @@ UNITS = {
     "rx-hum": "rx.hum_and_noise",
 }
 _GARBAGE = ("", "#@!", "1,2,3", "NaN", "9.9E37", "-", "\x00\xff", "RPRT", "1e", "OK")
-# A run sends about this many messages, the first quarter of them in opening the bench.
-_MESSAGES = 700
 
 
 class _Faults:
-    def __init__(self, rng: random.Random) -> None:
+    def __init__(self, rng: random.Random, places: Sequence[int] = ()) -> None:
         self.rng, self.sent, self.injected = rng, 0, Counter()
-        self.due = {rng.randrange(_MESSAGES): rng.choice(KINDS) for _ in range(rng.randint(1, 4))}
+        self.due = {place: rng.choice(KINDS) for place in places}
+        self.around_ptt: list[int] = []
 
     def next_for(self, message: str, answered: bool) -> str | None:
         """The earliest fault that is due, once a message comes along that can suffer it."""
         self.sent += 1
+        self.around_ptt += [self.sent] * (message in ("T 0", "T 1", "t"))
         for place, kind in sorted(self.due.items()):
             is_setting = " " in message and "?" not in message and not message[0].islower()
             fits = {"dropped connection": True, "ignored setting": is_setting}.get(kind, answered)
@@ -93,29 +94,36 @@ class Outcome:
     left_keyed: bool
 
 
-def _values(unit: str) -> dict[str, float]:
-    record = run_suite(f"--fm-bench=sim:{unit}", "--fm-channel=vhf", "--fm-plan=quick", "-k", TESTS)
-    return {result.quantity: result.value for result in record.measurements}
-
-
-def run_with_faults(seed: int, truths: dict[str, dict[str, float]]) -> Outcome:
-    rng = random.Random(seed)
-    faults, unit = _Faults(rng), rng.choice(list(UNITS))
-    if unit not in truths:
-        truths[unit] = _values(unit)
-    truth, worlds, connect = truths[unit], [], Simulation.connect
+def _run(unit: str, seed: int, faults: _Faults):
+    worlds, connect = [], Simulation.connect
 
     def spying(simulation, stack):
         worlds.append(simulation.world)
         return connect(simulation, stack)
 
-    began = time.monotonic()
     with (
         mock.patch("pytest_fmradio.simulation.simulation.VisaPort", _faulty_port(faults)),
         mock.patch.object(Simulation, "connect", spying),
     ):
         options = "--fm-channel=vhf", "--fm-plan=quick", f"--fm-seed={seed}", "-k", TESTS
-        record = run_suite(f"--fm-bench=sim:{unit}", *options)
+        return run_suite(f"--fm-bench=sim:{unit}", *options), worlds[0]
+
+
+@cache
+def _without_faults(unit: str) -> tuple[dict[str, float], _Faults]:
+    record, _ = _run(unit, 0, counted := _Faults(random.Random()))
+    return {result.quantity: result.value for result in record.measurements}, counted
+
+
+def run_with_faults(seed: int) -> Outcome:
+    """One to three faults anywhere in the run; in every third run, one more at the PTT."""
+    rng = random.Random(seed)
+    unit = rng.choice(list(UNITS))
+    truth, clean = _without_faults(unit)
+    places = rng.sample(range(round(0.95 * clean.sent)), rng.randint(1, 3))
+    faults = _Faults(rng, places + [rng.choice(clean.around_ptt)] * (seed % 3 == 0))
+    began = time.monotonic()
+    record, world = _run(unit, seed, faults)
     # A pass on a wrong number is as false as a pass of a bad radio.
     wrong = [
         r for r in record.measurements
@@ -127,13 +135,13 @@ def run_with_faults(seed: int, truths: dict[str, dict[str, float]]) -> Outcome:
         faults.injected,
         false_pass=bool(wrong) or (record.verdict == "pass" and unit != "good"),
         hung=time.monotonic() - began > HANG_S,
-        left_keyed=any(world.radio.ptt for world in worlds),
+        left_keyed=world.radio.ptt,
     )
 
 
 def measure() -> Iterator[Figure]:
-    truths: dict[str, dict[str, float]] = {}
-    outcomes = [run_with_faults(seed, truths) for seed in range(RUNS)]
+    outcomes = [run_with_faults(seed) for seed in range(RUNS)]
+    yield Figure("runs that met a fault", sum(bool(outcome.injected) for outcome in outcomes))
     for kind, count in sorted(sum((o.injected for o in outcomes), Counter()).items()):
         yield Figure(f"injected: {kind}", count)
     for verdict, count in sorted(Counter(o.verdict for o in outcomes).items()):

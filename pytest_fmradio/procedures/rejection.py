@@ -34,7 +34,8 @@ def selectivity_curve(rx: Rx) -> Curve:
             guess_db = 70.0 * min(spacings, 1) ** 1.2
             ratios[offset_hz] = _ratio(rx, wanted, offset_hz, modulation, guess_db, None).value
     x, y = zip(*sorted(ratios.items()), strict=True)
-    return Curve("Offset from the channel (Hz)", "Interferer over the wanted signal (dB)", x, y)
+    labels = "Offset from the channel (Hz)", "Interferer over the wanted signal (dB)"
+    return Curve(*labels, x, y, limit_at=(-rx.channel.spacing_hz, rx.channel.spacing_hz))
 
 
 def co_channel_rejection(rx: Rx) -> Measurement:

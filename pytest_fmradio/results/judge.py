@@ -146,4 +146,7 @@ def _plot(m: Measurement, judged: list[_Judged]) -> Plot | None:
         plot.y = [_tidy(j.point.value, 5) for j in kept]
         plot.lower = [_tidy(j.lower, 5) for j in kept]
         plot.upper = [_tidy(j.upper, 5) for j in kept]
+        plot.bounds = [index for index, j in enumerate(kept) if j.point.bound]
+    elif curve.limit_at:
+        plot.lower = [_tidy(judged[0].lower, 5) if x in curve.limit_at else None for x in curve.x]
     return plot

@@ -32,6 +32,8 @@ class Curve:
     style: Literal["line", "log", "dots", "stems"] = "line"
     target: float | None = None
     x_is_value: bool = False
+    limit_at: tuple[float, ...] = ()
+    """The only places on the x axis where the limit holds."""
     band: tuple[float, float] | None = None
     """A stretch of the x axis to mark, where the value is not a height on this curve."""
 

@@ -34,6 +34,7 @@ class Plot(Part):
     y: list[float | None]
     lower: list[float | None] = []
     upper: list[float | None] = []
+    bounds: list[int] = Field([], description="The indices of points that are only bounds")
     target: float | None = None
     x_is_value: bool = False
     band: tuple[float, float] | None = None

@@ -16,7 +16,6 @@ from pytest_fmradio.simulation.unit import ReceiverParts
 
 # No modulation that a generator can make reaches the IF from further off.
 _REACH_HZ = 400e3
-_CLOSE_IN_HZ = 5e3
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ def convert(
     reaching: list[Carrier] = []
     for carrier in carriers:
         offset_hz = abs(carrier.frequency_hz - tuned_hz)
-        if offset_hz > _CLOSE_IN_HZ + parts.if_bandwidth / 2:
+        if offset_hz > parts.if_bandwidth / 2:
             close_in = milliwatts(parts.oscillator_noise) + carrier.sideband_noise
             far_out = milliwatts(parts.oscillator_floor)
             noise += carrier.power_mw * (close_in * (NOISE_OFFSET_HZ / offset_hz) ** 2 + far_out)

@@ -2,6 +2,7 @@
 
 import io
 import math
+from itertools import pairwise
 from typing import Any, Literal
 
 from pytest_fmradio.results import wording
@@ -9,6 +10,7 @@ from pytest_fmradio.results.record import Plot, Result
 from pytest_fmradio.standards.quantities import title_of
 
 INK, LIMIT, GREY = "#1f5fa8", "#c62828", "#666666"
+_DENSE = 60
 _AUDIO_TICKS = (300, 500, 1000, 2000, 3000, 5000, 10000, 20000)
 
 
@@ -45,7 +47,12 @@ def plot_result(result: Result, simulated: bool, form: Literal["png", "svg"] = "
     elif plot.style == "stems":
         axes.plot(x, y, "o", color=INK, markersize=4, label="measured")
     else:
-        axes.plot(x, y, "o-" if len(x) < 60 else "-", color=INK, markersize=3, label="measured")
+        axes.plot(x, y, "o-" if len(x) < _DENSE else "-", color=INK, markersize=3, label="measured")
+    if plot.bounds and len(x) < _DENSE:
+        hidden = [x[index] for index in plot.bounds], [y[index] for index in plot.bounds]
+        axes.plot(*hidden, "o", color=INK, mfc="white", markersize=5, label="at least this good")
+    if plot.y_label.startswith("Shut"):
+        axes.set(ylim=(-0.2, 1.2), yticks=(0, 1))
     if plot.target is not None:
         axes.axhline(plot.target, color=GREY, linestyle=":", label=f"target, {plot.target:g}")
     if plot.band is None:
@@ -70,7 +77,8 @@ def _draw_limit(axes: Any, result: Result, plot: Plot, x: list[float]) -> None:
     label = "limit" + f" ({result.confidence})" * (result.confidence != "confirmed")
     edges = [edge for edge in (plot.lower, plot.upper) if any(v is not None for v in edge)]
     for edge in edges:
-        axes.plot(x, _gaps(edge), "_" if len(x) == 1 else "-", color=LIMIT, label=label)
+        joined = any(None not in pair for pair in pairwise(edge))
+        axes.plot(x, _gaps(edge), "-" if joined else "_", color=LIMIT, ms=16, mew=2, label=label)
         label = "_"
     if edges:
         return
