@@ -12,7 +12,7 @@ demo: .venv/.product $(ALLURE)
 	$(NODE_PATH_FIRST) $(BIN)/fmradio report --allure $(ALLURE)
 
 test: .venv/.dev
-	$(BIN)/pytest -n auto --maxprocesses=4 -q
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses=4 -q
 
 lint: .venv/.dev
 	$(BIN)/ruff check

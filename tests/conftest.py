@@ -1,33 +1,40 @@
+import contextlib
 import json
 import os
 import pkgutil
 import tomllib
 from importlib import import_module
 
-import matplotlib.backends.backend_agg
-import matplotlib.backends.backend_svg
-import matplotlib.figure  # noqa: F401
 import pytest
-import pyvisa_py  # noqa: F401
 import tomli_w
-from hypothesis import HealthCheck, settings
 
 import pytest_fmradio
 from pytest_fmradio.inputs.tables import merge
 from pytest_fmradio.simulation.configs import config_file
 
-# pytester unloads whatever a run imported, and numpy's extensions cannot be loaded twice.
-for module in pkgutil.walk_packages(pytest_fmradio.__path__, "pytest_fmradio."):
-    if ".suite." not in module.name and "__main__" not in module.name:
-        import_module(module.name)
+# pytest also loads this file for a user who runs the shipped suite from a clone.
+with contextlib.suppress(ImportError):
+    from hypothesis import HealthCheck, settings
 
-settings.register_profile(
-    "quick", max_examples=50, derandomize=True, deadline=None, database=None,
-    suppress_health_check=list(HealthCheck),
-)  # fmt: skip
-settings.load_profile("quick")
-for name in ("PYTEST_XDIST_WORKER", "PYTEST_XDIST_WORKER_COUNT", "PYTEST_ADDOPTS"):
-    os.environ.pop(name, None)
+    settings.register_profile(
+        "quick", max_examples=50, derandomize=True, deadline=None, database=None,
+        suppress_health_check=list(HealthCheck),
+    )  # fmt: skip
+    settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _ready_for_pytester():
+    # pytester unloads whatever a run imported, and numpy's extensions cannot be loaded twice.
+    ours = (
+        module.name for module in pkgutil.walk_packages(pytest_fmradio.__path__, "pytest_fmradio.")
+    )
+    backends = "matplotlib.backends.backend_agg", "matplotlib.backends.backend_svg"
+    for name in (*ours, *backends, "matplotlib.figure", "pyvisa_py"):
+        if ".suite." not in name and "__main__" not in name:
+            import_module(name)
+    for name in ("PYTEST_XDIST_WORKER", "PYTEST_XDIST_WORKER_COUNT", "PYTEST_ADDOPTS"):
+        os.environ.pop(name, None)
 
 
 class Ran:

@@ -1,13 +1,15 @@
 """The shipped `sim_configs` folder."""
 
 import re
-from importlib.resources import files
 from pathlib import Path
 from typing import Literal
 
 Kind = Literal["instruments", "benches", "units", "radios"]
 
-_FOLDER = Path(str(files("pytest_fmradio.sim_configs")))
+# Inside the package once installed, and beside it in a checkout.
+_FOLDER = next(
+    folder for parent in Path(__file__).parents[1:3] if (folder := parent / "sim_configs").is_dir()
+)
 
 
 def split_simulated(name: str) -> tuple[str, str] | None:
