@@ -79,12 +79,16 @@ def _generate(program: str, scratch: Path, output: Path) -> str:
         allure("generate", "results", "--single-file", "--name", title, "-o", "one")
         shutil.copytree(scratch / "many" / "history", output / "history", dirs_exist_ok=True)
     else:
-        settings = {
+        settings: dict[str, object] = {
             "name": title,
             "output": "one",
             "historyPath": str(output / "history.jsonl"),
-            "plugins": {"awesome": {"options": {"singleFile": True, "reportName": title}}},
+            "plugins": {"awesome": {"options": {"singleFile": True, "layout": "split"}}},
         }
+        # Allure 3 takes categories from its settings only.
+        if (categories := scratch / "results" / "categories.json").exists():
+            rules = json.loads(categories.read_bytes())
+            settings["categories"] = [rule | {"groupByMessage": False} for rule in rules]
         (scratch / "allurerc.json").write_text(json.dumps(settings), encoding="utf-8")
         allure("generate", "results", "--config", "allurerc.json")
     return next((scratch / "one").rglob("index.html")).read_text(encoding="utf-8")
