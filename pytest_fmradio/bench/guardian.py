@@ -33,7 +33,11 @@ class Guardian:
             start_new_session=os.name == "posix",
             creationflags=flags,
         )
+        assert self._process.stdin is not None
         assert self._process.stdout is not None
+        if sys.platform != "win32":
+            # A forked child would hold the pipe open after this process has gone.
+            os.register_at_fork(after_in_child=self._process.stdin.close)
         with self._process.stdout as output:
             if not output.readline():
                 raise OSError("it ended at once")
@@ -62,7 +66,8 @@ def _unkey(how: dict[str, Any]) -> None:
         host, port, message = how["tcp"]
         with socket.create_connection((host, port), timeout=1) as connection:
             connection.sendall(message.encode())
-            connection.recv(64)
+            if connection.recv(64).startswith(b"RPRT -"):
+                raise OSError("rigctld could not reach the radio")
     if how["serial"]:
         import serial
 

@@ -3,7 +3,7 @@
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
 _SIGNALS = [
@@ -18,6 +18,8 @@ _GRACE_S = 10.0
 class Interrupts:
     def __init__(self) -> None:
         self.received: str | None = None
+        self.relay: Callable[[], None] | None = None
+        """Where other processes do the work: called for the first signal, in place of raising."""
         self._raised_at = -_GRACE_S
         self._deferring = False
         self._pending = False
@@ -52,14 +54,22 @@ class Interrupts:
         finally:
             self._deferring = before
 
+    def acknowledge(self) -> None:
+        """Drop a signal that is waiting, because the clean-up that it asks for has begun."""
+        if self._pending:
+            self._raised_at, self._pending = time.monotonic(), False
+
     def _handle(self, number: int, frame: object) -> None:
-        self.received = self.received or signal.Signals(number).name
-        if time.monotonic() - self._raised_at >= _GRACE_S:
+        is_first, self.received = not self.received, self.received or signal.Signals(number).name
+        if is_first and self.relay:
+            self._raised_at = time.monotonic()
+            self.relay()
+        elif time.monotonic() - self._raised_at >= _GRACE_S:
             self._pending = True
             if not self._deferring:
                 self._raise_pending()
 
     def _raise_pending(self) -> None:
         if self._pending:
-            self._raised_at, self._pending = time.monotonic(), False
+            self.acknowledge()
             raise KeyboardInterrupt(self.received)

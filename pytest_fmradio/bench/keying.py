@@ -6,7 +6,7 @@ from dataclasses import asdict
 from pytest_fmradio.bench.guardian import Guardian
 from pytest_fmradio.bench.interlock import Interlock
 from pytest_fmradio.bench.safe_state import attempt
-from pytest_fmradio.errors import SafetyError
+from pytest_fmradio.errors import InputError, SafetyError
 from pytest_fmradio.instruments.driver import Clock, RadioDriver
 
 _UNKEY_TRIES = 3
@@ -27,6 +27,8 @@ class Key:
         self._overrun = False
         self.down = False
         """True from just before keying until the radio has confirmed that it is unkeyed."""
+        self.held = False
+        """True inside `radio.keyed()`, even after the safe state has unkeyed."""
 
     def press(self) -> None:
         cap_s = self._interlock.caps.key_down
@@ -72,6 +74,14 @@ class Key:
             self._interlock.check_key_down(self._interlock.caps.key_down * 1.01 + further_s)
         if self.down:
             self._interlock.check_key_down(self._clock.now() - self._since + further_s)
+
+    def check_held(self) -> None:
+        """Raise if the code believes that the radio is transmitting, and it is not."""
+        if self.held and not self.down:
+            raise InputError(
+                "A fixture still holds `radio.keyed()`, but the radio is unkeyed after each test. "
+                "Key in the test, or in a fixture of function scope."
+            )
 
     def close(self) -> None:
         if self._timer is not None:

@@ -30,12 +30,14 @@ class Radio(View):
         bench.silence()
         bench.use("transmit")
         try:
+            key.held = True
             key.press()
             bench.unsettle(max(_KEY_UP_S, self.specs.settling_s))
             yield
             key.check()
         finally:
             with bench.interrupts.deferred():
+                key.held = False
                 key.release(urgent=bench.interrupts.received is not None)
 
     def select(self) -> None:

@@ -44,7 +44,10 @@ def _load(name: str, bench_file: Path, own: Mapping[str, type[Driver]]) -> objec
     where, _, attribute = name.rpartition(":")
     if not where and name not in installed.names:
         known = (*shipped_drivers(), *own, *installed.names)
-        raise InputError(f"{name!r} is not a known driver. {suggest(name, known)}")
+        raise InputError(
+            f"{name!r} is not a known driver. {suggest(name, known)} "
+            "The hook that offers a driver of your own belongs in the root conftest.py."
+        )
     try:
         if not where:
             return installed[name].load()

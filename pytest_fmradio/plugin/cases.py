@@ -9,6 +9,7 @@ from pytest_fmradio.errors import InputError, suggest
 from pytest_fmradio.inputs.figures import ANY_UNIT, Figure
 from pytest_fmradio.inputs.radio_file import Channel, RadioFile
 from pytest_fmradio.inputs.tables import validate
+from pytest_fmradio.plugin.items import case_of
 from pytest_fmradio.standards.conditions import Conditions
 from pytest_fmradio.standards.limits import Limit, Rule
 from pytest_fmradio.standards.quantities import QUANTITIES
@@ -49,6 +50,17 @@ def cases_for(
                     continue
             cases.append(Case(channel, standard, standard.conditions(radio, channel), limit))
     return cases
+
+
+def late_limit(item: pytest.Item) -> str | None:
+    """Cases are made before a parameter's marks exist, so a limit among those would not bite."""
+    case = case_of(item)
+    if len(list(item.iter_markers("fm_limit"))) > bool(case and case.limit):
+        return (
+            f"{item.nodeid}: fm_limit belongs on the test function, not on a parameter or in a "
+            "hook. Write a test for each limit."
+        )
+    return None
 
 
 def _marked_rule(test: pytest.Item, standards: list[Standard]) -> Rule | None:

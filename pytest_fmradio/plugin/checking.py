@@ -4,7 +4,7 @@ import math
 from numbers import Real
 
 from pytest_fmradio.errors import InconclusiveError, InputError, LimitError
-from pytest_fmradio.inputs.figures import EMF, Figure, parse
+from pytest_fmradio.inputs.figures import ANY_UNIT, EMF, Figure, parse
 from pytest_fmradio.plugin.cases import Case
 from pytest_fmradio.plugin.run import Run
 from pytest_fmradio.results.judge import judge
@@ -12,6 +12,7 @@ from pytest_fmradio.results.measurement import Measurement
 from pytest_fmradio.results.record import Result
 from pytest_fmradio.results.wording import describe
 from pytest_fmradio.standards.conditions import show_condition
+from pytest_fmradio.standards.limits import Limit
 from pytest_fmradio.standards.quantities import QUANTITIES
 
 
@@ -31,7 +32,7 @@ class LimitCheck:
         run, case = self._run, self._case
         if case.limit is None:
             raise InputError('The test has no limit. Mark it with @pytest.mark.fm_limit("name").')
-        measurement = self._as_measurement(measurement, unit)
+        measurement = self._as_measurement(measurement, unit, _is_bare(case.limit))
         expected = QUANTITIES.get(case.limit.quantity)
         if expected and expected.unit != measurement.unit:
             raise InputError(
@@ -60,14 +61,37 @@ class LimitCheck:
         raise_unless_passed(result)
         return result
 
-    def _as_measurement(self, given: object, unit: str) -> Measurement:
+    def _as_measurement(self, given: object, unit: str, bare_limit: bool) -> Measurement:
         if isinstance(given, Measurement):
+            if not bare_limit and (base := _base_unit(given.unit)) != given.unit:
+                raise InputError(
+                    f"A Measurement cannot be in {given.unit}. Give it in {base}, or call "
+                    f"limit.check(number, {given.unit!r})."
+                )
             return given
         if isinstance(given, bool) or not isinstance(given, Real):
             raise InputError(f"limit.check takes a measurement or a number, not {given!r}.")
         if not unit or not math.isfinite(given):
             return Measurement(float(given), unit)
         figure: Figure = parse(f"{float(given)!r} {unit}")
+        if bare_limit and (figure.unit == EMF or parse(f"1 {unit}").value != 1):
+            raise InputError(
+                f"The test's limit is a bare number, which may or may not be in {unit}. "
+                f'Write it with its unit, like "100 {unit}".'
+            )
         if figure.unit == EMF:
             return Measurement(figure.to("dBm", self._run.bench.radio.antenna_ohms), "dBm")
         return Measurement(figure.value, figure.unit)
+
+
+def _is_bare(limit: Limit) -> bool:
+    forms = (getattr(segment, edge.side) for edge in limit.edges for segment in edge.segments)
+    return any(form and form.value and form.value.unit == ANY_UNIT for form in forms)
+
+
+def _base_unit(unit: str) -> str:
+    try:
+        base = parse(f"1 {unit}").unit
+    except InputError:
+        return unit
+    return "dBm" if base == EMF else base

@@ -8,8 +8,17 @@ import pytest
 
 from pytest_fmradio.errors import FmRadioError
 from pytest_fmradio.instruments.roles import KINDS
-from pytest_fmradio.plugin.cases import Case, cases_for
-from pytest_fmradio.plugin.items import CASE, case_of, id_of, is_radio_test, is_shipped, refuse
+from pytest_fmradio.plugin.cases import Case, cases_for, late_limit
+from pytest_fmradio.plugin.items import (
+    CASE,
+    case_of,
+    fixtures_of,
+    id_of,
+    is_radio_test,
+    is_shipped,
+    refuse,
+    resumes,
+)
 from pytest_fmradio.plugin.parallel import workers
 from pytest_fmradio.plugin.run import Run
 from pytest_fmradio.procedures import needs
@@ -49,6 +58,7 @@ class Collection:
     def __init__(self, run: Run) -> None:
         self._run = run
         self._problems: list[str] = []
+        self._skipped: list[LeftOut] = []
 
     def pytest_generate_tests(self, metafunc: pytest.Metafunc) -> None:
         test = metafunc.definition
@@ -77,6 +87,10 @@ class Collection:
         params = (getattr(getattr(item, "callspec", None), "params", {}) for item in made)
         return [item for item, p in zip(made, params, strict=True) if p.get(CASE, True) is not None]
 
+    def pytest_collectreport(self, report: pytest.CollectReport) -> None:
+        if report.skipped:
+            self._skipped.append(LeftOut(id=report.nodeid, reason="skipped at collection"))
+
     def pytest_itemcollected(self, item: pytest.Item) -> None:
         if is_radio_test(item) and workers(item.config) and len(self._run.options.benches) == 1:
             item.add_marker(pytest.mark.xdist_group(group_of(item)))
@@ -101,7 +115,9 @@ class Collection:
         except pytest.UsageError as error:
             self._problems.append(str(error))
         yield
+        self._problems += filter(None, map(late_limit, items))
         if not self._problems:
+            self._run.header.left_out += self._skipped
             self._leave_out(config, items)
         if self._problems:
             refuse(config, items, self._problems[0])
@@ -110,6 +126,8 @@ class Collection:
         for item in filter(is_radio_test, items):
             self._run.header.tests.append(CaseEntry(id=id_of(item), status="not run"))
         self._note_unchecked_limits(items)
+        if resumes(config):
+            self._run.header.notes.append("Tests that passed in an earlier run may be left out.")
         in_chamber = (case_of(item) for item in items if group_of(item) == "fm-chamber")
         self._run.chamber_channels = list(dict.fromkeys(c.channel for c in in_chamber if c))
 
@@ -189,5 +207,5 @@ class Collection:
 
 
 def _is_ours(item: pytest.Item, name: str) -> bool:
-    definitions = item._fixtureinfo.name2fixturedefs.get(name, ())  # type: ignore[attr-defined]
+    definitions = fixtures_of(item).get(name, ())
     return bool(definitions) and bool({"_fm_job", name} & set(definitions[-1].argnames))

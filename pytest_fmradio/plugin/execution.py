@@ -17,7 +17,14 @@ from pytest_fmradio.errors import (
 from pytest_fmradio.plugin.allure import AllureView
 from pytest_fmradio.plugin.checking import raise_unless_passed
 from pytest_fmradio.plugin.collection import group_of
-from pytest_fmradio.plugin.items import case_of, id_of, is_radio_test, leaves_the_radio_alone
+from pytest_fmradio.plugin.items import (
+    case_of,
+    id_of,
+    is_foreign,
+    is_radio_test,
+    leaves_the_radio_alone,
+)
+from pytest_fmradio.plugin.lifeline import follow_controller
 from pytest_fmradio.plugin.run import Attempt, Run
 from pytest_fmradio.procedures.sharing import Memo
 from pytest_fmradio.results.record import CaseEntry, Status
@@ -35,11 +42,13 @@ class Execution:
         self._signals = ExitStack()
         self._header_sent: bool | None = None
         self._seconds = 0.0
+        self._aborted: str | None = None
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtestloop(self, session: pytest.Session) -> Wrapper:
         # The handlers stay until the reports are written.
         self._run.interrupts.install(self._signals)
+        follow_controller(session.config, self._signals)
         return (yield)
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
@@ -65,10 +74,30 @@ class Execution:
         if run.is_open:
             run.start_clock()
         try:
-            return (yield from self._interruptible(item))
+            if self._aborted:  # A plugin that reruns failures may ask again.
+                raise AbortedError(self._aborted)
+            result = yield from self._interruptible(item)
+            if run.is_open and run.bench.key:
+                run.bench.key.check_held()
+        except BaseException:
+            # At once, since a debugger may stop here with other fixtures still in place.
+            self._make_safe(item, trusting=False)
+            raise
         finally:
             if run.failed_to_open:
                 item.session.shouldfail = "the bench could not be opened"
+        return result
+
+    def pytest_fixture_post_finalizer(self, fixturedef: "pytest.FixtureDef[Any]") -> None:
+        if fixturedef.scope != "function" and is_foreign(fixturedef):
+            self._distrust()
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_fixture_setup(self, fixturedef: "pytest.FixtureDef[Any]") -> Wrapper:
+        try:
+            return (yield)
+        finally:
+            self.pytest_fixture_post_finalizer(fixturedef)
 
     @pytest.hookimpl(wrapper=True, trylast=True)
     def pytest_runtest_call(self, item: pytest.Item) -> Wrapper:
@@ -77,8 +106,12 @@ class Execution:
         try:
             result = yield from self._interruptible(item)
             went_well = True
+        except pytest.skip.Exception:
+            for checked in attempt.results:
+                raise_unless_passed(checked)
+            raise
         finally:
-            self._make_safe(item, trusting=went_well)
+            self._make_safe(item, trusting=went_well and leaves_the_radio_alone(item))
         for checked in attempt.results:
             raise_unless_passed(checked)
         if item.get_closest_marker("fm_limit") and not attempt.results:
@@ -87,16 +120,17 @@ class Execution:
 
     @pytest.hookimpl(wrapper=True, trylast=True)
     def pytest_runtest_teardown(self, item: pytest.Item) -> Wrapper:
-        """A fixture's teardown may use the bench too. A signal has to wait for it."""
+        """A fixture's teardown may use the bench too. An earlier signal does not cut it short."""
         run, went_well = self._run, False
         try:
             self._make_safe(item, trusting=True)
         finally:
             try:
-                result = yield from self._interruptible(item, signals=not run.interrupts.received)
+                run.interrupts.acknowledge()
+                result = yield from self._interruptible(item, again=not run.interrupts.received)
                 went_well = True
             finally:
-                self._make_safe(item, trusting=went_well)
+                self._make_safe(item, trusting=went_well and leaves_the_radio_alone(item))
                 if not leaves_the_radio_alone(item):
                     self._distrust()
         for checked in run.attempt.results[run.attempt.reported :]:
@@ -129,7 +163,7 @@ class Execution:
             )
             data |= {"test": entry.model_dump(), "results": [r.model_dump() for r in fresh]}
             if call.when == "teardown":
-                report.user_properties += properties(attempt.results, run.header.simulated)
+                report.user_properties += properties(attempt.results, run.header)
                 if self._allure:
                     self._allure.describe(item, case_of(item), entry, attempt.results, run)
         report.fmradio = data  # type: ignore[attr-defined]
@@ -147,19 +181,23 @@ class Execution:
     def pytest_unconfigure(self) -> None:
         self._signals.close()
 
-    def _interruptible(self, item: pytest.Item, *, signals: bool = True) -> Wrapper:
-        """An interruption becomes an ordinary error, which every report shows as one."""
+    def _interruptible(self, item: pytest.Item, *, again: bool = True) -> Wrapper:
+        """An interruption becomes an ordinary error, which every report shows as one.
+
+        `again` raises it once more where the test has swallowed it.
+        """
         __tracebackhide__ = True
         interrupts = self._run.interrupts
         try:
-            with interrupts.allowed() if signals else ExitStack():
+            with interrupts.allowed():
                 result = yield
-            if signals and interrupts.received:
+            if again and interrupts.received:
                 raise KeyboardInterrupt(interrupts.received)
         except (KeyboardInterrupt, pytest.exit.Exception) as error:
             cause = interrupts.received or str(error) or "Ctrl-C"
             item.session.shouldstop = f"interrupted ({cause})"
-            raise AbortedError(f"The run was interrupted ({cause}).") from None
+            self._aborted = f"The run was interrupted ({cause})."
+            raise AbortedError(self._aborted) from None
         return result
 
     def _make_safe(self, item: pytest.Item, *, trusting: bool) -> None:
@@ -191,6 +229,8 @@ def _status(report: pytest.TestReport, error: BaseException | None) -> Status:
         isinstance(error, pytest.xfail.Exception) and report.when == "setup"
     ):
         return "skipped"
+    if isinstance(error, pytest.fail.Exception) and str(error).startswith("Timeout "):
+        return "error"  # pytest-timeout's, which says nothing of the radio.
     if isinstance(error, AssertionError | pytest.fail.Exception) and report.when == "call":
         return "fail"
     if error or report.failed:

@@ -1,7 +1,8 @@
 """Telling radio tests from a project's other tests."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pytest
 
@@ -26,8 +27,32 @@ def case_of(item: pytest.Item) -> "Case | None":
 
 
 def is_radio_test(item: pytest.Item) -> bool:
+    """An autouse fixture that takes `bench` does not make one: a run must not pass on those."""
     names = getattr(item, "fixturenames", ())
-    return CASE in names or BENCH in names or item.get_closest_marker("fm_limit") is not None
+    if CASE in names or item.get_closest_marker("fm_limit"):
+        return True
+    return BENCH in names and BENCH in _asked_for(item)
+
+
+def fixtures_of(item: pytest.Item) -> "Mapping[str, Sequence[pytest.FixtureDef[Any]]]":
+    """Each name's definitions, with the one in force last."""
+    return item._fixtureinfo.name2fixturedefs  # type: ignore[attr-defined,no-any-return]
+
+
+def is_foreign(fixture: "pytest.FixtureDef[Any]") -> bool:
+    """A fixture of the project's own, or of another plugin, may do anything to the radio."""
+    return not fixture.func.__module__.startswith("pytest_fmradio.")
+
+
+def _asked_for(item: pytest.Item) -> set[str]:
+    waiting = [name for mark in item.iter_markers("usefixtures") for name in mark.args]
+    waiting += item._fixtureinfo.argnames  # type: ignore[attr-defined]
+    found = set()
+    while waiting:
+        if (name := waiting.pop()) not in found:
+            found.add(name)
+            waiting += [arg for it in fixtures_of(item).get(name, ()) for arg in it.argnames]
+    return found
 
 
 def is_shipped(item: pytest.Item) -> bool:
@@ -36,8 +61,11 @@ def is_shipped(item: pytest.Item) -> bool:
 
 
 def leaves_the_radio_alone(item: pytest.Item) -> bool:
-    """True only of a shipped test with no parameter of the user's own, which might set a mode."""
-    return is_shipped(item) and list(item.callspec.params) == [CASE]  # type: ignore[attr-defined]
+    """True only of a shipped test with no parameter or per-test fixture of anyone else's."""
+    if not is_shipped(item) or list(item.callspec.params) != [CASE]:  # type: ignore[attr-defined]
+        return False
+    fixtures = (fixture for named in fixtures_of(item).values() for fixture in named)
+    return not any(fixture.scope == "function" and is_foreign(fixture) for fixture in fixtures)
 
 
 def id_of(item: pytest.Item) -> str:
@@ -49,6 +77,11 @@ def id_of(item: pytest.Item) -> str:
 
 def is_worker(config: pytest.Config) -> bool:
     return hasattr(config, "workerinput")
+
+
+def resumes(config: pytest.Config) -> bool:
+    """Whether an earlier run's failures choose the tests."""
+    return any(config.getoption(name, False) for name in ("lf", "stepwise", "stepwise_skip"))
 
 
 def refuse(config: pytest.Config, items: list[pytest.Item], message: str) -> None:

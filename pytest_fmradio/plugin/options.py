@@ -1,5 +1,6 @@
 """Command-line options. Each is also an ini key, with underscores."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -137,7 +138,7 @@ def _list(config: pytest.Config, name: str) -> list[str]:
 
 def _choice(config: pytest.Config, name: str) -> Any:
     choices = _OPTIONS[name][1].split("|")
-    value = _get(config, name) or choices[0]
+    value = next(iter(_list(config, name)), choices[0])
     if value not in choices:
         raise pytest.UsageError(f"--fm-{name}: {value!r} is not {' or '.join(choices)}.")
     return value
@@ -157,4 +158,6 @@ def _anchored(name: str, value: str, start: Path) -> str:
         return f"sim:{unit}" + f"@{bench}" * bool(bench)
     if name == "standard" and not Path(value).suffix and not (start / value).is_file():
         return value
-    return str(start / Path(value).expanduser())
+    with suppress(RuntimeError):  # No such user: the path is then simply not found.
+        value = str(Path(value).expanduser())
+    return str(start / value)

@@ -155,10 +155,13 @@ class Recorder:
             self._baseline.apply(record)
         if conclude():
             try:
-                self._run.config.hook.pytest_fmradio_record(
-                    record=record.model_copy(deep=True), path=sheet.path
-                )
-            except Exception as error:
+                self._run.interrupts.acknowledge()
+                with self._run.interrupts.allowed():
+                    self._run.config.hook.pytest_fmradio_record(
+                        record=record.model_copy(deep=True), path=sheet.path
+                    )
+            except BaseException as error:
+                self._interrupted |= isinstance(error, KeyboardInterrupt)
                 record.errors.append(f"the pytest_fmradio_record hook failed: {error!r}")
         if record.errors:
             conclude()

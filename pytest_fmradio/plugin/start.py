@@ -6,17 +6,21 @@ from pytest_fmradio.plugin import parallel
 from pytest_fmradio.plugin.allure import AllureView
 from pytest_fmradio.plugin.collection import Collection
 from pytest_fmradio.plugin.execution import Execution
-from pytest_fmradio.plugin.items import RUN, is_worker
-from pytest_fmradio.plugin.options import read_options
+from pytest_fmradio.plugin.items import RUN, is_worker, resumes
+from pytest_fmradio.plugin.lifeline import Lifeline
+from pytest_fmradio.plugin.options import Options, read_options
 from pytest_fmradio.plugin.recording import Recorder
 from pytest_fmradio.plugin.run import Run
 
 
 def start(config: pytest.Config) -> None:
     options = read_options(config)
+    _refuse_what_misleads(config, options)
     run = config.stash[RUN] = Run(config, options, parallel.arrange(config, options))
     register = config.pluginmanager.register
     register(Collection(run), "fmradio-collection")
+    if parallel.workers(config) and not is_worker(config):
+        register(Lifeline(config, run.interrupts), "fmradio-lifeline")
     listing = ("collectonly", "setuponly", "setupplan", "showfixtures", "show_fixtures_per_test")
     if any(config.getoption(name, False) for name in listing):
         return
@@ -24,3 +28,20 @@ def start(config: pytest.Config) -> None:
     register(Execution(run, allure), "fmradio-execution")
     if not is_worker(config):
         register(Recorder(run, allure), "fmradio-recorder")
+
+
+def _refuse_what_misleads(config: pytest.Config, options: Options) -> None:
+    def given(*names: str) -> bool:
+        return any(config.getoption(name, False) for name in names)
+
+    if given("setuponly") and not given("setupplan"):
+        raise pytest.UsageError("--setup-only would work the bench unguarded. Use --setup-plan.")
+    if given("setupplan") and given("allure_report_dir", "xmlpath"):
+        raise pytest.UsageError(
+            "--setup-plan would report tests as passed. Drop --alluredir and --junitxml."
+        )
+    if options.serials and resumes(config):
+        raise pytest.UsageError(
+            "--lf and --sw leave out tests that passed on some earlier unit, so they cannot "
+            "speak for this one. Drop them, or --fm-serial."
+        )

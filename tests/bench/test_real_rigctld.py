@@ -33,7 +33,7 @@ rating = "50 W"
 {more}
 """
 TEST = """
-import time, pytest
+import os, time, pytest
 def test_first(radio):
     with radio.keyed():
         pass
@@ -90,12 +90,13 @@ def rig():
 def start(pytester, rig):
     runs = []
 
-    def start(body="time.sleep(60)", more="", wait=True):
+    def start(body="time.sleep(60)", more="", wait=True, parallel=False):
         radio = config_file("radios", "ht-100")
         pytester.makefile(".toml", bench=BENCH.format(radio=radio, port=rig.port, more=more))
         pytester.makepyfile(test_it=TEST.format(body=body))
         options = "--fm-bench=bench.toml", "--fm-channel=vhf", "--alluredir=r", "--junitxml=j.xml"
         command = [sys.executable, "-m", "pytest", "-p", "no:hypothesispytest", *options]
+        command += ["-n", "1"] * parallel
         runs.append(
             subprocess.Popen(command, stdout=subprocess.PIPE, text=True, start_new_session=True)
         )
@@ -156,6 +157,27 @@ def test_after_kill_9_the_guardian_unkeys_and_the_record_reads_as_aborted(pytest
     record = record_in(pytester.path)
     assert record["verdict"] == "aborted"
     assert [test["status"] for test in record["tests"]] == ["pass", "not run", "not run"]
+
+
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGKILL"])
+def test_a_signal_to_xdists_controller_alone_reaches_the_worker(pytester, rig, start, name):
+    run = start(parallel=True)
+    os.kill(run.pid, getattr(signal, name))
+    print(f"{name} to the controller: PTT off after {wait_for(lambda: not rig.keyed, 2):.3f} s")
+    assert run.wait(30) != 0
+    assert record_in(pytester.path)["verdict"] == "aborted"
+    if name == "SIGTERM":
+        assert_shown_as_interrupted(pytester.path)
+
+
+def test_a_forked_child_does_not_blind_the_guardian(pytester, rig, start):
+    run = start("os.fork() or open('forked', 'w').close(); time.sleep(60)")
+    wait_for((pytester.path / "forked").exists, 10)
+    os.kill(run.pid, signal.SIGKILL)
+    try:
+        wait_for(lambda: not rig.keyed, 2)
+    finally:
+        os.killpg(run.pid, signal.SIGKILL)
 
 
 def test_a_frozen_run_is_unkeyed_at_the_cap(rig, start):

@@ -54,6 +54,23 @@ def test_only_a_pass_exits_0(marked, body, verdict):
     assert (ran.verdict, ran.exit_code == 0) == (verdict, verdict == "pass")
 
 
+@pytest.mark.parametrize(
+    ("body", "limit", "verdict", "said"),
+    [
+        ('limit.check(150, "mA")', "max=100", "error", '"100 mA"'),
+        ('limit.check(0.9, "uV emf")', "max=0.25", "error", "bare number"),
+        ('limit.check(150, "mA")', 'max="100 mA"', "fail", "0.15"),
+        ('limit.check(0.05, "A")', "max=0.1", "pass", "PASS"),
+        ('limit.check(Measurement(150, "mA"))', "max=100", "fail", "150"),
+        ('limit.check(Measurement(150, "mA"))', 'max="100 mA"', "error", "Give it in A"),
+    ],
+)
+def test_a_prefix_is_never_lost(marked, body, limit, verdict, said):
+    ran = marked(body, limit=limit)
+    assert ran.verdict == verdict
+    assert said in ran.output
+
+
 @pytest.mark.parametrize("then", ["pass", 'limit.check(30, "dB")', 'pytest.skip("oh well")'])
 @pytest.mark.parametrize(("value", "verdict"), [("10", "fail"), ("math.nan", "incomplete")])
 def test_a_caught_failure_still_counts(marked, value, verdict, then):
