@@ -18,7 +18,7 @@ from pytest_fmradio.bench.paths import Paths
 from pytest_fmradio.bench.safe_state import Action, attempt_all
 from pytest_fmradio.errors import BenchError, SafetyError, suggest
 from pytest_fmradio.inputs.radio_file import RadioFile
-from pytest_fmradio.instruments.driver import Clock, Driver
+from pytest_fmradio.instruments.driver import Clock, Driver, RadioDriver
 from pytest_fmradio.instruments.roles import GENERATORS
 from pytest_fmradio.instruments.specs import Specs
 from pytest_fmradio.results.steps import Step
@@ -94,6 +94,12 @@ class Bench:
 
     def has(self, role: str) -> bool:
         return role in self.layout.roles
+
+    def radio_has(self, method: str) -> bool:
+        """Whether the radio's control has this optional method."""
+        radio = self.layout.roles.get("radio")
+        inherited = getattr(RadioDriver, method)
+        return radio is not None and getattr(radio.driver, method, inherited) is not inherited
 
     def driver(self, role: str) -> Any:
         self.specs(role)

@@ -108,6 +108,9 @@ class Signal(View):
             raise BenchError(f"{self.role}: even its least level is over caps.generator_level.")
         return math.ceil(low * 100) / 100, math.floor(high * 100) / 100
 
+    def reaches(self, frequency_hz: float) -> bool:
+        return self.range_hz[0] <= frequency_hz <= self.range_hz[1]
+
     @property
     def range_hz(self) -> tuple[float, float]:
         """Where the generator tunes and its path loss is known."""

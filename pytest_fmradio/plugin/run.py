@@ -11,7 +11,6 @@ from pytest_fmradio.bench.interrupts import Interrupts
 from pytest_fmradio.bench.normal_conditions import normal_conditions
 from pytest_fmradio.errors import BenchError, FmRadioError
 from pytest_fmradio.inputs.radio_file import Channel
-from pytest_fmradio.instruments.driver import RadioDriver
 from pytest_fmradio.library import Workbench
 from pytest_fmradio.plugin.cases import Case
 from pytest_fmradio.plugin.header import describe_opened, describe_run
@@ -129,14 +128,9 @@ class Run:
             channels=self.chamber_channels if case.channel in self.chamber_channels else (),
         )
         job.normalise()
-        if {"generators", "audio_analyzer"} <= set(item.fixturenames) and self._has_volume():
+        if {"generators", "audio_analyzer"} <= set(item.fixturenames) and bench.radio_has(
+            "set_volume"
+        ):
             Receiver(job).set_volume(NORMAL_OUTPUT_PERCENT)
             job.generators.off()
         return job
-
-    def _has_volume(self) -> bool:
-        radio = self.bench.layout.roles.get("radio")
-        return radio is not None and getattr(radio.driver, "set_volume", None) not in (
-            None,
-            RadioDriver.set_volume,
-        )

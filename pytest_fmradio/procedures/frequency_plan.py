@@ -7,9 +7,12 @@ _HIGHEST_SUBHARMONIC = 10
 
 
 def search_range_hz(radio: RadioFile, channel: Channel, harmonic: int = 3) -> tuple[float, float]:
-    """From the lowest frequency in the radio to the greater of 1 GHz and a harmonic."""
-    inside = (*radio.intermediate_frequencies_hz, *radio.crystals_hz)
-    return min(inside, default=_LOWEST_HZ), max(1e9, harmonic * channel.frequency_hz)
+    """From the lowest frequency in the radio to the greater of 1 GHz and a harmonic.
+
+    An IF may lie above the channel, so the range starts no higher than half the channel.
+    """
+    lowest_hz = min((*radio.intermediate_frequencies_hz, *radio.crystals_hz), default=_LOWEST_HZ)
+    return min(lowest_hz, channel.frequency_hz / 2), max(1e9, harmonic * channel.frequency_hz)
 
 
 def counts(frequency_hz: float, channel: Channel) -> bool:
@@ -39,5 +42,5 @@ def predicted_responses(radio: RadioFile, channel: Channel) -> dict[float, str]:
             found[f0 - 2 * first * second * ifs[1]] = "the second image"
             found[f0 - first * second * ifs[1] / 2] = "the second half-IF response"
     found |= dict.fromkeys(ifs, "an IF")
-    low, high = search_range_hz(radio, channel)
+    low, high = _LOWEST_HZ, search_range_hz(radio, channel)[1]
     return {hz: name for hz, name in found.items() if low <= hz <= high and counts(hz, channel)}

@@ -7,6 +7,7 @@ from statistics import fmean
 from pytest_fmradio.bench.generators import Signal
 from pytest_fmradio.errors import BenchError
 from pytest_fmradio.procedures import two_signal
+from pytest_fmradio.procedures.generator_noise import allowing_for_masking, blaming_generator_noise
 from pytest_fmradio.procedures.go_no_go import Gate
 from pytest_fmradio.procedures.rx import Rx
 from pytest_fmradio.procedures.search import COARSE
@@ -35,7 +36,12 @@ def intermodulation(rx: Rx) -> Measurement:
     ratio = two_signal.worst(ratio for ratio, _ in sides.values())
     side_hz = next((hz for hz, (m, _) in sides.items() if m.value == ratio.value), offset_hz)
     ratio = _blaming_the_generators(rx, ratio, wanted, side_hz, sides[side_hz][1])
-    ratio = two_signal.blaming_generator_noise(rx, ratio, wanted, _pair(rx)[0], offset_hz)
+    near, far = _pair(rx)
+    if _has_wanted(rx):
+        ratio = blaming_generator_noise(rx, ratio, wanted, near, offset_hz)
+    else:
+        ratio = allowing_for_masking(rx, ratio, [(near, offset_hz), (far, 2 * offset_hz)], order=3)
+    ratio = two_signal.checked_for_reach(rx, ratio, (near, far))
     return ratio.noting(f"By the {'three' if _has_wanted(rx) else 'two'}-generator method.")
 
 

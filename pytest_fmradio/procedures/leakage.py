@@ -9,6 +9,7 @@ from pytest_fmradio.results.measurement import Measurement
 
 _DOWN_DB = 20.0
 _LEAST_DOWN_DB = 12.0
+_FELT_DB = 4.0
 # A noiseless receiver needs about -127 dBm for 12 dB SINAD, and -131 with weighting.
 _IMPOSSIBLE_DBM = -131.0
 _INAUDIBLE_DBM = -140.0
@@ -42,6 +43,25 @@ def checked_for_leaks(
     return replace(found, void=f"leakage is suspected, as {leak}. {_CURE}") if leak else found
 
 
+def may_hide_a_leak(rx: Rx, found: Measurement, read: Callable[[], float]) -> bool:
+    """A go/no-go pass whose reading the pad does not lower is at a ceiling, where no leak shows."""
+    if found.bound != "at most" or found.limited_by or not _has_automatic_pad(rx):
+        return False
+    lowered = _reading_at(found) - _FELT_DB
+    with rx.step("Check that the pad weakens the signal"), rx.padded():
+        rx.wanted.level(found.value)
+        return read() > lowered and fmean(read() for _ in range(4)) > lowered
+
+
+def _has_automatic_pad(rx: Rx) -> bool:
+    return rx.bench.has("attenuator") and not rx.bench.driver("attenuator").manual
+
+
+def _reading_at(found: Measurement) -> float:
+    assert found.curve is not None
+    return fmean(y for x, y in zip(found.curve.x, found.curve.y, strict=True) if x == found.value)
+
+
 def _stays_when_turned_down(
     rx: Rx, level_dbm: float, read: Callable[[], float], trace_db: float, found: Measurement
 ) -> str | None:
@@ -72,18 +92,15 @@ def _passes_the_pad(
     rx: Rx, found: Measurement, read: Callable[[], float], target: float
 ) -> str | None:
     """A leak from before the fixed attenuation follows the generator's level, but skips the pad."""
-    bench = rx.bench
-    if not bench.has("attenuator") or bench.driver("attenuator").manual:
+    if not _has_automatic_pad(rx):
         return None
-    padded_dbm = found.value + bench.specs("attenuator").pad_db
+    padded_dbm = found.value + rx.bench.specs("attenuator").pad_db
     if padded_dbm > rx.wanted.range_dbm()[1]:
         return None
-    if found.bound and found.curve:
-        target = fmean(
-            y for x, y in zip(found.curve.x, found.curve.y, strict=True) if x == found.value
-        )
+    if found.bound:
+        target = _reading_at(found)
     with rx.padded():
         rx.wanted.level(padded_dbm)
-        if read() < target + 4 or fmean(read() for _ in range(4)) < target + 4:
+        if read() < target + _FELT_DB or fmean(read() for _ in range(4)) < target + _FELT_DB:
             return None
     return "the pad does not weaken the signal as it should"

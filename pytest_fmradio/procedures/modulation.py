@@ -17,6 +17,7 @@ OVERDRIVE = 10.0
 """20 dB."""
 _LIMITING_TONES_HZ = (TEST_TONE_HZ, 300.0, 500.0, 700.0, 1500.0, 2000.0, 2500.0, 3000.0)
 _LOW_PASS_TONES_HZ = (3e3, 3.5e3, 4e3, 5e3, 6e3, 8e3, 10e3, 12.5e3, 15e3, 20e3, 25e3)
+_MASKS_END_HZ = 20e3
 _WIDEST = Demodulation(300, None)
 _BAND_HZ = 20.0
 _NOISE_SCATTER = 0.05
@@ -42,14 +43,24 @@ def modulation_limiting(tx: Tx) -> Measurement:
             for tone_hz in _LIMITING_TONES_HZ:
                 tx.microphone.on(volts * OVERDRIVE, tone_hz)
                 keep(tone_hz, tx.meter.peak(), show_hz(tone_hz))
-    greatest = replace(
+    notes = []
+    if tx.channel.ctcss_hz and (tx.job.quick or not tx.bench.radio_has("set_ctcss")):
+        notes += ["The channel's CTCSS tone was not switched on, and may add to the peak."]
+    elif tx.channel.ctcss_hz:
+        tone_hz = max(readings[-len(_LIMITING_TONES_HZ) :], key=lambda pair: pair[0].value)[0].x
+        tx.radio.set_ctcss(send=tx.channel.ctcss_hz)
+        with tx.step("Repeat the worst tone with the channel's CTCSS"), tx.radio.keyed():
+            tx.microphone.on(volts * OVERDRIVE, tone_hz)
+            peak = tx.meter.peak()
+            keep(tone_hz, peak, f"{show_hz(tone_hz)} with CTCSS")
+        tx.radio.set_ctcss()
+    if not tx.meter.specs.peak_hold:
+        notes += ["Steady deviation only: the meter cannot hold the peak after the step."]
+    return replace(
         max((reading for _, reading in readings), key=lambda reading: reading.value),
         points=tuple(point for point, _ in readings),
         curve=Curve("Audio frequency (Hz)", "Peak deviation (Hz)", (), (), "log"),
-    )
-    if tx.meter.specs.peak_hold:
-        return greatest
-    return greatest.noting("Steady deviation only: the meter cannot hold the peak after the step.")
+    ).noting(*notes)
 
 
 @shared
@@ -108,6 +119,9 @@ def hum_and_noise(tx: Tx) -> Measurement:
 def audio_low_pass(tx: Tx) -> Measurement:
     """Attenuation relative to 1 kHz. Driven hard, the limiter feeds the filter a constant level."""
     highest_hz = tx.microphone.specs.max_tone_hz
+    gap = f"the audio_source stops at {show_hz(highest_hz)}, short of {show_hz(_MASKS_END_HZ)}"
+    if highest_hz < _LOW_PASS_TONES_HZ[0]:
+        return Measurement(math.nan, "dB", void=gap)
 
     def output_at(tone_hz: float) -> float:
         return tx.meter.output(_WIDEST, (tone_hz - _BAND_HZ / 2, tone_hz + _BAND_HZ / 2)).value
@@ -133,6 +147,7 @@ def audio_low_pass(tx: Tx) -> Measurement:
         "dB",
         uncertainty=0.5,
         scatter=0.1,
+        gap=gap if highest_hz < _MASKS_END_HZ else None,
         points=tuple(points),
         curve=Curve("Audio frequency (Hz)", "Below the 1 kHz response (dB)", (), (), "log"),
         notes=(f"Measured up to {show_hz(points[-1].x)}.",),

@@ -6,6 +6,7 @@ from typing import Literal
 
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.procedures import two_signal
+from pytest_fmradio.procedures.generator_noise import blaming_generator_noise
 from pytest_fmradio.procedures.go_no_go import Gate
 from pytest_fmradio.procedures.rx import Rx
 from pytest_fmradio.procedures.sharing import shared
@@ -57,14 +58,17 @@ def _worst_at(
     if wanted.void:
         return Measurement(math.nan, "dB", void=wanted.void, reference_dbm=wanted.reference.value)
     gate = two_signal.gate_for(rx, quantity, wanted)
-    ratios = []
-    for offset_hz in offsets_hz:
+    signal, ratios = two_signal.interferer(rx), []
+    missed = [hz for hz in offsets_hz if not signal.reaches(rx.channel.frequency_hz + hz)]
+    for offset_hz in [hz for hz in offsets_hz if hz not in missed] or offsets_hz:
         ratio = _ratio(rx, wanted, offset_hz, modulation, guess_db, gate)
         if abs(offset_hz) >= rx.channel.spacing_hz:
-            signal = two_signal.interferer(rx)
-            ratio = two_signal.blaming_generator_noise(rx, ratio, wanted, signal, offset_hz)
+            ratio = blaming_generator_noise(rx, ratio, wanted, signal, offset_hz)
         ratios.append(ratio.noting(f"Worst with the interferer at {_signed(offset_hz)}."))
-    return two_signal.worst(ratios)
+    least = two_signal.worst(ratios)
+    if missed:
+        least = replace(least, gap=f"{signal.role} or its path does not reach {_signed(missed[0])}")
+    return two_signal.checked_for_reach(rx, least, [signal])
 
 
 @shared

@@ -65,13 +65,14 @@ class Rx(Procedures):
         goal: Goal = FINE,
         spread: float = 7.0,
         ceiling: float = math.inf,
+        highest_dbm: float = math.inf,
     ) -> Measurement:
         """The level of `signals` at which `read` crosses `target`.
 
         With a `gate` it is enough to learn on which side of the limit the crossing lies.
         """
         ranges = [signal.range_dbm() for signal in signals]
-        span = max(low for low, _ in ranges), min(high for _, high in ranges)
+        span = max(low for low, _ in ranges), min(highest_dbm, *(high for _, high in ranges))
         uncertainty = combined(max(s.uncertainty_db for s in signals), _METHOD_UNCERTAINTY_DB)
         seen: list[tuple[float, float]] = []
 

@@ -26,7 +26,8 @@ def audio_response(rx: Rx) -> Measurement:
 
     def output_at(tone_hz: float) -> float:
         rx.wanted.modulate(rx.deviation_hz(20), tone_hz)
-        return rx.audio.level().value
+        level = rx.audio.level()
+        return math.nan if level.bound else level.value
 
     rx.set_volume(NORMAL_OUTPUT_PERCENT)
     with rx.step("Hold 20 % of maximum deviation from 300 to 3000 Hz"):
@@ -59,7 +60,7 @@ def audio_power(rx: Rx) -> Measurement:
                 lambda x: read_at(10 ** (x / _PER_DECADE)).sinad_db,
                 target_db,
                 guess=_PER_DECADE * math.log10(rated) + 4,
-                span=(-_PER_DECADE, 0),
+                span=(_PER_DECADE * math.log10(min(0.1, rated / 4)), 0),
                 rising=False,
                 scatter=0.1,
                 spread=3,
@@ -71,6 +72,8 @@ def audio_power(rx: Rx) -> Measurement:
                     10 ** (crossing.at / _PER_DECADE), settings, [seen[s].volts for s in settings]
                 )
             )
+            if crossing.beyond == "below":
+                volts = 0.0  # Too distorted at any volume.
             # A clipping stage gains about a quarter of a decibel for each unit of the search.
             deviation_db = max(crossing.deviation / 4, 0.02)
             if not crossing.found:

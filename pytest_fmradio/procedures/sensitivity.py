@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from pytest_fmradio.procedures.go_no_go import Gate
-from pytest_fmradio.procedures.leakage import checked_for_leaks
+from pytest_fmradio.procedures.leakage import checked_for_leaks, may_hide_a_leak
 from pytest_fmradio.procedures.rx import Rx
 from pytest_fmradio.procedures.search import COARSE
 from pytest_fmradio.procedures.sharing import shared
@@ -72,6 +72,8 @@ def sinad_level(rx: Rx, gate: Gate | None, /) -> AtSinad:
             gate=gate,
         )
     output_w = fmean(watts[-2:])
+    if may_hide_a_leak(rx, found, sinad):
+        return sinad_level(rx, None)
     return AtSinad(checked_for_leaks(rx, found, sinad, target, trace_db=0.8), output_w)
 
 
@@ -115,6 +117,8 @@ def quieting_level(rx: Rx, gate: Gate | None, /) -> Measurement:
             y_label="Quieting (dB)",
             gate=gate,
         )
+    if may_hide_a_leak(rx, found, quieting):
+        return quieting_level(rx, None)
     return checked_for_leaks(rx, found, quieting, QUIETING_DB, trace_db=4.0)
 
 

@@ -3,10 +3,10 @@
 import math
 from dataclasses import replace
 
-from pytest_fmradio.bench.generators import Signal
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.procedures import two_signal
 from pytest_fmradio.procedures.frequency_plan import predicted_responses, search_range_hz
+from pytest_fmradio.procedures.generator_noise import allowing_for_masking, blaming_generator_noise
 from pytest_fmradio.procedures.rx import Rx
 from pytest_fmradio.procedures.search import COARSE
 from pytest_fmradio.procedures.sensitivity import QUIETING_DB, open_noise_db, quieting_level
@@ -15,8 +15,12 @@ from pytest_fmradio.procedures.sweep import Swept, sweep
 from pytest_fmradio.procedures.two_signal import Wanted
 from pytest_fmradio.results.measurement import Curve, Measurement, Point
 
-# Stronger signals block the receiver, and so hide responses rather than show more of them.
+# A strong signal may block the receiver and so hide a response, which a weaker one then shows.
 _DEEPEST_DB = 102.0
+_WEAKER_DB = 20.0
+_WEAKEST_DB = 55.0
+# A signal degrades a wanted one from as far under it as any standard's co-channel limit allows.
+_CO_CHANNEL_DB = 12.0
 _BEHIND_THE_WORST_DB = 6.0
 _CLEARLY_UNHARMED_DB = 4.0
 
@@ -35,55 +39,69 @@ def spurious_response(rx: Rx) -> Measurement:
 
     responses = predicted_responses(rx.declared, rx.channel)
     points: list[Point] = []
+    gaps: list[str | None] = []
     note, missed = "Only the predicted responses were checked; --fm-full-sweep finds others.", []
     if rx.conditions.spurious_sweep or not responses:
         span_hz = search_range_hz(rx.declared, rx.channel)
         swept = _swept(rx, span_hz)
         responses = dict.fromkeys(swept.responses_hz, "a response") | responses
-        depth_db = swept.depth_dbm - quieting_level(rx, None).value
-        points += [
-            Point(span_hz[1], depth_db, "any other frequency", "at least", "the sweep's depth")
-        ]
+        depth = _depth(rx, swept, span_hz[1])
+        depth_db, gaps = depth.value - _CO_CHANNEL_DB * (not by_quieting), [depth.gap]
+        points += [Point(span_hz[1], depth_db, "any other frequency", "at least", depth.limited_by)]
         note = f"Swept from {show_hz(span_hz[0])} to {show_hz(span_hz[1])}."
-        missed = [hz for hz in span_hz if not _reaches(rx.wanted, hz)]
+        missed = [hz for hz in span_hz if not rx.wanted.reaches(hz)]
 
-    missed += [hz for hz in responses if not _reaches(signal, hz)]
+    missed += [hz for hz in responses if not signal.reaches(hz)]
     ratios: list[Measurement] = []
     for hz, name in responses.items():
         if hz not in missed:
             so_far_db = min((r.value for r in ratios if not r.void), default=_DEEPEST_DB)
             screen_db = min(_DEEPEST_DB, math.ceil(so_far_db) + _BEHIND_THE_WORST_DB)
             ratio = _response(rx, wanted, hz, screen_db)
+            offset_hz = hz - rx.channel.frequency_hz
+            if by_quieting:
+                ratio = allowing_for_masking(rx, ratio, [(signal, offset_hz)])
+            else:
+                ratio = blaming_generator_noise(rx, ratio, wanted, signal, offset_hz)
             ratios.append(ratio)
             label = f"{name}, {show_hz(hz)}"
             points.append(Point(hz, ratio.value, label, ratio.bound, ratio.limited_by))
     worst = two_signal.worst(ratios) if ratios else Measurement(math.nan, "dB", 2.0)
-    beyond = ", ".join(map(show_hz, missed))
+    if missed:
+        gaps += [f"the generator or its path does not reach {', '.join(map(show_hz, missed))}"]
+    gaps += [two_signal.checked_for_reach(rx, worst, [signal]).gap]
     return replace(
         worst,
         value=min((point.value for point in points), default=math.nan),
         points=tuple(points),
-        gap=f"the generator or its path does not reach {beyond}" if missed else None,
+        gap=next(filter(None, gaps), None),
         reference_dbm=reference_dbm,
         notes=(note,),
         curve=Curve("Frequency (Hz)", "Rejection (dB)", (), (), "stems"),
     )
 
 
-def _reaches(signal: Signal, frequency_hz: float) -> bool:
-    return signal.range_hz[0] <= frequency_hz <= signal.range_hz[1]
+def _depth(rx: Rx, swept: Swept, offset_hz: float) -> Measurement:
+    """The whole comb carries the generator's noise, though one line of it has to be heard."""
+    total_db = swept.level_dbm - quieting_level(rx, None).value
+    total = Measurement(total_db, "dB", bound="at least", limited_by="the sweep's depth")
+    total = allowing_for_masking(rx, total, [(rx.wanted, offset_hz)])
+    return replace(total, value=total.value - swept.shortfall_db)
 
 
 @shared
 def _swept(rx: Rx, span_hz: tuple[float, float], /) -> Swept:
     low, high = rx.wanted.range_hz
     level_dbm = quieting_level(rx, None).value + _DEEPEST_DB
-    return sweep(rx, rx.wanted, (max(low, span_hz[0]), min(high, span_hz[1])), level_dbm)
+    span_hz = max(low, span_hz[0]), min(high, span_hz[1])
+    strong = sweep(rx, rx.wanted, span_hz, level_dbm)
+    weak = sweep(rx, rx.wanted, span_hz, strong.level_dbm - _WEAKER_DB)
+    return replace(strong, responses_hz=tuple(sorted({*strong.responses_hz, *weak.responses_hz})))
 
 
 @shared
 def _response(rx: Rx, wanted: Wanted, frequency_hz: float, screen_db: float, /) -> Measurement:
-    """One reading at a high level dismisses a weak response; only a strong one is measured."""
+    """A reading or three at high levels dismiss a weak response; only a strong one is measured."""
     by_quieting = rx.conditions.spurious_method == "quieting"
     if by_quieting:
         signal, noise_db = rx.wanted, open_noise_db(rx)
@@ -98,11 +116,18 @@ def _response(rx: Rx, wanted: Wanted, frequency_hz: float, screen_db: float, /) 
 
     reference_dbm = wanted.reference.value
     with rx.step(f"Try {show_hz(frequency_hz)}"):
-        top_dbm = min(reference_dbm + screen_db, signal.range_dbm(frequency_hz)[1])
-        signal.move(frequency_hz, top_dbm)
-        spare_db = (
-            QUIETING_DB - quieting() if by_quieting else rx.sinad() - rx.conditions.degraded_sinad
-        )
+        most_dbm = min(reference_dbm + screen_db, signal.range_dbm(frequency_hz)[1])
+        # Blocking degrades a wanted signal too, so that method needs only the one level.
+        weaker = max(0, (most_dbm - reference_dbm - _WEAKEST_DB) // _WEAKER_DB) * by_quieting
+        for top_dbm in (most_dbm - n * _WEAKER_DB for n in range(int(weaker), -1, -1)):
+            signal.move(frequency_hz, top_dbm)
+            spare_db = (
+                QUIETING_DB - quieting()
+                if by_quieting
+                else rx.sinad() - rx.conditions.degraded_sinad
+            )
+            if spare_db <= _CLEARLY_UNHARMED_DB:
+                break
         guess_db = top_dbm - reference_dbm - 8
         if spare_db > _CLEARLY_UNHARMED_DB:
             level = Measurement(top_dbm, "dBm", signal.uncertainty_db, readings=1)
@@ -115,6 +140,7 @@ def _response(rx: Rx, wanted: Wanted, frequency_hz: float, screen_db: float, /) 
                 guess=reference_dbm + guess_db,
                 y_label="",
                 goal=COARSE,
+                highest_dbm=top_dbm + _CLEARLY_UNHARMED_DB + 2,
             )
         else:
             level = two_signal.degrading_level(rx, [signal], wanted, guess_db)

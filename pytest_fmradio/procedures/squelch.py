@@ -12,7 +12,7 @@ from typing import NamedTuple
 from pytest_fmradio.errors import InputError, LimitError
 from pytest_fmradio.procedures.rx import Rx
 from pytest_fmradio.procedures.search import bisect
-from pytest_fmradio.procedures.sensitivity import open_noise_db, quieting_level
+from pytest_fmradio.procedures.sensitivity import no_reference, open_noise_db, quieting_level
 from pytest_fmradio.procedures.sharing import shared
 from pytest_fmradio.results.measurement import COVERAGE, Curve, Measurement, combined
 
@@ -24,6 +24,7 @@ _STEP_DB = 0.5
 _JITTER_DB = 0.5
 _CARRIER_SHARE = 0.6
 _TRIES = 4
+_HEARD_DB = 3.0
 
 
 class _Muting(NamedTuple):
@@ -193,4 +194,21 @@ def _impulse_opening(rx: Rx, carrier_dbm: float | None) -> Measurement:
     with rx.step("Find the level of 60 impulses a second that opens the squelch"):
         found = _opening(opens_at, impulses.range, 80.0, "dBuV/MHz")
     impulses.off()
+    if found.bound == "at least":
+        found = replace(found, gap=no_reference(quieting_level(rx, None)) or _why_unheard(rx))
     return replace(found, uncertainty=combined(found.uncertainty, impulses.uncertainty_db))
+
+
+@shared
+def _why_unheard(rx: Rx) -> str | None:
+    """Impulses that never open the squelch may never have arrived."""
+    impulses, level_dbm = rx.job.impulse_generator, quieting_level(rx, None).value
+    open_noise_db(rx)
+    with rx.step("Check that the impulses are heard over a quieting carrier"):
+        rx.radio.set_squelch(0)
+        rx.wanted.on(min(level_dbm + 10, rx.wanted.range_dbm()[1]), modulated=False)
+        quiet_db = rx.level_db()
+        impulses.on(impulses.range[1])
+        heard = rx.level_db() > quiet_db + _HEARD_DB
+    rx.bench.silence()
+    return None if heard else "the strongest impulses cannot be heard at all. Check their cable"

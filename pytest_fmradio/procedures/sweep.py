@@ -38,8 +38,10 @@ class Comb:
 @dataclass(frozen=True)
 class Swept:
     responses_hz: tuple[float, ...]
-    depth_dbm: float
-    """No response that a plain carrier of this level would quiet by 20 dB has been missed."""
+    level_dbm: float
+    """The least that the generator gave."""
+    shortfall_db: float
+    """No response that a plain carrier this much weaker would quiet by 20 dB has been missed."""
 
 
 def widest_comb(tone_hz: float, max_deviation_hz: float) -> Comb:
@@ -95,4 +97,4 @@ def sweep(rx: Rx, signal: Signal, span_hz: tuple[float, float], level_dbm: float
                 responses.append(round((stretch[0] + stretch[-1]) / 2 * step_hz))
     signal.off()
     loss_db = -_WEAKEST_LINE_DB if comb.index else 0.0
-    return Swept(tuple(responses), lowest_dbm - loss_db + _HEARD_BELOW_QUIETING_DB)
+    return Swept(tuple(responses), lowest_dbm, loss_db - _HEARD_BELOW_QUIETING_DB)

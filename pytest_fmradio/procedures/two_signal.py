@@ -1,4 +1,4 @@
-"""What the tests with an interferer share: the wanted signal, the ratio, and generator noise."""
+"""What the tests with an interferer share: the wanted signal, the ratio, and the cable."""
 
 import math
 from collections.abc import Iterable
@@ -6,22 +6,15 @@ from dataclasses import dataclass, replace
 
 from pytest_fmradio.bench.generators import Signal
 from pytest_fmradio.errors import BenchError
-from pytest_fmradio.procedures.direct import can_connect_directly, sideband_noise_dbc
-from pytest_fmradio.procedures.go_no_go import Gate
+from pytest_fmradio.procedures.go_no_go import Gate, is_above
 from pytest_fmradio.procedures.rx import Rx
 from pytest_fmradio.procedures.search import COARSE
 from pytest_fmradio.procedures.sensitivity import no_reference, set_volume_for_sinad, sinad_level
 from pytest_fmradio.procedures.sharing import shared
 from pytest_fmradio.results.measurement import COVERAGE, Measurement, combined
 
-# An FM receiver gives 12 dB SINAD at a carrier over noise density of about 47 dB-Hz, wide or
-# narrow, and 6 dB SINAD at 2.3 dB less.
-_THRESHOLD_DBHZ = 47.0
-_DB_PER_SINAD_DB = 2.3 / 6
-# Noise 6 dB under what degrades the receiver already moves a result by over 1 dB.
-_CLEAR_DB = 6.0
-_STATED_AT_HZ = 20e3
-_FALLS_AT_MOST_DB = 15.0
+# Two generators' level errors fit inside this; a forgotten pad or a loose cable does not.
+_REACH_MARGIN_DB = 3.0
 
 
 @dataclass(frozen=True)
@@ -140,38 +133,6 @@ def beyond_blame(ratio: Measurement) -> bool:
     return bool(ratio.void or ratio.limited_by or ratio.bound == "at least")
 
 
-def blaming_generator_noise(
-    rx: Rx, ratio: Measurement, wanted: Wanted, signal: Signal, offset_hz: float
-) -> Measurement:
-    """The interferer's noise falls on the channel, and can only make the radio look worse."""
-    if beyond_blame(ratio):
-        return ratio
-    noise_dbc = signal.specs.sideband_noise_dbc
-    if falls_short(rx, ratio) and can_connect_directly(rx.bench, signal.role):
-        seen_dbc = _seen_noise_dbc(rx, signal.role)
-        # What the analyser sees includes its own noise, so it overrules only when well above that.
-        own_dbc = rx.bench.specs("spectrum_analyzer").sideband_noise_dbc
-        if noise_dbc is None or seen_dbc > (-110.0 if own_dbc is None else own_dbc) + 3:
-            noise_dbc = seen_dbc
-    if noise_dbc is None:
-        doubt = f"{signal.role}'s noise sidebands may have set this. Declare its sideband_noise"
-        return replace(ratio, doubt=ratio.doubt or doubt)
-
-    conditions = rx.conditions
-    slack_db = (conditions.sinad - conditions.degraded_sinad) * _DB_PER_SINAD_DB
-    degrading_dbm_hz = (
-        wanted.level_dbm - _THRESHOLD_DBHZ + (12 - conditions.degraded_sinad) * _DB_PER_SINAD_DB
-    )
-    if conditions.wanted_level is None:
-        # Part of that is the receiver's own noise.
-        room_db = max(slack_db + conditions.wanted_above_sensitivity, 0.5)
-        degrading_dbm_hz += 10 * math.log10(1 - 10 ** (-room_db / 10))
-    falls_db = min(20 * math.log10(abs(offset_hz) / _STATED_AT_HZ), _FALLS_AT_MOST_DB)
-    if wanted.reference.value + ratio.value + noise_dbc - falls_db < degrading_dbm_hz - _CLEAR_DB:
-        return ratio
-    return limited(ratio, f"{signal.role}'s noise sidebands")
-
-
 def limited(ratio: Measurement, by: str) -> Measurement:
     """The radio is at least this good; a go/no-go failure, though, now shows nothing."""
     if ratio.bound == "at most":
@@ -179,7 +140,27 @@ def limited(ratio: Measurement, by: str) -> Measurement:
     return replace(ratio, bound="at least", limited_by=by)
 
 
+def checked_for_reach(rx: Rx, ratio: Measurement, signals: Iterable[Signal]) -> Measurement:
+    """An interferer that does not arrive makes any radio look good."""
+    if ratio.void:
+        return ratio
+    gaps = (_why_unheard(rx, signal.role) for signal in signals if signal is not rx.wanted)
+    return replace(ratio, gap=ratio.gap or next(filter(None, gaps), None))
+
+
 @shared
-def _seen_noise_dbc(rx: Rx, role: str, /) -> float:
-    with rx.step(f"Read {role}'s own noise on the spectrum analyser"):
-        return sideband_noise_dbc(rx.bench, role, rx.channel.frequency_hz, _STATED_AT_HZ)
+def _why_unheard(rx: Rx, role: str, /) -> str | None:
+    sensitivity = sinad_level(rx, None).level
+    if sensitivity.void or sensitivity.bound == "at least":
+        return no_reference(sensitivity)
+    signal = next(signal for signal in rx.interferers if signal.role == role)
+    low, high = signal.range_dbm(rx.channel.frequency_hz)
+    set_volume_for_sinad(rx)
+    with rx.step(f"Check that {role} alone is heard just above the sensitivity"):
+        rx.generators.off()
+        signal.on(min(max(sensitivity.value + _REACH_MARGIN_DB, low), high))
+        heard = is_above(rx.sinad, rx.conditions.sinad)
+        signal.off()
+    if heard is False:
+        return f"{role} reaches the radio weaker than its path says. Check its cable and pads"
+    return None

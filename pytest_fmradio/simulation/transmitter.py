@@ -29,6 +29,9 @@ def emit(
     low_tones = [Tone(_HUM_HZ, parts.hum)]
     if ctcss_hz:
         low_tones.append(Tone(ctcss_hz * (1 + parts.ctcss_error / 100), parts.ctcss_deviation))
+        if parts.ctcss_headroom:
+            room_hz = max(parts.limiter - parts.ctcss_deviation, 1.0)
+            parts = parts.model_copy(update={"limiter": room_hz})
     spurs = [(carrier_hz * order, down) for order, down in enumerate(parts.harmonics, 2)]
     spurs += [(carrier_hz + spur.offset, spur.down) for spur in parts.spurs]
     return Emission(

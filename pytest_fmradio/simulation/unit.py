@@ -84,6 +84,7 @@ class TransmitterParts(Table):
     harmonics: tuple[PositiveDb, ...] = (78.0, 76.0, 88.0, 90.0)
     spurs: tuple[Spur, ...] = ()
     ctcss_deviation: Hertz = 700.0
+    ctcss_headroom: bool = Field(True, description="The limiter makes room for the tone")
     ctcss_error: Percent = 0.02
 
 

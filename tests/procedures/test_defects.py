@@ -16,8 +16,12 @@ DEFECTS = {
         "rx.usable_sensitivity rx.quieting_sensitivity",
         f"rx.squelch_threshold rx.ctcss_opening {FIXED_LEVEL}",
     ),
-    # With little noise to quiet, there is no quieting sensitivity to refer responses to.
-    "low-if-gain": ("rx.usable_sensitivity", "rx.quieting_sensitivity rx.spurious_response"),
+    # With little noise to quiet, there is no quieting sensitivity to refer other tests to.
+    "low-if-gain": (
+        "rx.usable_sensitivity",
+        "rx.quieting_sensitivity rx.spurious_response rx.impulse_rejection "
+        "rx.impulse_rejection_with_carrier",
+    ),
     "squelch-sticks": ("rx.squelch_threshold", ""),
     # Cutting the sidebands also dulls the audio, and makes the modulation hold the squelch shut.
     "narrow-if": (
@@ -42,6 +46,7 @@ DEFECTS = {
     "low-power": ("tx.carrier_power", ""),
     "overheating": ("tx.carrier_power", ""),
     "overdeviating": ("tx.modulation_limiting", ""),
+    "tone-on-top": ("tx.modulation_limiting", ""),
     "slow-limiter": ("tx.modulation_limiting", ""),
     "no-limiter": (
         "tx.occupied_bandwidth",
