@@ -94,7 +94,7 @@ def _swept(rx: Rx, span_hz: tuple[float, float], /) -> Swept:
     low, high = rx.wanted.range_hz
     level_dbm = quieting_level(rx, None).value + _DEEPEST_DB
     span_hz = max(low, span_hz[0]), min(high, span_hz[1])
-    strong = sweep(rx, rx.wanted, span_hz, level_dbm)
+    strong = sweep(rx, rx.wanted, span_hz, level_dbm, passes_left=1)
     weak = sweep(rx, rx.wanted, span_hz, strong.level_dbm - _WEAKER_DB)
     return replace(strong, responses_hz=tuple(sorted({*strong.responses_hz, *weak.responses_hz})))
 

@@ -24,7 +24,8 @@ _STEP_DB = 0.5
 _JITTER_DB = 0.5
 _CARRIER_SHARE = 0.6
 _TRIES = 4
-_HEARD_DB = 3.0
+_HEARD_DB = 4.0
+_OFF_TUNE_HZ = 320.0
 
 
 class _Muting(NamedTuple):
@@ -206,9 +207,11 @@ def _why_unheard(rx: Rx) -> str | None:
     open_noise_db(rx)
     with rx.step("Check that the impulses are heard over a quieting carrier"):
         rx.radio.set_squelch(0)
-        rx.wanted.on(min(level_dbm + 10, rx.wanted.range_dbm()[1]), modulated=False)
+        # An impulse in phase with the carrier makes no FM, so the carrier is kept turning.
+        off_tune_hz = rx.channel.frequency_hz + _OFF_TUNE_HZ
+        rx.wanted.on(min(level_dbm + 15, rx.wanted.range_dbm()[1]), off_tune_hz, modulated=False)
         quiet_db = rx.level_db()
         impulses.on(impulses.range[1])
-        heard = rx.level_db() > quiet_db + _HEARD_DB
+        heard = any(rx.level_db() > quiet_db + _HEARD_DB for _ in range(_TRIES))
     rx.bench.silence()
     return None if heard else "the strongest impulses cannot be heard at all. Check their cable"

@@ -55,7 +55,9 @@ def widest_comb(tone_hz: float, max_deviation_hz: float) -> Comb:
     return best
 
 
-def sweep(rx: Rx, signal: Signal, span_hz: tuple[float, float], level_dbm: float) -> Swept:
+def sweep(
+    rx: Rx, signal: Signal, span_hz: tuple[float, float], level_dbm: float, passes_left: int = 0
+) -> Swept:
     specs = signal.specs
     tone_hz = min(2.4 * rx.channel.max_deviation_hz, specs.max_tone_hz)
     comb = widest_comb(tone_hz, specs.max_deviation_hz)
@@ -79,7 +81,7 @@ def sweep(rx: Rx, signal: Signal, span_hz: tuple[float, float], level_dbm: float
             signal.unmodulate()
         for done, centre_hz in enumerate(map(float, centres), 1):
             windows += [centre_hz] * heard(centre_hz)
-            left_s = (rx.bench.clock.now() - began_s) / done * (count - done)
+            left_s = (rx.bench.clock.now() - began_s) / done * (count * (1 + passes_left) - done)
             rx.bench.journal.on_progress(f"Sweeping, now at {centre_hz / 1e6:.0f} MHz", left_s)
 
     responses: list[float] = []
