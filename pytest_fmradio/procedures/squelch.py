@@ -25,7 +25,7 @@ _JITTER_DB = 0.5
 _CARRIER_SHARE = 0.6
 _TRIES = 4
 _HEARD_DB = 4.0
-_OFF_TUNE_HZ = 320.0
+_OFF_TUNE_HZ = (0.0, 12.0, 24.0, 44.0)
 
 
 class _Muting(NamedTuple):
@@ -207,11 +207,13 @@ def _why_unheard(rx: Rx) -> str | None:
     open_noise_db(rx)
     with rx.step("Check that the impulses are heard over a quieting carrier"):
         rx.radio.set_squelch(0)
-        # An impulse in phase with the carrier makes no FM, so the carrier is kept turning.
-        off_tune_hz = rx.channel.frequency_hz + _OFF_TUNE_HZ
-        rx.wanted.on(min(level_dbm + 15, rx.wanted.range_dbm()[1]), off_tune_hz, modulated=False)
+        rx.wanted.on(min(level_dbm + 15, rx.wanted.range_dbm()[1]), modulated=False)
         quiet_db = rx.level_db()
         impulses.on(impulses.range[1])
-        heard = any(rx.level_db() > quiet_db + _HEARD_DB for _ in range(_TRIES))
+        # Impulses in phase with the carrier make no FM, so the carrier is moved between tries.
+        for offset_hz in _OFF_TUNE_HZ:
+            rx.wanted.tune(rx.channel.frequency_hz + offset_hz)
+            if heard := rx.level_db() > quiet_db + _HEARD_DB:
+                break
     rx.bench.silence()
     return None if heard else "the strongest impulses cannot be heard at all. Check their cable"
