@@ -47,7 +47,7 @@ class PortAudioStream:
             import sounddevice
         except ImportError:
             raise OSError(
-                "the sounddevice package is missing. Run: pip install 'pytest-fmradio[sounddevice]'"
+                "the sounddevice package is missing. Run: pip install sounddevice"
             ) from None
         except OSError as error:
             raise OSError(f"{error}. Install PortAudio (on Debian, libportaudio2).") from None
