@@ -8,6 +8,7 @@ from pytest_fmradio.bench.bench import Bench
 from pytest_fmradio.bench.console import Console
 from pytest_fmradio.bench.interrupts import Interrupts
 from pytest_fmradio.bench.layout import load_layout
+from pytest_fmradio.bench.normal_conditions import normal_conditions, require_normal
 from pytest_fmradio.errors import InputError, suggest
 from pytest_fmradio.inputs.radio_file import Channel, load_radio
 from pytest_fmradio.instruments.driver import Driver
@@ -73,6 +74,7 @@ class Workbench(Bench):
             simulator=self.simulation.connect if self.simulation else None,
         )
         self.sources += self.paths.sources
+        self._found_normal = False
 
     def receiver(self, channel: str, standard: str = DEFAULT) -> Receiver:
         return Receiver(self.job(channel, standard))
@@ -88,6 +90,9 @@ class Workbench(Bench):
         chosen, rules = self._select(channel, standard)
         job = Job(self, chosen, rules.conditions(self.radio, chosen), quick=quick)
         job.normalise()
+        if not self._found_normal:
+            require_normal(normal_conditions(self))
+            self._found_normal = True
         return job
 
     def judge(

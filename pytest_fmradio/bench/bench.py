@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from pytest_fmradio.bench.calibration import Corrections, load_corrections
 from pytest_fmradio.bench.connections import PortFactory, clock_of, make_driver, visa_ports
 from pytest_fmradio.bench.console import Console, Terminal
-from pytest_fmradio.bench.file import SetupName
+from pytest_fmradio.bench.file import SetupName, SwitchReadBack
 from pytest_fmradio.bench.interlock import Interlock
 from pytest_fmradio.bench.interrupts import Interrupts
 from pytest_fmradio.bench.journal import Journal
@@ -19,7 +19,7 @@ from pytest_fmradio.bench.safe_state import Action, attempt_all
 from pytest_fmradio.errors import BenchError, SafetyError, suggest
 from pytest_fmradio.inputs.radio_file import RadioFile
 from pytest_fmradio.instruments.driver import Clock, Driver, RadioDriver
-from pytest_fmradio.instruments.roles import GENERATORS
+from pytest_fmradio.instruments.roles import GENERATORS, RF_METERS
 from pytest_fmradio.instruments.specs import Specs
 from pytest_fmradio.results.steps import Step
 
@@ -64,6 +64,7 @@ class Bench:
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
+            stack.callback(self._drivers.clear)
             if self._own_interrupts:
                 self.interrupts.install(stack)
             if self._simulator:
@@ -92,6 +93,11 @@ class Bench:
         """False while the bench itself has the radio's supply switched off."""
         return self._settings.get(("supply", "set_output")) != (False,)
 
+    @property
+    def supply_v(self) -> float:
+        """As last set."""
+        return cast(float, self._settings.get(("supply", "set_voltage"), [self.radio.supply_v])[0])
+
     def has(self, role: str) -> bool:
         return role in self.layout.roles
 
@@ -103,7 +109,9 @@ class Bench:
 
     def driver(self, role: str) -> Any:
         self.specs(role)
-        return self._drivers[self.layout.roles[role].name]
+        if (name := self.layout.roles[role].name) not in self._drivers:
+            raise BenchError(f"{self.name} is not open. Use it inside `with open_bench(...)`.")
+        return self._drivers[name]
 
     def specs(self, role: str) -> Specs:
         if not self.has(role):
@@ -120,6 +128,12 @@ class Bench:
             self.unsettle(self.specs(role).settling_s)
 
     def read(self, role: str, method: str, *values: object) -> Any:
+        if (
+            self.setup == "transmit"
+            and self.layout.cuts_off(role, "transmit")
+            and role in RF_METERS
+        ):
+            raise BenchError(f"{self.layout.path}: setups.transmit.roles lacks {role}. Add it.")
         self.settle()
         self.journal.readings += 1
         return getattr(self.driver(role), method)(*values)
@@ -165,6 +179,8 @@ class Bench:
                 self.instrument(table.switch).send(table.command)
                 self.unsettle(self.layout.instruments[table.switch].specs.settling_s)
                 self.settle()
+                if table.read_back is not None:
+                    self._confirm(table.switch, table.read_back)
             if table.prompt is not None:
                 self.console.ask(table.prompt)
         self.setup = setup
@@ -181,6 +197,8 @@ class Bench:
         for driver in self._drivers.values():
             if not driver.manual:
                 driver.forget()
+        if self.setup and (table := self.layout.tables.setups.get(self.setup)) and not table.prompt:
+            self.setup = None
 
     def make_safe(self, *, trusting: bool = False) -> None:
         """Unkey, then RF off, supply to nominal and chamber to ambient.
@@ -199,6 +217,11 @@ class Bench:
             problems += attempt_all(self._safe_steps())
             if problems:
                 raise SafetyError("The bench may not be safe: " + "\n".join(problems))
+
+    def _confirm(self, switch: str, check: SwitchReadBack) -> None:
+        link = self.instrument(switch).link
+        if (reply := link.query(check.query)).lower() != check.reply.lower():
+            raise link.failed(f"answered {check.query!r} with {reply[:60]!r}, not {check.reply!r}.")
 
     def _safe_steps(self) -> Iterator[tuple[str, Action, float]]:
         # Cutting the power is the last way left to stop a radio that would not unkey.

@@ -18,6 +18,8 @@ class Supply(View):
     def set(self, voltage: str | float) -> None:
         volts = in_unit(voltage, "V")
         self._bench.interlock.check_supply(volts)
+        if (key := self._bench.key) and key.held:
+            self._bench.interlock.check_keying(key.held, volts)
         self._apply("set_voltage", round(volts, 3))
 
     def on(self) -> None:

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, Self
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from pytest_fmradio.inputs.fields import (
     Celsius,
@@ -15,6 +15,7 @@ from pytest_fmradio.inputs.fields import (
     Seconds,
     Volts,
     Watts,
+    low_then_high,
 )
 from pytest_fmradio.inputs.tables import RelativePath, Table
 
@@ -46,7 +47,14 @@ class NetworkTable(Table):
             raise ValueError("a coupler needs `coupled` and `coupling`; no other kind takes them.")
         if self.loss is not None and self.ratio is not None:
             raise ValueError("give either loss or ratio.")
+        if len(set(self.roles)) < len(self.roles):
+            raise ValueError("a role is listed twice. List each once.")
         return self
+
+
+class SwitchReadBack(Table):
+    query: Name
+    reply: Name
 
 
 class SetupTable(Table):
@@ -56,11 +64,14 @@ class SetupTable(Table):
     prompt: str | None = None
     switch: str | None = None
     command: Name | None = None
+    read_back: SwitchReadBack | None = None
 
     @model_validator(mode="after")
     def _can_be_reached(self) -> Self:
         if (self.switch is None) != (self.command is None) or not (self.prompt or self.switch):
             raise ValueError("give a prompt, or both a switch (an instrument) and its command.")
+        if self.read_back and not self.switch:
+            raise ValueError("read_back needs a switch to ask. Add one, or remove it.")
         return self
 
 
@@ -74,6 +85,8 @@ class Caps(Table):
     temperature: tuple[Celsius, Celsius] = (-30.0, 60.0)
     key_down: Seconds = Field(360.0, gt=0)
     power_margin: PositiveDb = 3.0
+
+    _in_order = field_validator("temperature")(low_then_high)
 
 
 class Climate(Table):

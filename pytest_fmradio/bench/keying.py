@@ -7,6 +7,7 @@ from pytest_fmradio.bench.guardian import Guardian
 from pytest_fmradio.bench.interlock import Interlock
 from pytest_fmradio.bench.safe_state import attempt
 from pytest_fmradio.errors import InputError, SafetyError
+from pytest_fmradio.inputs.radio_file import Channel
 from pytest_fmradio.instruments.driver import Clock, RadioDriver
 
 _UNKEY_TRIES = 3
@@ -27,8 +28,8 @@ class Key:
         self._overrun = False
         self.down = False
         """True from just before keying until the radio has confirmed that it is unkeyed."""
-        self.held = False
-        """True inside `radio.keyed()`, even after the safe state has unkeyed."""
+        self.held: Channel | None = None
+        """The channel, inside `radio.keyed()`, even after the safe state has unkeyed."""
 
     def press(self) -> None:
         cap_s = self._interlock.caps.key_down

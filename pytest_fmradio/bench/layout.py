@@ -54,6 +54,10 @@ class Layout:
             roles = tuple(role for role in roles if role in table.roles)
         return [role for role in roles if role in self.roles]
 
+    def cuts_off(self, role: str, setup: SetupName) -> bool:
+        """Whether this is an RF role that the set-up leaves unconnected, and so unprotected."""
+        return role in (*RF_SOURCES, *RF_METERS) and role not in self.connected(setup)
+
 
 def load_layout(path: Path, own_drivers: Mapping[str, type[Driver]] | None = None) -> Layout:
     lineage = read_lineage(path, lambda name, file: beside(file, name))

@@ -103,7 +103,10 @@ class PowerMeter(View):
     def power(self) -> Measurement:
         """Watts at the antenna port."""
         carrier_hz = self._channel.frequency_hz
-        watts = dbm_to_watts(self._read("read_power", carrier_hz) + self._loss_db(carrier_hz))
+        power_dbm = self._read("read_power", carrier_hz) + self._loss_db(carrier_hz)
+        if (key := self._bench.key) and key.held:
+            self._bench.interlock.note_power(key.held, power_dbm, self._bench.supply_v)
+        watts = dbm_to_watts(power_dbm)
         path = 10 ** (self._bench.layout.tables.path_uncertainty / 10) - 1
         share = combined(self.specs.power_uncertainty_percent / 100, path)
         return Measurement(watts, "W", watts * share, watts * 0.003)

@@ -68,7 +68,7 @@ def design(
 
 
 def loss_for_ratio(vi_over_vo: float, antenna_ohms: float, source_ohms: float = 50.0) -> float:
-    return 10 * math.log10(vi_over_vo**2 * antenna_ohms / source_ohms)
+    return 20 * math.log10(vi_over_vo) + 10 * math.log10(antenna_ohms / source_ohms)
 
 
 def _l_section(ri: float, ra: float) -> tuple[list[Resistor], float]:

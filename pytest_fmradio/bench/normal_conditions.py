@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from pytest_fmradio.bench.bench import Bench
+from pytest_fmradio.errors import BenchError
 
 
 @dataclass(frozen=True)
@@ -42,3 +43,8 @@ def normal_conditions(bench: Bench) -> list[Condition]:
         Condition("humidity", declared.humidity, "%", "declared", 0, 90),
         Condition("pressure", declared.pressure, "mmHg", "declared", 700, 800),
     ]
+
+
+def require_normal(conditions: list[Condition]) -> None:
+    if problems := [condition.problem for condition in conditions if condition.problem]:
+        raise BenchError(f"The {'; '.join(problems)}. Put that right, then run again.")

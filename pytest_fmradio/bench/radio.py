@@ -25,23 +25,26 @@ class Radio(View):
             raise BenchError(f"{bench.layout.path}: no instrument has the role radio. Add one.")
         if key.down:
             raise SafetyError("The radio is keyed already. Do not nest `radio.keyed()`.")
-        bench.interlock.check_keying(self._channel)
+        bench.interlock.check_keying(self._channel, bench.supply_v)
         self.select()
         bench.silence()
         bench.use("transmit")
         try:
-            key.held = True
+            key.held = self._channel
             key.press()
             bench.unsettle(max(_KEY_UP_S, self.specs.settling_s))
             yield
             key.check()
         finally:
             with bench.interrupts.deferred():
-                key.held = False
+                key.held = None
                 key.release(urgent=bench.interrupts.received is not None)
 
     def select(self) -> None:
         """Go to the test's channel."""
+        key = self._bench.key
+        if key and key.down and key.held != self._channel:
+            raise SafetyError(f"Refusing to change to channel {self._channel.name} while keyed.")
         self._apply("select_channel", self._channel)
 
     def set_volume(self, fraction: float) -> float:

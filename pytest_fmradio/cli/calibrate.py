@@ -1,5 +1,6 @@
 """`fmradio calibrate`."""
 
+import re
 from argparse import ArgumentParser, Namespace
 
 from pytest_fmradio.cli.arguments import add_bench_arguments, bench_from
@@ -29,6 +30,11 @@ def run(arguments: Namespace) -> int:
     with bench:
         made = calibrate(bench, channel.frequency_hz, channel.max_deviation_hz)
     if path.exists():
+        if made.simulated and re.search(rb'"simulated":\s*false', path.read_bytes()):
+            raise InputError(
+                f"{path}: is a real bench's calibration, and this one is simulated. "
+                "Give the simulated bench a `calibration` of its own."
+            )
         kept = path.with_name(f"{path.stem}-until-{made.date:%Y%m%dT%H%M%SZ}{path.suffix}")
         kept.write_bytes(path.read_bytes())
     write_atomically(path, made.model_dump_json(indent=2, by_alias=True) + "\n")

@@ -45,3 +45,9 @@ AnyFigure = Annotated[Figure, PlainValidator(parse), PlainSerializer(str)]
 RfLevel = Annotated[Figure, PlainValidator(_level), PlainSerializer(str)]
 AnyCase = BeforeValidator(lambda word: word.strip().lower() if isinstance(word, str) else word)
 Name = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]
+
+
+def low_then_high(ends: tuple[float, float]) -> tuple[float, float]:
+    if ends[0] >= ends[1]:
+        raise ValueError("the range runs backwards. Give its lower end first.")
+    return ends

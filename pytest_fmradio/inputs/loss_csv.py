@@ -14,6 +14,7 @@ MAX_BYTES = 5_000_000
 _FREQUENCY_UNIT = re.compile(r"(?<![a-z])([kmg]?hz)(?![a-z])", re.IGNORECASE)
 _FREQUENCY = re.compile(rf"fre[qkc]|fréq|{_FREQUENCY_UNIT.pattern}", re.IGNORECASE)
 _LOSS = re.compile(r"loss|atten|s21|(?<![a-z])db(?![a-z])", re.IGNORECASE)
+_NO_LOSS = re.compile(r"s11|s22|return|refl|swr|linear|dbm|(/|per)\s*\d*\s*(m|ft)\b", re.IGNORECASE)
 _NUMERIC = re.compile(r"[+\-−–]?[.,]?\d[\d.,'\s]*(e[+-]?\d+)?\s*([kmg]?hz|db)?", re.IGNORECASE)
 # A spreadsheet's error, such as #N/A, is a bad cell and no comment.
 _COMMENT = re.compile(r"\s*(!|#(?!N/A|[A-Z/0]+[!?]|#+\s*[,;]))")
@@ -94,6 +95,9 @@ def _columns(heading: list[str]) -> list[int]:
     frequencies = [i for i in named if _FREQUENCY.search(heading[i])]
     others = [i for i in named if i not in frequencies]
     losses = others if len(others) == 1 else [i for i in others if _LOSS.search(heading[i])]
+    if losses and all(_NO_LOSS.search(heading[i]) for i in losses):
+        raise InputError(f"{heading[losses[0]]!r} is not the path's loss in dB. {_CURE}")
+    losses = [i for i in losses if not _NO_LOSS.search(heading[i])]
     if len(frequencies) != 1 or len(losses) != 1:
         raise InputError(f"the headings {heading} leave the columns in doubt. {_CURE}")
     return [frequencies[0], losses[0]]

@@ -2,7 +2,7 @@
 
 from typing import Any, Self
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from pytest_fmradio.inputs.fields import (
     Celsius,
@@ -15,6 +15,7 @@ from pytest_fmradio.inputs.fields import (
     Ppm,
     Seconds,
     Volts,
+    low_then_high,
 )
 from pytest_fmradio.inputs.tables import Table
 from pytest_fmradio.standards.conditions import Weighting
@@ -63,6 +64,11 @@ class Specs(Table):
     temperature_uncertainty_c: Celsius | None = Field(None, alias="temperature_uncertainty")
     squelch_steps: int = Field(100, ge=1)
     volume_steps: int | None = Field(None, ge=1, description="Positions above silence")
+
+    _in_order = field_validator(
+        "frequency_range_hz", "level_range_dbm", "audio_range_v", "impulse_range",
+        "temperature_range_c",
+    )(low_then_high)  # fmt: skip
 
     @classmethod
     def of(cls, **written: Any) -> Self:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from pytest_fmradio.errors import suggest
+from pytest_fmradio.errors import InputError, suggest
 from pytest_fmradio.inputs.fields import Name
 from pytest_fmradio.inputs.tables import Table
 
@@ -71,7 +71,12 @@ class ReadBack(Table):
 
     query: Name
     reply: Name | None = None
-    tolerance: float = 0.051
+    tolerance: float | None = None
+
+    def accepts(self, read: float, action: str, sent: float) -> bool:
+        """By default a rounding to one decimal, or 2 % of an audio level."""
+        usual = 0.02 * sent if action == "set_audio" else 0.051
+        return abs(read - sent) <= (usual if self.tolerance is None else self.tolerance)
 
 
 class Declaration(Table):
@@ -93,7 +98,9 @@ class Declaration(Table):
                 raise ValueError(f"commands.{action}: unknown action. {suggest(action, _VALUES)}")
             text, values = " ".join(messages), _VALUES[action]
             used = {match[1] for match in _FIELD.finditer(text)}
-            needed = values[:1] if action.startswith(("set_", "fm_")) else ()
+            needed = values[: action.startswith("set_")]
+            if action in ("set_audio", "fm_on"):
+                needed = values
             if (
                 not messages
                 or re.search("[{}]", _FIELD.sub("", text))
@@ -112,6 +119,9 @@ def fill(template: str, values: Mapping[str, Any]) -> str:
 
     def number(match: re.Match[str]) -> str:
         value = values[match[1]]
-        return f"{value:.{match[2]}f}" if match[2] else f"{value:.6f}".rstrip("0").rstrip(".")
+        text = f"{value:.{match[2]}f}" if match[2] else f"{value:.6f}".rstrip("0").rstrip(".")
+        if match[1] == "volts" and abs(float(text) - value) > 0.02 * value:
+            raise InputError(f"{template!r} turns {value:g} V into {text}. Give it more decimals.")
+        return text
 
     return _FIELD.sub(number, template)

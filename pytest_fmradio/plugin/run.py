@@ -8,8 +8,8 @@ from functools import cached_property
 import pytest
 
 from pytest_fmradio.bench.interrupts import Interrupts
-from pytest_fmradio.bench.normal_conditions import normal_conditions
-from pytest_fmradio.errors import BenchError, FmRadioError
+from pytest_fmradio.bench.normal_conditions import normal_conditions, require_normal
+from pytest_fmradio.errors import FmRadioError
 from pytest_fmradio.inputs.radio_file import Channel
 from pytest_fmradio.library import Workbench
 from pytest_fmradio.plugin.cases import Case
@@ -97,8 +97,7 @@ class Run:
         with self.bench as bench:
             conditions = normal_conditions(bench)
             describe_opened(self.header, bench, conditions)
-            if problems := [condition.problem for condition in conditions if condition.problem]:
-                raise BenchError(f"The {'; '.join(problems)}. Put that right, then run again.")
+            require_normal(conditions)
             self.failed_to_open, self.is_open = False, True
             self.start_clock()
             try:

@@ -5,6 +5,8 @@ frequency, so it calibrates the generator, and through it the meter.
 """
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from statistics import fmean
@@ -44,37 +46,45 @@ class _Null:
     true_hz: float
 
 
+@contextmanager
+def _cabled_by_hand(bench: Bench) -> Iterator[None]:
+    bench.silence()
+    try:
+        bench.console.ask(
+            "Disconnect the radio. Connect generator_a, with no attenuator, through a splitter to "
+            "the spectrum analyser and the deviation meter."
+        )
+        yield
+    finally:
+        bench.console.tell("Put the attenuators and cables back before testing a radio.")
+
+
 def calibrate(bench: Bench, carrier_hz: float, deviation_hz: float) -> Calibration:
     """Correct every generator that the `calibrate` set-up reaches, and the deviation meter."""
-    if lacks := lacking_roles(bench.layout, ("generator_a", "spectrum_analyzer")):
+    if lacks := lacking_roles(bench.layout, ("generator_a", "spectrum_analyzer"), "calibrate"):
         raise InputError(f"{bench.layout.path}: calibrating needs {' and '.join(lacks)}. Add it.")
     tone_hz = round(null_tone_hz(deviation_hz))
     has_setup = "calibrate" in bench.layout.tables.setups
     connected = bench.layout.connected("calibrate")
     roles = [role for role in GENERATORS[: 3 if has_setup else 1] if role in connected]
-    if not has_setup:
-        bench.silence()
-        bench.console.ask(
-            "Disconnect the radio. Connect generator_a, with no attenuator, through a splitter to "
-            "the spectrum analyser and the deviation meter."
-        )
     ratios: dict[str, float] = {}
     volts_per_hz = residual_hz = None
-    for role in roles:
-        with (
-            bench.step(f"Find {role}'s first carrier null"),
-            direct.carrier(bench, role, carrier_hz),
-        ):
-            null = _find_null(bench, role, carrier_hz, tone_hz)
-            ratios[role] = null.true_hz / null.set_hz
-            if role == roles[0] and "deviation_meter" in connected:
-                ratios["deviation_meter"], volts_per_hz = _meter(bench, carrier_hz, null.true_hz)
-                bench.apply(role, "set_fm", ())
-                residual_hz = _residual_hz(
-                    bench, carrier_hz, ratios["deviation_meter"], volts_per_hz
-                )
-    if not has_setup:
-        bench.console.tell("Put the attenuators and cables back before testing a radio.")
+    with nullcontext() if has_setup else _cabled_by_hand(bench):
+        for role in roles:
+            with (
+                bench.step(f"Find {role}'s first carrier null"),
+                direct.carrier(bench, role, carrier_hz),
+            ):
+                null = _find_null(bench, role, carrier_hz, tone_hz)
+                ratios[role] = null.true_hz / null.set_hz
+                if role == roles[0] and "deviation_meter" in connected:
+                    ratios["deviation_meter"], volts_per_hz = _meter(
+                        bench, carrier_hz, null.true_hz
+                    )
+                    bench.apply(role, "set_fm", ())
+                    residual_hz = _residual_hz(
+                        bench, carrier_hz, ratios["deviation_meter"], volts_per_hz
+                    )
     for role, ratio in ratios.items():
         if not _RATIOS[0] < ratio < _RATIOS[-1]:
             raise BenchError(f"{role} is {1 / ratio - 1:+.0%} off, too far to correct. Repair it.")

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable
 
+from pytest_fmradio.bench.file import SetupName
 from pytest_fmradio.bench.layout import Layout
+from pytest_fmradio.instruments.roles import RF_METERS
 from pytest_fmradio.standards.conditions import Conditions
 
 RECEIVE = ("radio", "generator_a", "audio_analyzer")
@@ -58,8 +60,18 @@ _READ_SINAD = (
 )
 
 
-def lacking_roles(layout: Layout, roles: Iterable[str]) -> list[str]:
-    return [f"an instrument with the role {role}" for role in roles if role not in layout.roles]
+def lacking_roles(
+    layout: Layout, roles: Iterable[str], setup: SetupName | None = None
+) -> list[str]:
+    """By default, meters are wanted in the transmit set-up and sources in the receive one."""
+    lacks = []
+    for role in roles:
+        where: SetupName = setup or ("transmit" if role in RF_METERS else "receive")
+        if role not in layout.roles:
+            lacks.append(f"an instrument with the role {role}")
+        elif layout.cuts_off(role, where):
+            lacks.append(f"{role} in setups.{where}.roles")
+    return lacks
 
 
 def lacking(layout: Layout, quantity: str, conditions: Conditions) -> list[str]:

@@ -152,7 +152,7 @@ def test_a_loss_table_is_interpolated_in_decibels(loss, text):
         ("MHz,dB\n#REF!,30\n150,30\n200,31", "line 2: .*#REF!"),
         ("MHz,dB\n100,30\n200,-31", "mixes positive and negative"),
         ("MHz,dB\n100,30\n100,31\n200,31", "two losses at 100 MHz"),
-        ("MHz,S11 dB,S21 dB\n100,30,1\n200,31,1", "columns in doubt"),
+        ("MHz,Cable dB,Pad dB\n100,30,1\n200,31,1", "columns in doubt"),
         ("", "has no row"),
     ],
 )

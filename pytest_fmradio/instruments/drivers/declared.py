@@ -205,8 +205,8 @@ class Declared(ScpiDriver, RadioDriver):
             if check.reply is not None:
                 obeyed = reply.lower() == check.reply.lower()
             else:
-                miss = self.link.parse(reply, check.query) - next(iter(values.values()))
-                obeyed = abs(miss) <= check.tolerance
+                read = self.link.parse(reply, check.query)
+                obeyed = check.accepts(read, action, next(iter(values.values())))
             if not obeyed:
                 raise self.ignored(action, reply)
 
