@@ -3,9 +3,11 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from pytest_fmradio.errors import InputError
 from pytest_fmradio.results.archive import one_record
 from pytest_fmradio.results.compare import compare, parse_tolerances
 from pytest_fmradio.results.store import load_record
+from pytest_fmradio.results.verdict import decide
 from pytest_fmradio.results.views.comparison import as_markdown, as_text
 
 
@@ -25,7 +27,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    old, new = (load_record(one_record(place)) for place in (arguments.old, arguments.new))
+    paths = [one_record(place) for place in (arguments.old, arguments.new)]
+    old, new = map(load_record, paths)
+    if paths[0].samefile(paths[1]):
+        raise InputError(f"{paths[0]}: is both the baseline and the new record. Name two.")
+    verdict, reason = new.verdict, new.reason
+    if verdict in ("fail", "error") and new.regressions:
+        # The run was held against a baseline already, perhaps with other tolerances.
+        verdict, reason = decide(new.model_copy(update={"regressions": []}))
     comparison = compare(old, new, parse_tolerances(arguments.tolerance, old))
     worse, code = len(comparison.in_state("worse")), 1
     unknown = len(comparison.missing) + sum(c.hides_a_value for c in comparison.changes)
@@ -33,11 +42,13 @@ def run(arguments: Namespace) -> int:
         conclusion, code = f"Cannot compare: {comparison.refusal}.", 2
     elif worse:
         conclusion = f"REGRESSION in {worse} of {len(comparison.changes)} measurements."
-    elif new.verdict != "pass" and not new.regressions:
-        conclusion = f"NOT CLEARED: the new run's verdict is {new.verdict} ({new.reason})."
+    elif verdict != "pass":
+        conclusion = f"NOT CLEARED: the new run's verdict is {verdict} ({reason})."
     elif unknown and not arguments.allow_missing:
-        conclusion = f"NOT CLEARED: {unknown} of the baseline's measurements are missing."
+        conclusion = (
+            f"NOT CLEARED: {unknown} of the baseline's measurements are missing or not comparable."
+        )
     else:
-        conclusion, code = f"No regression in {len(comparison.changes)} measurements.", 0
+        conclusion, code = f"No regression in {comparison.compared} measurements.", 0
     print((as_markdown if arguments.markdown else as_text)(comparison, old, new, conclusion))
     return code

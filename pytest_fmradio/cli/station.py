@@ -20,6 +20,7 @@ from pytest_fmradio.results.golden import Golden
 from pytest_fmradio.results.record import Verdict
 from pytest_fmradio.results.store import why_unwritable
 from pytest_fmradio.results.views.pages import template
+from pytest_fmradio.results.wording import CAUTION
 
 _MAX_SERIAL = 200
 _NO_TESTS = 5
@@ -117,6 +118,9 @@ class _Station:
         if ended.exit_code:
             detail = ended.log.partition("= ERRORS =")[2].lstrip("=").rstrip()
             raise InputError(f"The plan cannot be run, for the reason that pytest gives.{detail}")
+        for line in ended.log.splitlines():
+            if line.startswith(CAUTION):
+                self._screen.say(line)
         template("certificate.html")
 
     def work(self) -> None:

@@ -23,6 +23,10 @@ class Baseline:
             self._tolerances = parse_tolerances(options.tolerances, self._record)
         except InputError as error:
             raise pytest.UsageError(f"--fm-baseline: {error}") from None
+        if self._record.go_no_go:
+            raise pytest.UsageError(
+                f"--fm-baseline: {path} holds bounds, not values. Make it without --fm-go-no-go."
+            )
         self._path = path
 
     def apply(self, record: Record) -> None:
@@ -32,8 +36,18 @@ class Baseline:
             record.errors.append(f"the baseline cannot be used: {comparison.refusal}")
             return
         record.regressions = [str(change) for change in comparison.in_state("worse")]
+        unjudged = [
+            name_of(change.new)
+            for change in comparison.changes
+            if change.hides_a_value and change.new.outcome == "pass"
+        ]
+        if unjudged:
+            record.errors.append(
+                f"{', '.join(unjudged)} cannot be held against the baseline, which was measured "
+                "or limited in another way. Make the baseline anew"
+            )
         record.notes += [
-            f"Compared {len(comparison.changes)} measurements with the baseline {self._path}.",
+            f"Compared {comparison.compared} measurements with the baseline {self._path}.",
             *comparison.warnings,
         ]
         for what, results in (

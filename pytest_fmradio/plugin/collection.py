@@ -24,6 +24,8 @@ from pytest_fmradio.plugin.run import Run
 from pytest_fmradio.procedures import needs
 from pytest_fmradio.procedures.power import duty_cycle
 from pytest_fmradio.results.record import CaseEntry, LeftOut
+from pytest_fmradio.results.wording import CAUTION
+from pytest_fmradio.standards.selection import remarks
 
 _FIXTURE_ROLES = {role: (role,) for role in KINDS} | {
     "generators": ("generator_a",),
@@ -58,6 +60,7 @@ class Collection:
     def __init__(self, run: Run) -> None:
         self._run = run
         self._problems: list[str] = []
+        self._cautions: list[str] = []
         self._skipped: list[LeftOut] = []
 
     def pytest_generate_tests(self, metafunc: pytest.Metafunc) -> None:
@@ -139,6 +142,13 @@ class Collection:
                 if idle := sorted({rule.quantity for rule in file.limits} - checked):
                     note = f"No test of this run checks {', '.join(idle)} of {path.name}."
                     self._run.header.notes.append(note)
+                    self._cautions.append(note)
+            if standard.own_files:
+                self._cautions += remarks(standard, self._run.bench.radio)
+
+    def pytest_report_collectionfinish(self) -> list[str]:
+        """Before any bench time is spent."""
+        return [CAUTION + line for line in self._cautions]
 
     def _marks(self, case: Case) -> list[pytest.MarkDecorator]:
         run = self._run

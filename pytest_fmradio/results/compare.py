@@ -9,6 +9,7 @@ from typing import Literal
 from pytest_fmradio.errors import InputError, suggest
 from pytest_fmradio.inputs.figures import Figure, parse
 from pytest_fmradio.results import wording
+from pytest_fmradio.results.archive import in_utc
 from pytest_fmradio.results.record import Record, Result
 from pytest_fmradio.standards.quantities import QUANTITIES
 
@@ -52,6 +53,10 @@ class Comparison:
     refusal: str | None = None
     """Why the two records cannot show that nothing got worse."""
 
+    @property
+    def compared(self) -> int:
+        return len(self.changes) - len(self.in_state("not comparable"))
+
     def in_state(self, state: State) -> list[Change]:
         return [change for change in self.changes if change.state == state]
 
@@ -75,7 +80,9 @@ def parse_tolerances(written: Iterable[str], baseline: Record) -> dict[str, Figu
                 raise InputError(f"the record has no {quantity}. {suggest(quantity, units)}")
             tolerances[quantity] = tolerance = parse(figure)
             relative = tolerance.unit == "%" and units[quantity] != "dB"
-            if (tolerance.value if relative else tolerance.to(units[quantity])) < 0:
+            if not relative and tolerance.unit != units[quantity]:
+                raise InputError(f"a change of {quantity} is in {units[quantity]}. Give it so.")
+            if tolerance.value < 0:
                 raise InputError("a tolerance cannot be negative.")
         except InputError as error:
             raise InputError(f"tolerance {text!r}: {error}") from None
@@ -93,7 +100,9 @@ def compare(old: Record, new: Record, tolerances: Tolerances) -> Comparison:
     if old.simulated != new.simulated:
         which = "baseline" if old.simulated else "new record"
         comparison.refusal = f"the {which} is simulated and the other is real"
-    elif len(comparison.in_state("not comparable")) == len(comparison.changes):
+    elif old.go_no_go:
+        comparison.refusal = "the baseline was made with --fm-go-no-go, which records no values"
+    elif not comparison.compared:
         comparison.refusal = "the two records have no measurement that can be compared"
     return comparison
 
@@ -133,6 +142,8 @@ def _warnings(old: Record, new: Record) -> list[str]:
     for what in ("model", "serial", "plan"):
         if (was := getattr(old, what)) != (now := getattr(new, what)):
             warnings.append(f"The {what} differs: {was} then, {now} now.")
+    if old.started and new.started and in_utc(new.started) < in_utc(old.started):
+        warnings.append("The new record is older than the baseline. Are they the wrong way round?")
     if old.verdict != "pass":
         warnings.append(f"The baseline's own verdict is {old.verdict}.")
     if old.simulated and new.simulated:
@@ -140,13 +151,18 @@ def _warnings(old: Record, new: Record) -> list[str]:
     return warnings
 
 
+def measured_alike(old: Result, new: Result) -> bool:
+    """By the same method on the same channel. Which conditions a procedure reads may vary."""
+    return (old.unit, old.frequency) == (new.unit, new.frequency) and all(
+        new.conditions.get(name, was) == was for name, was in old.conditions.items()
+    )
+
+
 def _change(old: Result, new: Result, tolerances: Tolerances) -> Change:
-    if old.outcome == "pass" and new.outcome != "pass":
+    if (old.outcome, new.outcome) == ("pass", "fail"):
         return Change(old, new, "worse")
-    if (old.unit, old.frequency) != (new.unit, new.frequency) or "inconclusive" in (
-        old.outcome,
-        new.outcome,
-    ):
+    other_point = old.mask_id != new.mask_id and old.where != new.where
+    if other_point or not measured_alike(old, new) or "inconclusive" in (old.outcome, new.outcome):
         return Change(old, new, "not comparable")
     worse_by, good_bound = _worsening(old, new)
     allowed = _tolerance(old, new, tolerances) + _REPEATABILITY * math.hypot(
@@ -174,7 +190,7 @@ def _worsening(old: Result, new: Result) -> tuple[float, tuple[str, ...]]:
             new.where
             and old.margin is not None
             and new.margin is not None
-            and old.clause == new.clause
+            and old.mask_id == new.mask_id
         ):
             return old.margin - new.margin, (bound,)  # Under a mask the worst point may move.
         return sign * rise, (bound,)
@@ -185,11 +201,15 @@ def _worsening(old: Result, new: Result) -> tuple[float, tuple[str, ...]]:
         # Power held only under a ceiling is still worse for falling.
         return (-rise if new.upper is None else abs(rise)), ()
     middle = (new.lower + new.upper) / 2
+    if new.unit == "W" and new.value < middle < old.value:
+        return middle - new.value, ()  # Having had more power is no excuse for having too little.
     return abs(new.value - middle) - abs(old.value - middle), ()
 
 
 def _tolerance(old: Result, new: Result, tolerances: Tolerances) -> float:
-    of_limit = _TOLERANCE_OF_LIMIT * max(abs(new.lower or 0), abs(new.upper or 0))
+    scale = max(abs(new.lower or 0), abs(new.upper or 0))
+    # A legal ceiling on power may be many times what the radio gives.
+    of_limit = _TOLERANCE_OF_LIMIT * (min(scale, old.value or 0) if new.unit == "W" else scale)
     return stated_tolerance(
         old, tolerances, _TOLERANCE_DB if new.unit.startswith("dB") else of_limit
     )

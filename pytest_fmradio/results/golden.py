@@ -7,7 +7,7 @@ from pathlib import Path
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.results import wording
 from pytest_fmradio.results.archive import one_record
-from pytest_fmradio.results.compare import keyed, parse_tolerances, stated_tolerance
+from pytest_fmradio.results.compare import keyed, measured_alike, parse_tolerances, stated_tolerance
 from pytest_fmradio.results.record import Record, Result
 from pytest_fmradio.results.store import load_record
 from pytest_fmradio.standards.quantities import title_of
@@ -38,6 +38,8 @@ class Golden:
                 problem = "is not in the golden record. Make the record anew with this plan"
             elif key not in fresh:
                 problem = "is in the golden record, but was not measured"
+            elif not measured_alike(stored[key], result) or stored[key].mask_id != result.mask_id:
+                problem = "has other conditions or limits than in the golden record. Make it anew"
             else:
                 problem = self._moved(stored[key], result)
             if problem:

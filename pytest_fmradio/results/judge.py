@@ -1,5 +1,6 @@
 """A measurement against a limit."""
 
+import hashlib
 import math
 from dataclasses import dataclass
 
@@ -65,6 +66,7 @@ def judge(
         limited_by=point.limited_by or (m.void if usable else None),
         reason=worst.reason,
         where=(point.label or show_hz(point.x)) if m.points else None,
+        mask_id=_mask_id(limit, m.unit) if m.points else None,
         emf_uv=_tidy(dbm_to_emf(point.value, limit.radio.antenna_ohms) * 1e6, 4)
         if is_level and abs(point.value) < 400
         else None,
@@ -111,6 +113,13 @@ def _judge_point(point: Point, m: Measurement, limit: Limit, rule: DecisionRule)
         outcome = "inconclusive"
         reason = "the counter's uncertainty is as large as the limit. Use a better reference"
     return _Judged(point, lower, upper, outcome, margin, reason)
+
+
+def _mask_id(limit: Limit, unit: str) -> str:
+    """From the limit's figures at its corners, at any one reference level."""
+    figures = (figure for hz in limit.corners_hz for figure in (hz, *limit.at(unit, hz, 0.0)))
+    text = " ".join("-" if figure is None else f"{figure:.6g}" for figure in figures)
+    return hashlib.sha256(text.encode()).hexdigest()[:12]
 
 
 def _is_number(value: float) -> bool:

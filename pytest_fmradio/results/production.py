@@ -24,6 +24,8 @@ class _Run(NamedTuple):
     unit: tuple[str, str] | None
     station: str
     causes: tuple[str, ...]
+    passed: frozenset[str]
+    failed: frozenset[str]
     readings: "array[float]"
 
 
@@ -65,6 +67,7 @@ class _Tally:
     def __init__(self) -> None:
         self.runs: dict[Hashable, _Run] = {}
         self._records = 0
+        self._sets: dict[frozenset[str], frozenset[str]] = {}
         self._characteristics: dict[Characteristic, int] = {}
 
     def add(self, record: Record) -> None:
@@ -82,6 +85,8 @@ class _Tally:
             (record.model, record.serial) if record.serial else None,
             record.station or record.bench,
             _causes(record) if record.verdict == "fail" else (),
+            self._with_outcome(record, "pass"),
+            self._with_outcome(record, "fail"),
             readings(record, self._characteristics),
         )
         when = started or hash(record.model_dump_json())
@@ -89,6 +94,15 @@ class _Tally:
         # A copy taken while the run was under way gives way to the finished record.
         if run.completeness > self.runs.setdefault(identity, run).completeness:
             self.runs[identity] = run
+
+    def _with_outcome(self, record: Record, outcome: str) -> frozenset[str]:
+        """Each quantity on its channel, and each test that has none. Equal sets are kept once."""
+        measuring = {result.test for result in record.measurements}
+        names = frozenset(
+            [f"{r.quantity} {r.channel}" for r in record.measurements if r.outcome == outcome]
+            + [t.id for t in record.tests if t.status == outcome and t.id not in measuring]
+        )
+        return self._sets.setdefault(names, names)
 
     def summary(self, simulated: bool) -> Summary:
         runs = sorted((r for r in self.runs.values() if not r.golden), key=lambda r: r.started_s)
@@ -126,9 +140,17 @@ def _yield(units: list[list[_Run]]) -> Yield:
     return Yield(
         units=len(units),
         first_pass=sum(tries[0].verdict == "pass" for tries in units),
-        final_pass=sum(tries[-1].verdict == "pass" for tries in units),
+        final_pass=sum(map(_is_cleared, units)),
         retested=sum(len(tries) > 1 for tries in units),
     )
+
+
+def _is_cleared(tries: list[_Run]) -> bool:
+    """A retest that leaves out what failed clears nothing."""
+    failing: frozenset[str] = frozenset()
+    for run in tries:
+        failing = (failing - run.passed) | run.failed
+    return tries[-1].verdict == "pass" and not failing
 
 
 def _causes(record: Record) -> tuple[str, ...]:

@@ -64,6 +64,7 @@ class Result(Part):
     limited_by: str | None = Field(None, description="What on the bench set the value")
     reason: str | None = Field(None, description="Why the outcome is not plain from the margin")
     where: str | None = Field(None, description="The worst point of a curve")
+    mask_id: str | None = Field(None, description="Equal where two curves had the same limit")
     emf_uv: float | None = Field(None, description="A receiver level as open-circuit microvolts")
     clause: str = ""
     confidence: Confidence = "confirmed"

@@ -5,6 +5,7 @@ import math
 from pytest_fmradio.results.record import Result
 from pytest_fmradio.standards.quantities import title_of
 
+CAUTION = "Caution: "
 SIMULATED = "SIMULATED: no real radio was measured"
 
 _SYMBOLS = {"dBuV/MHz": "dBµV/MHz", "degC": "°C"}

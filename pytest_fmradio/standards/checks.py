@@ -19,6 +19,7 @@ _SPANS = {
 }
 _SIGNED = ("tx.frequency_error", "tx.ctcss")
 _NEGATIVE = ("rx.co_channel_rejection",)
+_OF_THE_CARRIER = ("tx.frequency_error", "tx.frequency_stability")
 _SLOPES = ("log", "octave", "linear")
 # Each of these forms counts from a reference, which is the carrier or else the wanted signal.
 _HALF_OF_FORM = {"power_log": "tx.", "emission_level": "tx.", "interferer_level": "rx."}
@@ -44,11 +45,15 @@ def rule_problem(rule: Rule, inherited: set[str]) -> str | None:
         return f"{name} takes no mask. Give min or max, and narrow it with frequency if need be."
     if name in _SIGNED and not (rule.min and rule.max):
         return f"{name} has a sign, and one side alone misses half the errors. Give min and max."
-    quantity = QUANTITIES[name]
-    positive = quantity.unit == "dB" and quantity.better == "higher" and name not in _NEGATIVE
+    positive = _is_positive(name)
     for form in (part for whole in rule.forms for part in whole.parts()):
         if not name.startswith(half := _HALF_OF_FORM.get(form.form, "")):
             return f"the form {form.form!r} is for {half[:2]} quantities. Choose another."
+        if form.value and form.value.unit == "ppm" and name not in _OF_THE_CARRIER:
+            return f"ppm is of the carrier, which does not suit {name}. Give it in its own unit."
+        is_level = form.form == "emission_level" or QUANTITIES[name].unit == "dBm"
+        if is_level and form.value and form.value.unit == "dBm" and form.value.value > 0:
+            return f"{form.value} is a limit that every radio meets. Add the minus sign."
         if positive and form.value and form.form == "figure":
             if form.value.unit in ("dBm", "W"):
                 wanted = "emission_level" if name.startswith("tx.") else "interferer_level"
@@ -57,6 +62,12 @@ def rule_problem(rule: Rule, inherited: set[str]) -> str | None:
             if form.value.value < 0:
                 return f"{name} counts in positive dB. Give it as min, with no minus sign."
     return None
+
+
+def _is_positive(name: str) -> bool:
+    """An attenuation or a rejection, which counts in positive dB."""
+    quantity = QUANTITIES[name]
+    return quantity.unit == "dB" and quantity.better == "higher" and name not in _NEGATIVE
 
 
 def _name_problem(name: str) -> str | None:
@@ -104,6 +115,8 @@ def limit_problem(limit: Limit) -> str | None:
             low, high = limit.at(quantity.unit, x_hz, _nominal_reference_dbm(limit))
             if low is not None and high is not None and low > high:
                 return f"min {low:g} is above max {high:g}. Correct one."
+            if low is not None and low < -1 and _is_positive(limit.quantity):
+                return f"min comes out at {low:.3g} dB, which any radio meets. Check the signs."
     except InputError as error:
         return str(error)
     return None

@@ -78,6 +78,9 @@ def remarks(standard: Standard, radio: RadioFile) -> list[str]:
             reasons = [scope.excludes(radio, channel) for channel in covered]
             if covered and all(reasons):
                 lines.append(f"{path.name}: {name} has no effect on {radio.model}: {reasons[0]}.")
+        changed = sorted({key for channel in covered for key in file.stated(radio, channel)})
+        if changed and standard.files[0] is not file:
+            lines.append(f"{path.name} sets its own {', '.join(changed)} for inherited limits too.")
     for quantity in standard.quantities if standard.own_files else ():
         for channel in covered:
             layers = pairwise(standard.layers(quantity, radio, channel))

@@ -76,7 +76,7 @@ def test_without_sounddevice_the_error_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "sounddevice", None)
     with (
         transcript(SoundCard, roles=ROLES, options=OPTIONS) as card,
-        pytest.raises(BenchError, match=r"pytest-fmradio\[sounddevice\]"),
+        pytest.raises(BenchError, match=r"pip install sounddevice"),
     ):
         card.open()
 
