@@ -89,6 +89,9 @@ class Workbench(Bench):
         """The instruments under their fixtures' names, with the radio in normal conditions."""
         chosen, rules = self._select(channel, standard)
         job = Job(self, chosen, rules.conditions(self.radio, chosen), quick=quick)
+        # Under pytest the safe state does this between tests, and a fixture's setting must stand.
+        if self.has("supply"):
+            job.supply.set(self.radio.supply_v)
         job.normalise()
         if not self._found_normal:
             require_normal(normal_conditions(self))

@@ -27,10 +27,9 @@ class Hookup:
         self.radio = Radio(setting, "radio")
 
     def normalise(self) -> None:
-        """Normal conditions: ambient, nominal supply, no pad, on channel, no squelch or CTCSS."""
+        """Normal conditions: ambient, powered, no pad, on channel, squelch open, no CTCSS."""
         self.chamber.restore()
         if self.bench.has("supply"):
-            self.supply.set(self.bench.radio.supply_v)
             self.supply.on()
         if self.bench.has("attenuator"):
             self.bench.apply("attenuator", "set_pad", False)

@@ -22,6 +22,12 @@ def test_a_wrapped_shipped_test_measures_afresh(pytester, run, own):
     assert ran.verdict == ("fail" if "6 V" in own else "pass")
 
 
+def test_a_supply_set_before_the_tests_own_fixtures_is_kept(pytester, run):
+    own = '@pytest.fixture(autouse=True)\ndef flat(bench): bench.job("vhf").supply.set("6 V")'
+    pytester.makepyfile(f"import pytest\n{SHIPPED}{own}")
+    assert run("--fm-plan=quick").verdict == "fail"
+
+
 def test_unwrapped_it_is_shared(pytester, run):
     pytester.makepyfile(test_a=SHIPPED, test_b=SHIPPED)
     assert [m["shared"] for m in run("--fm-plan=quick").measurements] == [False, True]
