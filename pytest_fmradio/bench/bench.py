@@ -129,9 +129,9 @@ class Bench:
 
     def read(self, role: str, method: str, *values: object) -> Any:
         if (
-            self.setup == "transmit"
+            role in RF_METERS
+            and self.setup == "transmit"
             and self.layout.cuts_off(role, "transmit")
-            and role in RF_METERS
         ):
             raise BenchError(f"{self.layout.path}: setups.transmit.roles lacks {role}. Add it.")
         self.settle()

@@ -104,13 +104,8 @@ def _is_mask(limit: Limit) -> bool:
     return any(not segment.holds(None) for edge in limit.edges for segment in edge.segments)
 
 
-def _forms(limit: Limit) -> list[Form]:
-    stated = (getattr(segment, edge.side) for edge in limit.edges for segment in edge.segments)
-    return [part for form in stated if form for part in form.parts()]
-
-
 def _summary(limit: Limit) -> str:
-    forms = {form.form for form in _forms(limit)}
+    forms = {form.form for form in limit.forms}
     # The test counts from the carrier that it measures; here the rated power stands in.
     nominal = " at rated power" * bool(forms & {"power_log", "emission_level"})
     if _is_mask(limit):

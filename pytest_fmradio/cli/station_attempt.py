@@ -7,6 +7,7 @@ from pytest_fmradio.cli.station_bench import NEEDS_THE_FLAG
 from pytest_fmradio.cli.station_runs import Ended
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.results import wording
+from pytest_fmradio.results.entries import unexplained
 from pytest_fmradio.results.golden import Golden
 from pytest_fmradio.results.record import Record, Verdict
 from pytest_fmradio.results.store import load_record, save_record, write_atomically
@@ -80,8 +81,7 @@ def _reasons(record: Record) -> list[str]:
     if record.verdict == "fail":
         failed = [result for result in record.measurements if result.outcome == "fail"]
         reasons = [wording.describe(r).splitlines()[0] for r in failed] + record.regressions
-        explained = {result.test for result in failed}
-        tests = [t for t in record.tests if t.status == "fail" and t.id not in explained]
+        tests = [test for test in unexplained(record) if test.status == "fail"]
     else:
         # A failure seen on a broken bench proves little, so it is not shown as the reason.
         reasons = list(record.errors)

@@ -85,8 +85,7 @@ class LimitCheck:
 
 
 def _is_bare(limit: Limit) -> bool:
-    forms = (getattr(segment, edge.side) for edge in limit.edges for segment in edge.segments)
-    return any(form and form.value and form.value.unit == ANY_UNIT for form in forms)
+    return any(form.value and form.value.unit == ANY_UNIT for form in limit.forms)
 
 
 def _base_unit(unit: str) -> str:

@@ -25,7 +25,6 @@ from pytest_fmradio.procedures import needs
 from pytest_fmradio.procedures.power import duty_cycle
 from pytest_fmradio.results.record import CaseEntry, LeftOut
 from pytest_fmradio.results.wording import CAUTION
-from pytest_fmradio.standards.selection import remarks
 
 _FIXTURE_ROLES = {role: (role,) for role in KINDS} | {
     "generators": ("generator_a",),
@@ -144,7 +143,7 @@ class Collection:
                     self._run.header.notes.append(note)
                     self._cautions.append(note)
             if standard.own_files:
-                self._cautions += remarks(standard, self._run.bench.radio)
+                self._cautions += self._run.remarks[standard]
 
     def pytest_report_collectionfinish(self) -> list[str]:
         """Before any bench time is spent."""

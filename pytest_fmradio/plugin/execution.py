@@ -89,15 +89,14 @@ class Execution:
         return result
 
     def pytest_fixture_post_finalizer(self, fixturedef: "pytest.FixtureDef[Any]") -> None:
-        if fixturedef.scope != "function" and is_foreign(fixturedef):
-            self._distrust()
+        self._distrust_after(fixturedef)
 
     @pytest.hookimpl(wrapper=True)
     def pytest_fixture_setup(self, fixturedef: "pytest.FixtureDef[Any]") -> Wrapper:
         try:
             return (yield)
         finally:
-            self.pytest_fixture_post_finalizer(fixturedef)
+            self._distrust_after(fixturedef)
 
     @pytest.hookimpl(wrapper=True, trylast=True)
     def pytest_runtest_call(self, item: pytest.Item) -> Wrapper:
@@ -212,6 +211,11 @@ class Execution:
         finally:
             with suppress(BenchError):
                 self._seconds = run.bench.clock.now() - (run.attempt.began_s or 0.0)
+
+    def _distrust_after(self, fixture: "pytest.FixtureDef[Any]") -> None:
+        """A fixture of function scope is allowed for with its test."""
+        if fixture.scope != "function" and is_foreign(fixture):
+            self._distrust()
 
     def _distrust(self) -> None:
         """Any other test may have flashed the radio, or turned a knob behind a driver's back."""

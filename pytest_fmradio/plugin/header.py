@@ -12,7 +12,7 @@ from pytest_fmradio.inputs.text import Source
 from pytest_fmradio.library import Workbench
 from pytest_fmradio.plugin.options import Options
 from pytest_fmradio.results.record import SCHEMA, InputFile, InstrumentEntry, Record
-from pytest_fmradio.standards.selection import remarks, uncovered
+from pytest_fmradio.standards.selection import uncovered
 from pytest_fmradio.standards.standard import Standard
 
 _PACKAGES = ("pytest-fmradio", "pytest", "pyvisa", "pyvisa-py", "pyvisa-sim", "numpy", "scipy")
@@ -29,9 +29,10 @@ def describe_run(
     bench: Workbench,
     channels: Sequence[Channel],
     standards: Sequence[Standard],
+    remarks: Sequence[str],
 ) -> Record:
     notes = list(dict.fromkeys(standard.notice for standard in standards if standard.notice))
-    notes += [line for standard in standards for line in remarks(standard, bench.radio)]
+    notes += remarks
     notes += [
         f"Not held by {standard.id}, and so not tested: {'; '.join(standard.left_out)}."
         for standard in standards

@@ -22,7 +22,7 @@ from pytest_fmradio.procedures.receiver import Receiver
 from pytest_fmradio.procedures.rx_audio import NORMAL_OUTPUT_PERCENT
 from pytest_fmradio.procedures.sharing import Memo
 from pytest_fmradio.results.record import Record, Result, Status
-from pytest_fmradio.standards.selection import select_channels, select_standards
+from pytest_fmradio.standards.selection import remarks, select_channels, select_standards
 from pytest_fmradio.standards.standard import Standard
 
 
@@ -88,8 +88,18 @@ class Run:
         """The record, as far as it can be written without running a test."""
         selection = self.selection
         return describe_run(
-            self.options, self.slot, selection.bench, selection.channels, selection.standards
+            self.options,
+            self.slot,
+            selection.bench,
+            selection.channels,
+            selection.standards,
+            [line for lines in self.remarks.values() for line in lines],
         )
+
+    @cached_property
+    def remarks(self) -> dict[Standard, list[str]]:
+        radio = self.bench.radio
+        return {standard: remarks(standard, radio) for standard in self.selection.standards}
 
     @contextmanager
     def opened(self) -> Iterator[Workbench]:

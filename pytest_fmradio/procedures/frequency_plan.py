@@ -42,5 +42,7 @@ def predicted_responses(radio: RadioFile, channel: Channel) -> dict[float, str]:
             found[f0 - 2 * first * second * ifs[1]] = "the second image"
             found[f0 - first * second * ifs[1] / 2] = "the second half-IF response"
     found |= dict.fromkeys(ifs, "an IF")
-    low, high = _LOWEST_HZ, search_range_hz(radio, channel)[1]
-    return {hz: name for hz, name in found.items() if low <= hz <= high and counts(hz, channel)}
+    _, high = search_range_hz(radio, channel)
+    return {
+        hz: name for hz, name in found.items() if _LOWEST_HZ <= hz <= high and counts(hz, channel)
+    }

@@ -21,6 +21,7 @@ _WEAKER_DB = 20.0
 _WEAKEST_DB = 55.0
 # A signal degrades a wanted one from as far under it as any standard's co-channel limit allows.
 _CO_CHANNEL_DB = 12.0
+_UNDER_HEARD_DB = 8.0
 _BEHIND_THE_WORST_DB = 6.0
 _CLEARLY_UNHARMED_DB = 4.0
 
@@ -114,35 +115,35 @@ def _response(rx: Rx, wanted: Wanted, frequency_hz: float, screen_db: float, /) 
     def quieting() -> float:
         return noise_db - rx.level_db()
 
+    def responds_at(level_dbm: float) -> bool:
+        signal.move(frequency_hz, level_dbm)
+        spare_db = (
+            QUIETING_DB - quieting() if by_quieting else rx.sinad() - rx.conditions.degraded_sinad
+        )
+        return not spare_db > _CLEARLY_UNHARMED_DB
+
     reference_dbm = wanted.reference.value
     with rx.step(f"Try {show_hz(frequency_hz)}"):
-        most_dbm = min(reference_dbm + screen_db, signal.range_dbm(frequency_hz)[1])
+        levels_dbm = [min(reference_dbm + screen_db, signal.range_dbm(frequency_hz)[1])]
         # Blocking degrades a wanted signal too, so that method needs only the one level.
-        weaker = max(0, (most_dbm - reference_dbm - _WEAKEST_DB) // _WEAKER_DB) * by_quieting
-        for top_dbm in (most_dbm - n * _WEAKER_DB for n in range(int(weaker), -1, -1)):
-            signal.move(frequency_hz, top_dbm)
-            spare_db = (
-                QUIETING_DB - quieting()
-                if by_quieting
-                else rx.sinad() - rx.conditions.degraded_sinad
-            )
-            if spare_db <= _CLEARLY_UNHARMED_DB:
-                break
-        guess_db = top_dbm - reference_dbm - 8
-        if spare_db > _CLEARLY_UNHARMED_DB:
-            level = Measurement(top_dbm, "dBm", signal.uncertainty_db, readings=1)
+        while by_quieting and levels_dbm[0] - _WEAKER_DB >= reference_dbm + _WEAKEST_DB:
+            levels_dbm.insert(0, levels_dbm[0] - _WEAKER_DB)
+        heard_dbm = next(filter(responds_at, levels_dbm), None)
+        if heard_dbm is None:
+            level = Measurement(levels_dbm[-1], "dBm", signal.uncertainty_db, readings=1)
             level = replace(level, bound="at least", limited_by="the level screened at")
         elif by_quieting:
             level = rx.level_for(
                 [signal],
                 quieting,
                 QUIETING_DB,
-                guess=reference_dbm + guess_db,
+                guess=heard_dbm - _UNDER_HEARD_DB,
                 y_label="",
                 goal=COARSE,
-                highest_dbm=top_dbm + _CLEARLY_UNHARMED_DB + 2,
+                highest_dbm=heard_dbm + _CLEARLY_UNHARMED_DB + 2,
             )
         else:
+            guess_db = heard_dbm - reference_dbm - _UNDER_HEARD_DB
             level = two_signal.degrading_level(rx, [signal], wanted, guess_db)
     signal.off()
     return two_signal.over_reference(level, wanted.reference)

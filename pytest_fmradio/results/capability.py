@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pytest_fmradio.results.entries import function_name
 from pytest_fmradio.results.record import Record
 from pytest_fmradio.results.wording import difference_unit
 
@@ -89,7 +90,7 @@ def readings(record: Record, known: dict[Characteristic, int]) -> "array[float]"
             r.quantity,
             r.channel,
             r.standard,
-            r.test.partition("[")[0].rpartition("::")[2],
+            function_name(r.test),
             difference_unit(r.unit) if is_margin else r.unit,
             is_margin,
             r.confidence,

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from pytest_fmradio.results.archive import in_utc
 from pytest_fmradio.results.capability import Characteristic, Series, gather, readings
+from pytest_fmradio.results.entries import function_name, unexplained
 from pytest_fmradio.results.record import Record, Verdict
 
 _LEAST_TRUSTED_LAST: tuple[Verdict, ...] = ("pass", "fail", "incomplete", "aborted", "error")
@@ -154,11 +155,6 @@ def _is_cleared(tries: list[_Run]) -> bool:
 
 
 def _causes(record: Record) -> tuple[str, ...]:
-    failed = [result for result in record.measurements if result.outcome == "fail"]
-    explained = {result.test for result in failed}
-    causes = {result.quantity for result in failed} | {
-        test.id.partition("[")[0].rpartition("::")[2]
-        for test in record.tests
-        if test.status == "fail" and test.id not in explained
-    }
+    causes = {result.quantity for result in record.measurements if result.outcome == "fail"}
+    causes |= {function_name(test.id) for test in unexplained(record) if test.status == "fail"}
     return tuple(causes) or (record.reason or "no reason recorded",)

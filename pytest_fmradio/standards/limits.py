@@ -106,6 +106,12 @@ class Limit:
         return min((edge.confidence for edge in self.edges), key=_WEAKEST_FIRST.index)
 
     @property
+    def forms(self) -> list[Form]:
+        """Every form on either side, and every form inside those."""
+        stated = (getattr(segment, edge.side) for edge in self.edges for segment in edge.segments)
+        return [part for form in stated if form for part in form.parts()]
+
+    @property
     def corners_hz(self) -> list[float]:
         """Both ends of every stretch of the mask, each taken from just inside."""
         segments = (segment for edge in self.edges for segment in edge.segments)

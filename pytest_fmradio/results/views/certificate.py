@@ -1,8 +1,7 @@
 """A unit's record as one printable page."""
 
-from collections import defaultdict
-
 from pytest_fmradio.inputs.figures import show_hz
+from pytest_fmradio.results.entries import left_out, unexplained
 from pytest_fmradio.results.record import Record, Result, Verdict
 from pytest_fmradio.results.verdict import decide
 from pytest_fmradio.results.views.pages import template
@@ -21,7 +20,6 @@ def certificate(record: Record, source: str, *, plots: bool = False) -> str:
     """`source` is the name of the record's file."""
     verdict, reason = _verdict(record)
     results = record.measurements
-    told = {(result.test, result.outcome) for result in results}
     return template("certificate.html").render(
         record=record,
         source=source,
@@ -33,8 +31,10 @@ def certificate(record: Record, source: str, *, plots: bool = False) -> str:
         footnote=_footnote,
         footnotes=list(dict.fromkeys(map(_footnote, results))),
         remarks=_remarks,
-        other_tests=[test for test in record.tests if (test.id, test.status) not in told],
-        left_out=_left_out(record),
+        other_tests=unexplained(record),
+        left_out={
+            why: [id.split("::", 1)[-1] for id in ids] for why, ids in left_out(record).items()
+        },
         plots=[(r, plot_result(r, record.simulated)) for r in results if plots and r.plot],
         show_hz=show_hz,
     )
@@ -66,7 +66,7 @@ def _cautions(record: Record) -> list[str]:
         "Limits that are reconstructed from an unclear source": sum(
             r.confidence == "reconstructed" for r in results
         ),
-        "Tests left out or skipped": sum(map(len, _left_out(record).values())),
+        "Tests left out or skipped": sum(map(len, left_out(record).values())),
     }
     return [
         *(f"Error: {error}" for error in record.errors),
@@ -89,12 +89,3 @@ def _remarks(result: Result) -> list[str]:
         result.limited_by and not result.reason and f"Limited by the bench: {result.limited_by}.",
     ]
     return [remark for remark in (*remarks, *result.notes) if remark]
-
-
-def _left_out(record: Record) -> dict[str, list[str]]:
-    reasons = [(entry.id, entry.reason) for entry in record.left_out]
-    reasons += [(t.id, f"skipped: {t.message}") for t in record.tests if t.status == "skipped"]
-    names = defaultdict(list)
-    for id, reason in reasons:
-        names[reason].append(id.split("::", 1)[-1])
-    return names

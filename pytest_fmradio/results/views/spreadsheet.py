@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TextIO
 
 from pytest_fmradio.results.archive import in_utc
+from pytest_fmradio.results.entries import unexplained
 from pytest_fmradio.results.record import Record
 
 _OF_THE_RUN = (
@@ -50,10 +51,8 @@ def write_csv(
 def _rows(record: Record) -> Iterator[dict[str, object]]:
     for result in record.measurements:
         yield {name: getattr(result, name) for name in _OF_THE_RESULT}
-    told = {(result.test, result.outcome) for result in record.measurements}
-    for test in record.tests:
-        if (test.id, test.status) not in told:
-            yield {"test": test.id, "outcome": test.status, "reason": test.message}
+    for test in unexplained(record):
+        yield {"test": test.id, "outcome": test.status, "reason": test.message}
 
 
 def _cell(value: object, decimal_comma: bool) -> str:

@@ -1,10 +1,10 @@
 """A record as lines of text."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 
 from pytest_fmradio.inputs.figures import show_seconds
 from pytest_fmradio.results import wording
+from pytest_fmradio.results.entries import function_name, left_out
 from pytest_fmradio.results.record import Record
 
 
@@ -51,14 +51,8 @@ def table(record: Record) -> list[tuple[str, str]]:
 def remarks(record: Record) -> list[str]:
     lines = [*record.notes, *(f"Worse than the baseline: {line}" for line in record.regressions)]
     lines += [f"Error: {error}" for error in record.errors]
-    left_out: defaultdict[str, list[str]] = defaultdict(list)
-    for entry in record.left_out:
-        left_out[entry.reason].append(entry.id)
-    for test in record.tests:
-        if test.status == "skipped":
-            left_out[f"skipped: {test.message}"].append(test.id)
-    for reason, ids in left_out.items():
-        names = dict.fromkeys(id.rpartition("::")[2].partition("[")[0] for id in ids)
+    for reason, ids in left_out(record).items():
+        names = dict.fromkeys(map(function_name, ids))
         listed = "" if reason == "deselected" else f": {', '.join(names)}"
         lines.append(f"Left out ({reason}), {len(ids)} in all{listed}")
     would = " on real instruments, as modelled" * record.simulated

@@ -1,0 +1,27 @@
+"""A record's tests, as the views and the statistics pick them out."""
+
+from collections import defaultdict
+
+from pytest_fmradio.results.record import CaseEntry, Record
+
+
+def function_name(test_id: str) -> str:
+    """Without its file, class and parameters."""
+    return test_id.split("::", 1)[-1].partition("[")[0].rpartition("::")[2]
+
+
+def unexplained(record: Record) -> list[CaseEntry]:
+    """The tests whose status none of their own measurements shows."""
+    told = {(result.test, result.outcome) for result in record.measurements}
+    return [test for test in record.tests if (test.id, test.status) not in told]
+
+
+def left_out(record: Record) -> dict[str, list[str]]:
+    """The ids of the tests that were left out or skipped, by reason."""
+    ids = defaultdict(list)
+    for entry in record.left_out:
+        ids[entry.reason].append(entry.id)
+    for test in record.tests:
+        if test.status == "skipped":
+            ids[f"skipped: {test.message}"].append(test.id)
+    return dict(ids)
