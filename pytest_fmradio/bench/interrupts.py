@@ -1,6 +1,7 @@
 """Ctrl-C, SIGTERM and SIGHUP, as one `KeyboardInterrupt` that cannot cut an unkeying short."""
 
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -73,3 +74,11 @@ class Interrupts:
         if self._pending:
             self.acknowledge()
             raise KeyboardInterrupt(self.received)
+
+
+def interrupt_main_thread() -> None:
+    """In the way that also wakes a main thread that is asleep."""
+    if sys.platform == "win32":
+        signal.raise_signal(signal.SIGINT)
+    else:
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)

@@ -82,11 +82,10 @@ class _Worker:
 
 
 def _stop_at_end_of(descriptor: int) -> None:
+    from pytest_fmradio.bench.interrupts import interrupt_main_thread
+
     os.read(descriptor, 1)
-    if sys.platform == "win32":
-        signal.raise_signal(signal.SIGTERM)
-    else:
-        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
+    interrupt_main_thread()
 
 
 if __name__ == "__main__":

@@ -3,8 +3,6 @@
 The controller holds a file lock. A worker that can take it interrupts itself.
 """
 
-import signal
-import sys
 import tempfile
 import threading
 from contextlib import ExitStack, suppress
@@ -14,7 +12,7 @@ from typing import Any
 import pytest
 from filelock import FileLock, Timeout
 
-from pytest_fmradio.bench.interrupts import Interrupts
+from pytest_fmradio.bench.interrupts import Interrupts, interrupt_main_thread
 
 _KEY = "fmradio_lifeline"
 _POLL_S = 0.1
@@ -48,14 +46,6 @@ def follow_controller(config: pytest.Config, stack: ExitStack) -> None:
         while not finished.wait(_POLL_S):
             with suppress(Timeout), FileLock(path, timeout=0):
                 finished.set()
-                _interrupt()
+                interrupt_main_thread()
 
     threading.Thread(target=watch, name="fmradio-lifeline", daemon=True).start()
-
-
-def _interrupt() -> None:
-    """In the way that also wakes a main thread that is asleep."""
-    if sys.platform == "win32":
-        signal.raise_signal(signal.SIGINT)
-    else:
-        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
