@@ -1,5 +1,8 @@
 """Supply current, to set against the maker's figures."""
 
+from dataclasses import replace
+
+from pytest_fmradio.procedures.base import Job
 from pytest_fmradio.procedures.rx import Rx
 from pytest_fmradio.procedures.sharing import shared
 from pytest_fmradio.procedures.tx import Tx
@@ -12,8 +15,7 @@ def standby(rx: Rx) -> Measurement:
     with rx.step("Shut the squelch and read the current"):
         rx.bench.silence()
         rx.radio.set_squelch(1)
-        rx.bench.unsettle(rx.job.supply.specs.settling_s)
-        current = rx.job.supply.current()
+        current = _drawn(rx.job)
     rx.radio.set_squelch(0)
     return current
 
@@ -24,8 +26,7 @@ def receiving(rx: Rx) -> Measurement:
     rx.set_volume(100)
     with rx.step("Read the current"):
         rx.strong_signal()
-        rx.bench.unsettle(rx.job.supply.specs.settling_s)
-        return rx.job.supply.current()
+        return _drawn(rx.job)
 
 
 @shared
@@ -33,5 +34,12 @@ def transmitting(tx: Tx) -> Measurement:
     """Keyed, with no modulation."""
     tx.quiet()
     with tx.step("Key and read the current"), tx.radio.keyed():
-        tx.bench.unsettle(tx.job.supply.specs.settling_s)
-        return tx.job.supply.current()
+        return _drawn(tx.job)
+
+
+def _drawn(job: Job) -> Measurement:
+    job.bench.unsettle(job.supply.specs.settling_s)
+    current = job.supply.current()
+    if current.value > current.uncertainty:
+        return current
+    return replace(current, void="the supply does not seem to feed the radio. Check its leads")

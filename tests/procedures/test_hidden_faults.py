@@ -136,3 +136,11 @@ def test_a_limiter_set_too_low_is_the_radios_fault_and_no_cable_is_the_benchs(su
 
     assert verdict('limiter = "2 kHz"') == "fail"
     assert verdict('microphone_sensitivity = "1000000 V"') == "error"
+
+
+def test_a_supply_that_does_not_feed_the_radio_passes_no_current(suite, unit_file):
+    """As when the radio runs on its own battery, which the supply sees as no load."""
+    unit = unit_file('current.standby = "0.001 mA"')
+    ran = suite("-k", "standby_current", "--fm-standard=declared", bench=unit)
+    assert ran.verdict == "incomplete"
+    assert "does not seem to feed the radio" in ran.output
