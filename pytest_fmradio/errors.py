@@ -20,6 +20,10 @@ class NoReadingError(BenchError):
     """An instrument is in order but has no number to give: no signal, or out of range."""
 
 
+class UnequippedError(BenchError):
+    """The bench turns out to lack something that the test needs, such as a control of the radio."""
+
+
 class SafetyError(BenchError):
     """The interlock refused a step, or the safe state could not be reached."""
 

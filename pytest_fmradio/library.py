@@ -19,6 +19,7 @@ from pytest_fmradio.results.judge import judge
 from pytest_fmradio.results.measurement import Measurement
 from pytest_fmradio.results.record import Result
 from pytest_fmradio.simulation.configs import config_file, config_names, split_simulated
+from pytest_fmradio.standards.conditions import Conditions
 from pytest_fmradio.standards.selection import select_channels, select_standards
 from pytest_fmradio.standards.standard import DEFAULT, Standard
 
@@ -109,6 +110,10 @@ class Workbench(Bench):
                 f"{suggest(quantity, set(rules.quantities) - {quantity})}"
             )
         return judge(measurement, limit, rules.id)
+
+    def why_pointless(self, quantity: str, channel: Channel, conditions: Conditions) -> str | None:
+        """Why measuring this quantity would say nothing of the unit under test, or None."""
+        return None
 
     def _select(self, channel: str, standard: str) -> tuple[Channel, Standard]:
         channels = select_channels(self.radio, names=[channel])

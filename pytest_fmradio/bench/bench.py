@@ -53,6 +53,8 @@ class Bench:
         self.console = console or Terminal()
         self.interrupts = interrupts or Interrupts()
         self.identities: dict[str, str] = {}
+        self.cautions: list[str] = []
+        """Sentences on what this bench cannot do or guard. Every record carries them."""
         self.key: Key | None = None
         self.setup: SetupName | None = None
         self.chamber_moved = False

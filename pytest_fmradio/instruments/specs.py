@@ -46,6 +46,7 @@ class Specs(Table):
     audio_uncertainty_percent: Percent = Field(4.0, alias="audio_uncertainty", ge=0)
     notch_db: PositiveDb | None = Field(None, alias="notch")
     audio_range_v: tuple[Volts, Volts] = Field((1e-4, 2.0), alias="audio_range")
+    audio_step_v: Volts | None = Field(None, alias="audio_step")
     audio_distortion_percent: Percent | None = Field(None, alias="audio_distortion", ge=0)
 
     deviation_uncertainty_percent: Percent = Field(5.0, alias="deviation_uncertainty", ge=0)

@@ -162,6 +162,8 @@ class Collection:
         for item in filter(is_radio_test, items):
             if run.options.plan == "quick" and item.get_closest_marker("fm_soak"):
                 reasons[item] = "the quick plan skips soaks"
+            elif why := self._why_pointless(item):
+                reasons[item] = why
             elif lacks := self._lacks(item):
                 reasons[item] = f"the bench lacks {' and '.join(lacks)}"
                 for lack in lacks:
@@ -179,6 +181,12 @@ class Collection:
             run.header.left_out += [LeftOut(id=id_of(i), reason=why) for i, why in reasons.items()]
             items[:] = [item for item in items if item not in reasons]
             config.hook.pytest_deselected(items=list(reasons))
+
+    def _why_pointless(self, item: pytest.Item) -> str | None:
+        case = case_of(item)
+        if case is None or case.quantity is None:
+            return None
+        return self._run.bench.why_pointless(case.quantity, case.channel, case.conditions)
 
     def _lacks(self, item: pytest.Item) -> list[str]:
         layout, case = self._run.bench.layout, case_of(item)

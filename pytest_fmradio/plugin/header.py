@@ -86,6 +86,7 @@ def describe_opened(record: Record, bench: Workbench, conditions: Sequence[Condi
         for name, instrument in bench.layout.instruments.items()
     ]
     record.conditions = {condition.name: str(condition) for condition in conditions}
+    record.notes += [line for line in bench.cautions if line not in record.notes]
     record.calibration = bench.corrections.entry
     if bench.corrections.source:
         record.inputs.append(_input_file(bench.corrections.source))

@@ -66,6 +66,8 @@ class Measurement:
     notes: tuple[str, ...] = ()
     readings: int | None = None
     """The readings that the value rests on, where a search counted them."""
+    partial: str | None = None
+    """What the clause asks that this measurement did not cover, such as "no duty cycle"."""
 
     def __repr__(self) -> str:
         """Short enough to read in a failed `assert`."""

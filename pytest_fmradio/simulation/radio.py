@@ -64,6 +64,10 @@ class SimulatedRadio:
             self.heating_c,
         )
 
+    def overshoot(self, *, positive: bool) -> float:
+        """The deviation's first peak after the input has stepped up, over its steady peak."""
+        return 1 + self.parts.transmitter.limiter_overshoot / 100 * positive
+
     def audio(
         self,
         carriers: list[Carrier],

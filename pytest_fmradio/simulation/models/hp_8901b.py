@@ -48,7 +48,7 @@ class _Analyser:
             self.held_hz, self.input_at_hold = 0.0, radio.microphone
             return hz
         if radio.microphone != self.input_at_hold:
-            hz *= 1 + radio.parts.transmitter.limiter_overshoot / 100
+            hz *= radio.overshoot(positive=True)
         self.held_hz = max(self.held_hz, hz)
         return self.held_hz
 
