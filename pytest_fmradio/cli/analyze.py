@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Literal, get_args
 
+from pytest_fmradio.cli.recording_options import add_recording_options, open_chosen, option_hz
 from pytest_fmradio.errors import InputError
-from pytest_fmradio.inputs.figures import in_unit, parse_number, show_hz
-from pytest_fmradio.recordings.files import RAW_FORMATS, open_recording
+from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.recordings.findings import Findings, Segment
 from pytest_fmradio.recordings.recording import Recording
 from pytest_fmradio.recordings.sound import Meter, analyse_audio
@@ -35,20 +35,10 @@ _PLOT_FORMS: dict[str, Literal["png", "svg"]] = {".png": "png", ".svg": "svg"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, help="WAV, SigMF, or raw .cu8, .ci16 or .cf32")
+    add_recording_options(parser)
     parser.add_argument("--json", action="store_true", help="print JSON instead of text")
     parser.add_argument("--plot", type=Path, metavar="FILE", help="write a .png or .svg")
-    parser.add_argument("--rate", help="samples a second, as 48000 or 2.4MHz")
-    parser.add_argument("--format", choices=RAW_FORMATS, help="of a raw file, whatever its name")
-    kind = parser.add_mutually_exclusive_group()
-    kind.add_argument(
-        "--iq", action="store_const", const=True, dest="is_iq", help="a WAV file holds I and Q"
-    )
-    kind.add_argument(
-        "--audio", action="store_const", const=False, dest="is_iq", help="it holds audio"
-    )
     sound = parser.add_argument_group("audio")
-    sound.add_argument("--channel", type=int, help="from 1; by default the loudest")
     sound.add_argument("--tone", help="the test tone, if not the strongest in the voice band")
     sound.add_argument("--weighting", choices=get_args(Weighting), default="flat")
     sound.add_argument("--band", nargs=2, metavar=("LOW", "HIGH"), help="count only this noise")
@@ -58,13 +48,7 @@ def run(arguments: Namespace) -> int:
     plot, meter = arguments.plot, _meter(arguments)
     if plot and plot.suffix.lower() not in _PLOT_FORMS:
         raise InputError(f"--plot: {plot} is not a picture's name. End it in .png or .svg.")
-    with open_recording(
-        arguments.file,
-        rate_hz=_hz("--rate", arguments.rate) if arguments.rate else None,
-        raw_format=arguments.format,
-        is_iq=arguments.is_iq,
-        channel=arguments.channel,
-    ) as recording:
+    with open_chosen(arguments) as recording:
         if recording.is_iq and meter != Meter():
             raise InputError(
                 f"{recording.path}: holds IQ. --tone, --weighting and --band are for audio."
@@ -84,28 +68,13 @@ def run(arguments: Namespace) -> int:
 
 
 def _meter(arguments: Namespace) -> Meter:
-    tone_hz = _hz("--tone", arguments.tone) if arguments.tone else None
+    tone_hz = option_hz("--tone", arguments.tone) if arguments.tone else None
     if arguments.band is None:
         return Meter(arguments.weighting, None, tone_hz)
-    low_hz, high_hz = (_hz("--band", edge) for edge in arguments.band)
+    low_hz, high_hz = (option_hz("--band", edge) for edge in arguments.band)
     if low_hz >= high_hz:
         raise InputError("--band: give the lower edge first, as in --band 300 3000.")
     return Meter(arguments.weighting, (low_hz, high_hz), tone_hz)
-
-
-def _hz(option: str, text: str) -> float:
-    """Also as SDR programs take it: `2400000`, `2.4e6`, `2.4M` or `2.4 MS/s`."""
-    figure = text.strip().removesuffix("S/s").removesuffix("sps").strip()
-    try:
-        if figure[-1:].isdigit():
-            hz = in_unit(parse_number(figure), "Hz")
-        else:
-            hz = in_unit(figure + "Hz" * figure.endswith(("k", "K", "M")), "Hz")
-    except InputError as error:
-        raise InputError(f"{option}: {error}") from None
-    if hz < 0:
-        raise InputError(f"{option}: {text!r} is negative. Leave out the sign.")
-    return hz
 
 
 def _json(recording: Recording, findings: Findings, meter: Meter) -> str:
