@@ -1,5 +1,6 @@
 """The instruments on the radio's loudspeaker and microphone."""
 
+import math
 from dataclasses import replace
 
 from pytest_fmradio.bench.generators import TEST_TONE_HZ
@@ -72,8 +73,11 @@ def distortion(percent: float) -> Measurement:
 
 
 class AudioSource(View):
-    def on(self, level: str | float, frequency: str | float = TEST_TONE_HZ) -> None:
-        """A tone into the microphone. Plain numbers are RMS volts and Hz."""
+    def on(self, level: str | float, frequency: str | float = TEST_TONE_HZ) -> float:
+        """A tone into the microphone. Plain numbers are RMS volts and Hz.
+
+        Returns the volts really set: the nearest level that the source can make.
+        """
         volts = in_unit(level, "V")
         low, high = self.specs.audio_range_v
         if not low <= volts <= high:
@@ -81,7 +85,11 @@ class AudioSource(View):
                 f"{self.role}: {volts:.4g} V is outside its audio_range of {low:g} to {high:g} V. "
                 "Change the pad or amplifier before the microphone."
             )
+        if step := self.specs.audio_step_v:
+            least, most = math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6)
+            volts = min(max(min(max(round(volts / step), least), most) * step, low), high)
         self._apply("set_audio", in_unit(frequency, "Hz"), volts)
+        return volts
 
     def off(self) -> None:
         self._apply("audio_off")

@@ -6,8 +6,9 @@ import numpy as np
 
 from pytest_fmradio.bench.audio import CLEAR_OF_FLOOR, AudioAnalyzer, distortion
 from pytest_fmradio.bench.view import Setting, View
+from pytest_fmradio.errors import BenchError
 from pytest_fmradio.inputs.figures import dbm_to_watts, in_unit
-from pytest_fmradio.instruments.roles import Demodulation, Detector, Trace, TraceDetector
+from pytest_fmradio.instruments.roles import Demodulation, Detector, Side, Trace, TraceDetector
 from pytest_fmradio.results.measurement import COVERAGE, Measurement, combined
 
 WIDE = Demodulation(None, 15000)
@@ -16,6 +17,7 @@ STANDARD_RECEIVER = Demodulation(50, 15000, deemphasis=True)
 
 _SMALL_HZ = 100.0
 _RESOLUTION_HZ = 1.0
+_HOLDS: dict[Side, str] = {"peak+": "hold_peak", "peak-": "hold_negative_peak"}
 METER_NOISE = "the deviation meter's own noise"
 
 
@@ -70,8 +72,19 @@ class DeviationMeter(View):
         hz = self._read("read_tone", self._channel.frequency_hz, Demodulation(None, 3000))
         return Measurement(hz, "Hz", combined(0.02, 1e-4 * hz), 0.01)
 
-    def hold_peak(self) -> None:
-        self._read("hold_peak", self._channel.frequency_hz, WIDE)
+    @property
+    def held_sides(self) -> tuple[Side, ...]:
+        """The peaks that the meter can hold, one at a time."""
+        if not self.specs.peak_hold:
+            return ()
+        driver = self._bench.layout.roles[self.role].driver
+        return tuple(side for side, method in _HOLDS.items() if hasattr(driver, method))
+
+    def hold_peak(self, side: Side = "peak+") -> None:
+        """Empty the hold, and keep the greatest deviation on this side from now on."""
+        if side != "peak+" and side not in self.held_sides:
+            raise BenchError(f"{self.role}: cannot hold {side!r}. Use one of its `held_sides`.")
+        self._read(_HOLDS[side], self._channel.frequency_hz, WIDE)
 
     def held_peak(self) -> Measurement:
         hz = self._read("read_held_peak") * self._bench.corrections.ratio(self.role)

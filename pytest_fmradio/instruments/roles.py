@@ -34,6 +34,7 @@ KINDS: dict[str, str] = {
 RF_SOURCES = (*GENERATORS, "impulse_generator")
 RF_METERS = ("deviation_meter", "power_meter", "counter", "spectrum_analyzer")
 
+Side = Literal["peak+", "peak-"]
 Detector = Literal["peak+", "peak-", "rms"]
 TraceDetector = Literal["peak", "rms"]
 
@@ -103,9 +104,13 @@ class DeviationMeter(Protocol):
         """The modulating frequency in Hz."""
 
     def hold_peak(self, carrier_hz: float, filters: Demodulation) -> None:
-        """Start holding the greatest deviation. Asked only where `specs.peak_hold` is true."""
+        """Start holding the greatest positive peak. Asked only where `specs.peak_hold` is true.
 
-    def read_held_peak(self) -> float: ...
+        A meter that can hold the other side too has `hold_negative_peak`, with these arguments.
+        """
+
+    def read_held_peak(self) -> float:
+        """Hz, positive for either side."""
 
 
 class PowerMeter(Protocol):

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from pytest_fmradio.errors import NoReadingError
 from pytest_fmradio.instruments.hp_codes import HpCodeDriver
-from pytest_fmradio.instruments.roles import Demodulation, Detector
+from pytest_fmradio.instruments.roles import Demodulation, Detector, Side
 from pytest_fmradio.instruments.specs import Specs
 
 _DETECTORS = {"peak+": "D1", "peak-": "D2", "rms": "D8"}
@@ -53,15 +53,21 @@ class Hp8901b(HpCodeDriver):
         return self.measure(_codes(carrier_hz, filters, "M2S1", "D8"))
 
     def hold_peak(self, carrier_hz: float, filters: Demodulation) -> None:
-        # Coming from another detector is what empties the hold.
-        self.read_deviation(carrier_hz, "peak+", filters)
-        self.measure({"detector": "D3"}, trigger="T0")
+        self._hold(carrier_hz, "peak+", filters)
+
+    def hold_negative_peak(self, carrier_hz: float, filters: Demodulation) -> None:
+        self._hold(carrier_hz, "peak-", filters)
 
     def read_held_peak(self) -> float:
-        return self.measure({}, trigger="T2")
+        return abs(self.measure({}, trigger="T2"))
 
     def read_frequency(self, expected_hz: float) -> float:
         return self.measure({"tuning": _tuning(expected_hz), "measurement": "M5"})
+
+    def _hold(self, carrier_hz: float, side: Side, filters: Demodulation) -> None:
+        # Coming from a peak detector empties the hold, and chooses its side.
+        self.read_deviation(carrier_hz, side, filters)
+        self.measure({"detector": "D3"}, trigger="T0")
 
 
 def _tuning(carrier_hz: float) -> str:

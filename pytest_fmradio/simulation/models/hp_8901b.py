@@ -16,6 +16,7 @@ class _Analyser:
     def __init__(self, panel: Panel, box: Box) -> None:
         self.panel, self.box = panel, box
         self.held_hz = 0.0
+        self.detector: Detector = "peak+"
         self.input_at_hold: tuple[float, float] | None = None
 
     def reading(self) -> str:
@@ -34,9 +35,9 @@ class _Analyser:
             case "S2":
                 value, exponent = box.distortion(carrier_hz, chosen), -2
             case _:
-                value = box.deviation(
-                    carrier_hz, _DETECTORS.get(panel["detector"], "peak+"), chosen
-                )
+                if panel["detector"] != _PEAK_HOLD:
+                    self.detector = _DETECTORS.get(panel["detector"], "peak+")
+                value = box.deviation(carrier_hz, self.detector, chosen)
                 value = None if value is None else self._held(value)
         if value is None:
             return _NO_SIGNAL
@@ -48,7 +49,7 @@ class _Analyser:
             self.held_hz, self.input_at_hold = 0.0, radio.microphone
             return hz
         if radio.microphone != self.input_at_hold:
-            hz *= radio.overshoot(positive=True)
+            hz *= radio.overshoot(positive=self.detector != "peak-")
         self.held_hz = max(self.held_hz, hz)
         return self.held_hz
 
