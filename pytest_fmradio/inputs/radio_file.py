@@ -13,6 +13,8 @@ from pytest_fmradio.inputs.fields import (
     Ohms,
     Percent,
     RfLevel,
+    Seconds,
+    SignedHertz,
     Volts,
     Watts,
 )
@@ -69,7 +71,9 @@ class RadioFile(Table):
     rated_audio_power_w: Watts = Field(alias="rated_audio_power")
     audio_load_ohms: Ohms = Field(alias="audio_load")
     supply_v: Volts = Field(alias="supply")
-    intermediate_frequencies_hz: tuple[Hertz, ...] = Field((), alias="intermediate_frequencies")
+    intermediate_frequencies_hz: tuple[Annotated[SignedHertz, Field(ge=0)], ...] = Field(
+        (), alias="intermediate_frequencies"
+    )
     channels: tuple[Channel, ...] = Field(min_length=1, max_length=MAX_CHANNELS)
 
     injection: tuple[Annotated[Injection, AnyCase], ...] = ()
@@ -86,6 +90,10 @@ class RadioFile(Table):
     receive_current_a: Amps | None = Field(None, alias="receive_current")
     transmit_current_a: Amps | None = Field(None, alias="transmit_current")
     ctcss_opening: RfLevel | None = None
+    time_out_s: Seconds | None = Field(None, alias="time_out", gt=0)
+    key_up_s: Seconds | None = Field(None, alias="key_up_time")
+    opening_s: Seconds | None = Field(None, alias="opening_time")
+    closing_s: Seconds | None = Field(None, alias="closing_time")
 
     @property
     def rated_power_dbm(self) -> float:
@@ -96,6 +104,8 @@ class RadioFile(Table):
         names = [channel.name for channel in self.channels]
         if twice := {name for name in names if names.count(name) > 1}:
             raise ValueError(f"channels: {min(twice)!r} names two channels. Rename one.")
+        if 0 in self.intermediate_frequencies_hz[:-1]:
+            raise ValueError("intermediate_frequencies: 0 Hz can only be the last. Reorder them.")
         if len(self.injection) > len(self.intermediate_frequencies_hz):
             raise ValueError("injection: give one side for each of intermediate_frequencies.")
         return self

@@ -1,4 +1,4 @@
-"""Where a superheterodyne is likely to respond, and the range in which a response counts."""
+"""Where a receiver is likely to respond, and the range in which a response counts."""
 
 from pytest_fmradio.inputs.radio_file import Channel, RadioFile
 
@@ -11,7 +11,8 @@ def search_range_hz(radio: RadioFile, channel: Channel, harmonic: int = 3) -> tu
 
     An IF may lie above the channel, so the range starts no higher than half the channel.
     """
-    lowest_hz = min((*radio.intermediate_frequencies_hz, *radio.crystals_hz), default=_LOWEST_HZ)
+    inside_hz = filter(None, (*radio.intermediate_frequencies_hz, *radio.crystals_hz))
+    lowest_hz = min(inside_hz, default=_LOWEST_HZ)
     return min(lowest_hz, channel.frequency_hz / 2), max(1e9, harmonic * channel.frequency_hz)
 
 
@@ -28,7 +29,10 @@ def counts(frequency_hz: float, channel: Channel) -> bool:
 def predicted_responses(radio: RadioFile, channel: Channel) -> dict[float, str]:
     """Each frequency with its name. A side of injection that is not declared is tried both ways."""
     found: dict[float, str] = {}
-    f0, ifs = channel.frequency_hz, radio.intermediate_frequencies_hz
+    f0, ifs = channel.frequency_hz, list(filter(None, radio.intermediate_frequencies_hz))
+    if radio.intermediate_frequencies_hz == (0.0,):
+        # In direct conversion the oscillator is on the channel, and there is no image.
+        found = {order * f0: f"oscillator harmonic {order}" for order in (2, 3, 5, 7)}
     sides = [[1 if side == "high" else -1] for side in radio.injection] + [[-1, 1]] * len(ifs)
     for first in sides[0] if ifs else ():
         oscillator_hz = abs(f0 + first * ifs[0])

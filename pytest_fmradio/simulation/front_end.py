@@ -6,13 +6,13 @@ from itertools import permutations
 
 from pytest_fmradio.inputs.radio_file import RadioFile
 from pytest_fmradio.instruments.roles import Tone
+from pytest_fmradio.simulation.parts import ReceiverParts
 from pytest_fmradio.simulation.signals import (
     NOISE_OFFSET_HZ,
     THERMAL_MW_PER_HZ,
     Carrier,
     milliwatts,
 )
-from pytest_fmradio.simulation.unit import ReceiverParts
 
 # No modulation that a generator can make reaches the IF from further off.
 _REACH_HZ = 400e3
@@ -63,7 +63,10 @@ def _responses(
     linear = [(tuned_hz, 0.0), *((tuned_hz + spur.offset, spur.down) for spur in parts.spurs)]
     signs = [1 if side == "high" else -1 for side in radio.injection] + [-1, -1]
     ifs = radio.intermediate_frequencies_hz
-    if ifs:
+    if ifs == (0.0,):
+        # A switching mixer also converts at its oscillator's harmonics, the odd ones best.
+        linear += [(order * tuned_hz, parts.harmonic_rejection) for order in (3, 5)]
+    elif ifs:
         oscillator_hz = abs(tuned_hz + signs[0] * ifs[0])
         linear += [(abs(tuned_hz + 2 * signs[0] * ifs[0]), parts.image_rejection)]
         linear += [(ifs[0], parts.if_rejection)]
@@ -78,7 +81,7 @@ def _responses(
             carrier.power_mw**2 / milliwatts(parts.ip2),
             tuple(Tone(hz, 2 * deviation) for hz, deviation in carrier.tones),
         )
-    if len(ifs) > 1:
+    if len(ifs) > 1 and ifs[1]:
         # High-side injection turns the first IF's spectrum over.
         second_image_hz = tuned_hz - 2 * signs[0] * signs[1] * ifs[1]
         linear += [(second_image_hz, parts.second_image_rejection)]

@@ -15,8 +15,9 @@ from pytest_fmradio.dsp import filters, fm
 from pytest_fmradio.dsp.types import Complex, Real
 from pytest_fmradio.instruments.roles import Tone
 from pytest_fmradio.simulation.front_end import AtIf
+from pytest_fmradio.simulation.muting import Muting
+from pytest_fmradio.simulation.parts import ReceiverParts
 from pytest_fmradio.simulation.signals import Impulses, fm_lines, milliwatts
-from pytest_fmradio.simulation.unit import ReceiverParts
 
 IF_RATE_HZ = 48_000
 AUDIO_RATE_HZ = 16_000
@@ -29,6 +30,9 @@ _SQUELCH_RANGE_DB = 25.0
 _SQUELCH_OPEN_DB = -3.0
 _MUTED = 1e-4
 _CTCSS_BANDWIDTH = 0.015
+_LOOK_S = 0.25
+# In a wait, which draws no noise, a detector changes only on a signal this far past its threshold.
+_DECISIVE_DB = 2.0
 
 
 @dataclass
@@ -42,19 +46,103 @@ class SimulatedReceiver:
     def __init__(self, parts: ReceiverParts, load_ohms: float) -> None:
         self.parts, self.controls = parts, Controls()
         self._load_ohms = load_ohms
+        self.muting = Muting(parts)
         self.squelch_open = True
 
     def audio(
         self,
         at_if: AtIf,
         impulses: Impulses | None,
-        seconds: float,
+        span_s: tuple[float, float],
         supply_ratio: float,
         rng: np.random.Generator,
     ) -> Real:
-        """Volts across the loudspeaker, at `AUDIO_RATE_HZ`."""
+        """Volts across the loudspeaker at `AUDIO_RATE_HZ`, from a time on and for a duration."""
+        now_s, seconds = span_s
         parts, plan = self.parts, _plan(self.parts, round(seconds * IF_RATE_HZ))
-        iq = self._if_signal(at_if, plan, rng)
+        spectrum, power_mw = self._detect(at_if, impulses, plan, rng)
+        jitter_db = rng.normal(0, parts.squelch_jitter) if parts.squelch_jitter else 0.0
+        tone_db = self._tone_db(at_if, spectrum, seconds)
+        self._mute(_quieting_db(spectrum, plan) + jitter_db, tone_db, now_s, supply_ratio)
+
+        spectrum += _noise(rng, len(spectrum)) * np.float32(
+            parts.residual_fm / math.sqrt(1500 * seconds)
+        )
+        if parts.detector_noise:
+            # Above threshold a discriminator's noise is f² N0 / C for each hertz.
+            density = (milliwatts(parts.detector_noise) - 1) * at_if.noise_mw_per_hz / power_mw
+            hz = np.arange(len(spectrum)) / seconds
+            spectrum += _noise(rng, len(spectrum)) * hz * math.sqrt(2 * density / seconds)
+        spectrum *= plan.audio_gain
+        if parts.sinad_ceiling is not None:
+            shape = plan.audio_gain / np.linalg.norm(plan.audio_gain)
+            size = np.linalg.norm(spectrum) * 10 ** (-parts.sinad_ceiling / 20)
+            spectrum += _noise(rng, len(spectrum)) * shape * size
+        spectrum[round(_HUM_HZ * seconds)] += parts.hum
+        limiting = power_mw / (power_mw + milliwatts(parts.limiting))
+        count = plan.count * AUDIO_RATE_HZ // IF_RATE_HZ
+        heard = self.muting.over(now_s + np.arange(count) / AUDIO_RATE_HZ)
+        hz = fft.irfft(spectrum, count) * (count / 2 * limiting)
+        return self.amplify(np.where(heard, hz, hz * _MUTED), supply_ratio, rng)
+
+    def amplify(self, deviation_hz: Real, supply_ratio: float, rng: np.random.Generator) -> Real:
+        """The volume control and the audio stage, from audio scaled as deviation at 1 kHz."""
+        parts = self.parts
+        volume = parts.fixed_volume or _stepped(self.controls.volume, parts.volume_steps)
+        clip_v = math.sqrt(2 * parts.clipping_power * self._load_ohms)
+        volts = deviation_hz * (volume**2 * clip_v / parts.volume_sensitivity)
+        if parts.hiss is not None:
+            hiss_v = clip_v / math.sqrt(2) * 10 ** (-parts.hiss / 20)
+            volts = volts + rng.standard_normal(len(volts), np.float32) * hiss_v
+        return np.asarray(np.clip(volts, -clip_v * supply_ratio, clip_v * supply_ratio))
+
+    @property
+    def may_mute(self) -> bool:
+        return self._squelch > 0 or self.controls.ctcss_hz is not None
+
+    def listen(
+        self, at_if: AtIf, impulses: Impulses | None, now_s: float, supply_ratio: float
+    ) -> None:
+        """Let the squelch and the decoder follow a change that nobody is measuring."""
+        if not (at_if.carriers or impulses):
+            self._mute(0.0, -math.inf, now_s, supply_ratio)
+            return
+        plan = _plan(self.parts, round(_LOOK_S * IF_RATE_HZ))
+        spectrum, _ = self._detect(at_if, impulses, plan, np.random.default_rng(0))
+        tone_db = self._tone_db(at_if, spectrum, _LOOK_S)
+        self._mute(_quieting_db(spectrum, plan), tone_db, now_s, supply_ratio, _DECISIVE_DB)
+
+    @property
+    def _squelch(self) -> float:
+        return _stepped(self.controls.squelch, self.parts.squelch_steps)
+
+    def _mute(
+        self,
+        quieting_db: float,
+        tone_db: float,
+        now_s: float,
+        supply_ratio: float,
+        margin_db: float = 0.0,
+    ) -> None:
+        """The noise squelch has hysteresis, and its threshold drifts with the supply."""
+        squelch, decoder = self.muting.squelch, self.muting.decoder
+        threshold_db = _SQUELCH_OPEN_DB + _SQUELCH_RANGE_DB * self._squelch + 2 * (supply_ratio - 1)
+        threshold_db += 0 if squelch.detected else self.parts.squelch_hysteresis
+        asleep_s = self.muting.asleep_s(now_s)
+        for switch, in_use, excess_db in (
+            (squelch, self._squelch > 0, quieting_db - threshold_db),
+            (decoder, self.controls.ctcss_hz is not None, tone_db - self.parts.ctcss_threshold),
+        ):
+            if not in_use:
+                switch.bypass()
+            elif abs(excess_db) >= margin_db:
+                switch.follow(excess_db > 0, now_s, asleep_s)
+
+    def _detect(
+        self, at_if: AtIf, impulses: Impulses | None, plan: "_Plan", rng: np.random.Generator
+    ) -> tuple[Complex, float]:
+        """The discriminator's output as a spectrum in Hz, and the power in the IF."""
+        parts, iq = self.parts, self._if_signal(at_if, plan, rng)
         if impulses is not None:
             iq += self._ringing(impulses, at_if.noise_mw_per_hz, len(iq))
         hz = fm.discriminate(np.concatenate([iq[-1:], iq]), IF_RATE_HZ)
@@ -62,33 +150,8 @@ class SimulatedReceiver:
         if parts.am_conversion:
             envelope = np.abs(iq)
             hz += envelope * (parts.am_conversion / envelope.mean())
-        spectrum = fft.rfft(hz)[: len(plan.audio_gain)] * (2 / len(hz))
-
-        self.listen(_quieting_db(spectrum, plan), supply_ratio)
-        heard = self.squelch_open and self._tone_is_heard(at_if, spectrum, seconds)
-
-        spectrum += _noise(rng, len(spectrum)) * np.float32(
-            parts.residual_fm / math.sqrt(1500 * seconds)
-        )
-        spectrum *= plan.audio_gain
-        spectrum[round(_HUM_HZ * seconds)] += parts.hum
         power_mw = float(np.vdot(iq, iq).real) / len(iq) * at_if.noise_mw_per_hz
-        limiting = power_mw / (power_mw + milliwatts(parts.limiting))
-        clip_v = math.sqrt(2 * parts.clipping_power * self._load_ohms)
-        gain = limiting * self.controls.volume**2 * clip_v / parts.volume_sensitivity
-        count = len(hz) * AUDIO_RATE_HZ // IF_RATE_HZ
-        volts = fft.irfft(spectrum, count) * (count / 2 * gain * (1 if heard else _MUTED))
-        return np.asarray(np.clip(volts, -clip_v * supply_ratio, clip_v * supply_ratio))
-
-    def listen(self, quieting_db: float, supply_ratio: float) -> None:
-        """The noise squelch, with hysteresis. Its threshold drifts with the supply."""
-        closes_db = _SQUELCH_OPEN_DB + _SQUELCH_RANGE_DB * self.controls.squelch
-        closes_db += 2 * (supply_ratio - 1)
-        opens_db = closes_db + self.parts.squelch_hysteresis
-        forced_open = self.controls.squelch == 0
-        self.squelch_open = forced_open or quieting_db > (
-            closes_db if self.squelch_open else opens_db
-        )
+        return fft.rfft(hz)[: len(plan.audio_gain)] * (2 / len(hz)), power_mw
 
     def _if_signal(self, at_if: AtIf, plan: "_Plan", rng: np.random.Generator) -> Complex:
         """Scaled so that the noise before the filter is 1 for each hertz."""
@@ -115,18 +178,20 @@ class SimulatedReceiver:
         since_s = np.arange(count) / IF_RATE_HZ % (1 / impulses.rate_hz)
         return np.asarray(peak * np.exp(-since_s / self.parts.if_ringing), np.complex64)
 
-    def _tone_is_heard(self, at_if: AtIf, spectrum: Complex, seconds: float) -> bool:
+    def _tone_db(self, at_if: AtIf, spectrum: Complex, seconds: float) -> float:
+        """The decoder weighs its tone against the noise in a bandwidth of 10 Hz."""
         wanted_hz = self.controls.ctcss_hz
-        if wanted_hz is None:
-            return True
         tones = (tone.frequency_hz for carrier in at_if.carriers for tone in carrier.tones)
-        if not any(abs(hz / wanted_hz - 1) < _CTCSS_BANDWIDTH for hz in tones):
-            return False
+        if wanted_hz is None or not any(abs(hz / wanted_hz - 1) < _CTCSS_BANDWIDTH for hz in tones):
+            return -math.inf
         power = np.abs(spectrum[1 : round(900 * seconds)]) ** 2
         tone = float(power[round(wanted_hz * seconds) - 1])
-        # The decoder weighs its tone against the noise in a bandwidth of 10 Hz.
-        noise = (float(power.sum()) - tone) / len(power) * 10 * seconds
-        return tone > noise * milliwatts(self.parts.ctcss_threshold)
+        noise = (float(power.sum(dtype=np.float64)) - tone) / len(power) * 10 * seconds
+        return 10 * math.log10(max(tone, 1e-30) / max(noise, 1e-30))
+
+
+def _stepped(setting: float, steps: int | None) -> float:
+    return round(setting * steps) / steps if steps else setting
 
 
 def if_gain(parts: ReceiverParts, offset_hz: Real) -> Real:

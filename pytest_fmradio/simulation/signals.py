@@ -36,6 +36,12 @@ class Impulses:
 
 
 @dataclass(frozen=True)
+class AtAntenna:
+    carriers: tuple[Carrier, ...] = ()
+    impulses: Impulses | None = None
+
+
+@dataclass(frozen=True)
 class Emission:
     """A carrier as a meter receives it. Deviations are complex peak amplitudes in Hz."""
 

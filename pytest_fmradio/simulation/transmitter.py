@@ -7,8 +7,8 @@ import numpy as np
 from pytest_fmradio.dsp import filters
 from pytest_fmradio.dsp.types import Complex
 from pytest_fmradio.instruments.roles import Tone
+from pytest_fmradio.simulation.parts import TransmitterParts
 from pytest_fmradio.simulation.signals import Emission, milliwatts
-from pytest_fmradio.simulation.unit import TransmitterParts
 
 _SAMPLES = 1024
 _HIGHEST_HZ = 60e3
@@ -18,14 +18,14 @@ _HUM_HZ = 120.0
 def emit(
     parts: TransmitterParts,
     carrier_hz: float,
-    microphone: tuple[float, float] | None,
+    microphone: tuple[float, float],
     ctcss_hz: float | None,
     supply_ratio: float,
     heating_c: float,
 ) -> Emission:
     """`microphone` is a tone's frequency and RMS voltage."""
     power_mw = 1e3 * parts.power * supply_ratio**2 * milliwatts(-parts.power_sag * heating_c)
-    tone_hz, volts = microphone or (1000.0, 0.0)
+    tone_hz, volts = microphone
     low_tones = [Tone(_HUM_HZ, parts.hum)]
     if ctcss_hz:
         low_tones.append(Tone(ctcss_hz * (1 + parts.ctcss_error / 100), parts.ctcss_deviation))
@@ -58,4 +58,8 @@ def modulation(parts: TransmitterParts, tone_hz: float, volts: float) -> Complex
     wave = drive_hz * (np.cos(phase) + second * np.sin(2 * phase))
     harmonics = np.fft.rfft(np.clip(wave, -parts.limiter, parts.limiter))[1 : len(hz) + 1]
     splatter = filters.low_pass(hz, parts.splatter_filter, parts.splatter_order)
+    if peak := parts.resonance:
+        splatter = splatter * 10 ** (
+            peak.gain / 20 * np.exp2(-((2 * (hz - peak.frequency) / peak.width) ** 2))
+        )
     return np.asarray(harmonics * 2 / _SAMPLES * splatter)

@@ -1,4 +1,4 @@
-"""A simulated unit: physical parameters, never a test's answer. The defaults are a good radio."""
+"""A simulated unit's file: physical parameters, never a test's answer."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,97 +7,11 @@ from typing import Any
 from pydantic import Field
 
 from pytest_fmradio.errors import InputError, suggest
-from pytest_fmradio.inputs.fields import (
-    Amps,
-    Celsius,
-    Db,
-    DbcPerHz,
-    Dbm,
-    Hertz,
-    Percent,
-    PositiveDb,
-    Ppm,
-    Seconds,
-    SignedHertz,
-    Volts,
-    Watts,
-)
 from pytest_fmradio.inputs.radio_file import RadioFile, load_radio
 from pytest_fmradio.inputs.tables import Table, beside, merge, read_lineage, validate
 from pytest_fmradio.inputs.text import Source
 from pytest_fmradio.simulation.configs import config_file, config_names
-
-
-class Spur(Table):
-    """A response or an emission, `down` from the wanted one, `offset` from the channel."""
-
-    offset: SignedHertz
-    down: PositiveDb
-
-
-class ReceiverParts(Table):
-    noise_figure: PositiveDb = 7.0
-    compression: Dbm = -12.0
-    ip3: Dbm = 0.0
-    ip2: Dbm = 75.0
-    oscillator_noise: DbcPerHz = -129.0
-    oscillator_floor: DbcPerHz = -152.0
-    image_rejection: PositiveDb = 92.0
-    second_image_rejection: PositiveDb = 95.0
-    if_rejection: PositiveDb = 102.0
-    harmonic_rejection: PositiveDb = 100.0
-    spurs: tuple[Spur, ...] = ()
-    if_bandwidth: Hertz = 15e3
-    if_shape: float = Field(1.6, gt=1.05, description="The 60 dB width over the 6 dB width")
-    if_ultimate: PositiveDb = 105.0
-    if_offset: SignedHertz = 0.0
-    if_ringing: Seconds = Field(40e-6, gt=0)
-    limiting: Dbm = -145.0
-    am_conversion: SignedHertz = Field(0.0, description="Output for 100 % AM; a limiter gives none")
-    discriminator_curvature: Percent = 1.0
-    squelch_hysteresis: PositiveDb = 2.0
-    ctcss_threshold: Db = 12.0
-    deemphasis: Seconds = 750e-6
-    audio_high_pass: Hertz = 240.0
-    audio_low_pass: Hertz = 3400.0
-    audio_order: int = Field(4, ge=1, le=100)
-    residual_fm: Hertz = 3.0
-    hum: Hertz = 3.0
-    volume_sensitivity: Hertz = Field(1000.0, description="Deviation that clips at full volume")
-    clipping_power: Watts = 0.6
-
-
-class TransmitterParts(Table):
-    power: Watts = 5.3
-    heating: Celsius = Field(30.0, description="The rise when keyed for good")
-    power_sag: Db = Field(0.004, description="For each degree of heating")
-    microphone_sensitivity: Volts = Field(3e-3, description="For 1 kHz of deviation at 1 kHz")
-    microphone_distortion: Percent = 1.0
-    microphone_high_pass: Hertz = 260.0
-    preemphasis: Seconds = 750e-6
-    limiter: Hertz = Field(3650.0, description="Where it clips, before the splatter filter")
-    limiter_overshoot: Percent = 0.0
-    splatter_filter: Hertz = 3080.0
-    splatter_order: int = Field(6, ge=0, le=20)
-    residual_fm: Hertz = Field(0.4, description="RMS in 3 kHz")
-    hum: Hertz = 1.5
-    harmonics: tuple[PositiveDb, ...] = (78.0, 76.0, 88.0, 90.0)
-    spurs: tuple[Spur, ...] = ()
-    ctcss_deviation: Hertz = 700.0
-    ctcss_headroom: bool = Field(True, description="The limiter makes room for the tone")
-    ctcss_error: Percent = 0.02
-
-
-class Crystal(Table):
-    offset: Ppm = 0.15
-    per_degree: Ppm = 0.008
-    per_supply: Ppm = Field(0.5, description="For a change of 100 %")
-
-
-class Currents(Table):
-    standby: Amps = 0.06
-    audio_efficiency: Percent = Field(45.0, gt=0)
-    transmit_efficiency: Percent = Field(48.0, gt=0)
+from pytest_fmradio.simulation.parts import Crystal, Currents, ReceiverParts, TransmitterParts
 
 
 class UnitFile(Table):

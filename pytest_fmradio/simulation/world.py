@@ -1,5 +1,6 @@
 """Everything on a simulated bench that is not an instrument's front panel. It is also the clock."""
 
+import math
 import zlib
 from dataclasses import dataclass, replace
 from itertools import permutations
@@ -12,7 +13,7 @@ from pytest_fmradio.dsp.types import Real
 from pytest_fmradio.simulation.flaws import Flaws, SimulationTable
 from pytest_fmradio.simulation.front_end import third_order
 from pytest_fmradio.simulation.radio import SimulatedRadio
-from pytest_fmradio.simulation.signals import Carrier, Emission, Impulses, milliwatts
+from pytest_fmradio.simulation.signals import AtAntenna, Carrier, Emission, Impulses, milliwatts
 from pytest_fmradio.simulation.unit import Unit
 
 Route = Literal["all", "receive", "transmit", "calibrate"]
@@ -46,6 +47,7 @@ class World:
         self.extra_loss_db = dict(table.extra_loss)
         self._paths, self._seed = paths, seed
         self._streams: dict[str, np.random.Generator] = {}
+        self._stream = ""
         self.start_afresh("")
 
     def start_afresh(self, stream: str) -> None:
@@ -57,18 +59,21 @@ class World:
         self.rng = self._streams.setdefault(stream, np.random.default_rng(entropy))
         self.air_c = self.radio.case_c = self.set_point_c
         self.radio.heating_c = 0.0
+        if stream != self._stream:
+            self._stream = stream
+            self.radio.start_afresh()
 
     def now(self) -> float:
         return self.time_s
 
     def sleep(self, seconds: float) -> None:
-        self.time_s += max(seconds, 0)
-        if not self.outputs and self.impulses is None:
-            self.radio.receiver.listen(0.0, self.radio.supply_ratio)
+        seconds = max(seconds, 0)
+        self.radio.advance(seconds, lambda: self._at_antenna(math.inf))
+        self.time_s += seconds
         if seconds >= _THERMAL_S:
             reach_c = _CHAMBER_C_PER_S * seconds
             self.air_c += min(max(self.set_point_c - self.air_c, -reach_c), reach_c)
-            self.radio.elapse(seconds, self.air_c)
+            self.radio.warm(seconds, self.air_c)
 
     def loss_db(self, role: str, frequency_hz: float) -> float:
         low, high = self._paths.range_hz(role)
@@ -76,13 +81,7 @@ class World:
         return declared + self.extra_loss_db.get(role, 0.0) + self.pad_db
 
     def loudspeaker(self, seconds: float) -> Real:
-        connected = self.route in ("all", "receive")
-        impulses = self.impulses if connected else None
-        if impulses is not None:
-            loss_db = self.loss_db("impulse_generator", self.radio.channel_hz)
-            impulses = replace(impulses, dbuv_per_mhz=impulses.dbuv_per_mhz - loss_db)
-        carriers = self._at_antenna() if connected else []
-        return self.radio.audio(carriers, impulses, seconds, self.rng)
+        return self.radio.audio(self._at_antenna(self.time_s), seconds, self.rng)
 
     def arriving(self, role: str) -> Emission | None:
         """What reaches a meter: the radio, or a generator in the calibration set-up."""
@@ -101,13 +100,17 @@ class World:
             spurs=tuple((hz, less_loss(hz, mw)) for hz, mw in emission.spurs),
         )
 
-    def _at_antenna(self) -> list[Carrier]:
-        carriers = []
+    def _at_antenna(self, time_s: float) -> AtAntenna:
+        """With the generators as settled as they are at that time."""
+        if self.route not in ("all", "receive"):
+            return AtAntenna()
+        impulses, carriers = self.impulses, []
+        if impulses is not None:
+            loss_db = self.loss_db("impulse_generator", self.radio.channel_hz)
+            impulses = replace(impulses, dbuv_per_mhz=impulses.dbuv_per_mhz - loss_db)
         for role, output in self.outputs.items():
             carrier, flaws = output.carrier, output.flaws
-            unsettled_db = (
-                _UNSETTLED_DB * max(0, 1 - (self.time_s - output.since_s) / _SETTLING_S) ** 2
-            )
+            unsettled_db = _UNSETTLED_DB * max(0, 1 - (time_s - output.since_s) / _SETTLING_S) ** 2
             gain = milliwatts(unsettled_db - self.loss_db(role, carrier.frequency_hz))
             leak_mw = milliwatts(flaws.leakage) + carrier.power_mw * milliwatts(-flaws.shielding)
             carriers.append(replace(carrier, power_mw=carrier.power_mw * gain + leak_mw))
@@ -117,7 +120,7 @@ class World:
             gain = milliwatts(-self.loss_db(role, near.carrier.frequency_hz))
             if product.power_mw * gain > milliwatts(-150):
                 carriers.append(replace(product, power_mw=product.power_mw * gain))
-        return carriers
+        return AtAntenna(tuple(carriers), impulses)
 
 
 def _as_emission(carrier: Carrier) -> Emission:

@@ -71,7 +71,15 @@ DEFECTS = {
 
 def test_every_quantity_and_every_defective_unit_is_in_the_table():
     assert {name for must, _ in DEFECTS.values() for name in must.split()} == set(QUANTITIES)
-    tested_below = {"good", "narrowband", "hidden-spur", "cheap-handheld"}
+    tested_below = {
+        "good",
+        "narrowband",
+        "hidden-spur",
+        "cheap-handheld",
+        "handheld",
+        "peaky-limiter",
+        "dead-decoder",
+    }
     assert set(config_names("units")) == set(DEFECTS) | tested_below
 
 
