@@ -9,6 +9,7 @@ from pytest_fmradio.results.compare import compare, parse_tolerances
 from pytest_fmradio.results.store import load_record
 from pytest_fmradio.results.verdict import decide
 from pytest_fmradio.results.views.comparison import as_markdown, as_text
+from pytest_fmradio.results.wording import partial_passes
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -50,5 +51,7 @@ def run(arguments: Namespace) -> int:
         )
     else:
         conclusion, code = f"No regression in {comparison.compared} measurements.", 0
+    if partial := partial_passes(new.measurements):
+        conclusion += f" {partial}."
     print((as_markdown if arguments.markdown else as_text)(comparison, old, new, conclusion))
     return code

@@ -158,7 +158,8 @@ class _Station:
         number = self._attempts[serial]
         unit = serial + f" (attempt {number})" * (number > 1)
         if found.verdict == "pass":
-            self._screen.show("PASS", f"PASS: {unit}", found.reasons)
+            qualifier = f" ({found.qualifier})" * bool(found.qualifier)
+            self._screen.show("PASS", f"PASS: {unit}{qualifier}", found.reasons)
         elif found.verdict == "fail":
             self._screen.show("FAIL", f"FAIL: {unit}", found.reasons)
         else:

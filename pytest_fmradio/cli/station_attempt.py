@@ -13,6 +13,7 @@ from pytest_fmradio.results.record import Record, Verdict
 from pytest_fmradio.results.store import load_record, save_record, write_atomically
 from pytest_fmradio.results.verdict import decide
 from pytest_fmradio.results.views.certificate import certificate
+from pytest_fmradio.standards.quantities import title_of
 
 _NOT_SIMULATED = "The bench is real, and --simulated is for rehearsals only. Drop the flag."
 
@@ -24,6 +25,8 @@ class Conclusion:
     page: Path | None = None
     fatal: str | None = None
     """Why the station cannot go on."""
+    qualifier: str = ""
+    """What stands beside a pass on the sign."""
 
 
 def conclude(ended: Ended, serial: str, simulated: bool, golden: Golden | None) -> Conclusion:
@@ -57,7 +60,9 @@ def conclude(ended: Ended, serial: str, simulated: bool, golden: Golden | None) 
         except OSError:
             problem += f" {path.name} does not show this."
         return Conclusion("error", [problem], fatal=fatal)
-    return Conclusion(record.verdict, _reasons(record), page, fatal)
+    return Conclusion(
+        record.verdict, _reasons(record), page, fatal, wording.partial_passes(record.measurements)
+    )
 
 
 def _objections(record: Record, ended: Ended, serial: str, golden: Golden | None) -> list[str]:
@@ -77,7 +82,11 @@ def _overrule(record: Record, path: Path, problems: list[str]) -> None:
 def _reasons(record: Record) -> list[str]:
     if record.verdict == "pass":
         marginal = (result for result in record.measurements if result.marginal)
-        return [f"Marginal: {wording.describe(r).splitlines()[0]}" for r in marginal]
+        partial = filter(wording.is_partial_pass, record.measurements)
+        return [
+            *(f"Partial: {title_of(r.quantity)} on {r.channel}: {r.partial}." for r in partial),
+            *(f"Marginal: {wording.describe(r).splitlines()[0]}" for r in marginal),
+        ]
     if record.verdict == "fail":
         failed = [result for result in record.measurements if result.outcome == "fail"]
         reasons = [wording.describe(r).splitlines()[0] for r in failed] + record.regressions

@@ -7,7 +7,7 @@ from pytest_fmradio.errors import InconclusiveError, InputError, LimitError
 from pytest_fmradio.inputs.figures import ANY_UNIT, EMF, Figure, parse
 from pytest_fmradio.plugin.cases import Case
 from pytest_fmradio.plugin.run import Run
-from pytest_fmradio.results.judge import judge
+from pytest_fmradio.results.judge import judge, require_complete
 from pytest_fmradio.results.measurement import Measurement
 from pytest_fmradio.results.record import Result
 from pytest_fmradio.results.wording import describe
@@ -42,6 +42,8 @@ class LimitCheck:
         if run.bench.key:
             run.bench.key.check()
         result = judge(measurement, case.limit, case.standard.id, run.options.decision)
+        if run.options.require_complete:
+            require_complete(result)
 
         attempt, now_s, readings = run.attempt, run.bench.clock.now(), run.bench.journal.readings
         result.test = attempt.id

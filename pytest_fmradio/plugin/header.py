@@ -63,6 +63,7 @@ def describe_run(
         plan=options.plan,
         decision_rule=options.decision,
         go_no_go=options.go_no_go,
+        require_complete=options.require_complete,
         seed=options.seed if bench.simulation else None,
         standards=[standard.id for standard in standards],
         channels=[channel.name for channel in channels],

@@ -27,6 +27,7 @@ _OPTIONS: dict[str, tuple[_Kind, str, str]] = {
     "operator": ("one", "TEXT", "the operator, for the record"),
     "golden": ("flag", "", "the unit is a known one that checks the bench, and is not production"),
     "decision": ("one", "simple|guard-band", "guard-band passes only beyond the uncertainty"),
+    "require-complete": ("flag", "", "a partial pass, short of its clause, is inconclusive"),
     "go-no-go": ("flag", "", "decide searches at the limit, and record a bound"),
     "full-sweep": ("flag", "", "sweep for spurious responses, not only the predicted ones"),
     "skip-unequipped": ("flag", "", "leave out the tests for which the bench lacks an instrument"),
@@ -71,6 +72,7 @@ class Options:
     operator: str | None
     golden: bool
     decision: Literal["simple", "guard-band"]
+    require_complete: bool
     go_no_go: bool
     full_sweep: bool
     skip_unequipped: bool
@@ -103,6 +105,7 @@ def read_options(config: pytest.Config) -> Options:
         operator=_text("operator", _get(config, "operator")),
         golden=_get(config, "golden"),
         decision=_choice(config, "decision"),
+        require_complete=_get(config, "require-complete"),
         go_no_go=_get(config, "go-no-go"),
         full_sweep=_get(config, "full-sweep"),
         skip_unequipped=_get(config, "skip-unequipped"),

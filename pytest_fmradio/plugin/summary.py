@@ -8,7 +8,12 @@ from pytest_fmradio.results.record import Record
 from pytest_fmradio.results.views import terminal
 from pytest_fmradio.results.wording import SIMULATED
 
-_COLOURS = {"pass": "green", "marginal": "yellow", "inconclusive": "yellow", "incomplete": "yellow"}
+_COLOURS = {
+    "pass": "green",
+    "qualified": "yellow",
+    "inconclusive": "yellow",
+    "incomplete": "yellow",
+}
 
 
 def write_summary(reporter: pytest.TerminalReporter, record: Record, path: Path) -> None:

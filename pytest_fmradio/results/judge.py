@@ -74,7 +74,15 @@ def judge(
         confidence=limit.confidence,
         notes=list(m.notes),
         plot=_plot(m, judged),
+        partial=m.partial or None,
     )
+
+
+def require_complete(result: Result) -> None:
+    """Make a partial pass inconclusive. A failure stands, however little was covered."""
+    if result.outcome == "pass" and result.partial:
+        result.outcome, result.marginal = "inconclusive", False
+        result.reason = "inside the limit, but --fm-require-complete accepts no partial measurement"
 
 
 def _judge_point(point: Point, m: Measurement, limit: Limit, rule: DecisionRule) -> _Judged:

@@ -72,6 +72,7 @@ class Result(Part):
     conditions: dict[str, str] = {}
     notes: list[str] = []
     plot: Plot | None = None
+    partial: str | None = Field(None, description="What the clause asks that was not covered")
 
 
 class CaseEntry(Part):
@@ -127,6 +128,7 @@ class Record(Part):
     plan: Literal["full", "quick"] = "full"
     decision_rule: DecisionRule = "simple"
     go_no_go: bool = False
+    require_complete: bool = Field(False, description="A partial pass counted as inconclusive")
     seed: int | None = None
     standards: list[str] = []
     channels: list[str] = []

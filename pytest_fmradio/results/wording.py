@@ -1,6 +1,7 @@
 """A result in words, the same in every view."""
 
 import math
+from collections.abc import Iterable
 
 from pytest_fmradio.results.record import Result
 from pytest_fmradio.standards.quantities import title_of
@@ -60,12 +61,27 @@ def clause_text(result: Result) -> str:
     return f"{result.clause}{label}"
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}" + "s" * (number != 1)
+
+
+def is_partial_pass(result: Result) -> bool:
+    return result.outcome == "pass" and bool(result.partial)
+
+
+def partial_passes(results: Iterable[Result]) -> str:
+    """How many there are, to stand beside a verdict. Empty where there is none."""
+    number = sum(map(is_partial_pass, results))
+    return f"{number} {'pass is' if number == 1 else 'passes are'} partial" if number else ""
+
+
 def flags(result: Result) -> list[str]:
     """What a reader must know beside the outcome."""
     marks = {
         "marginal": result.marginal,
         "limited by the bench": result.limited_by,
         f"{result.confidence} limit": result.confidence != "confirmed",
+        f"partial: {result.partial}": result.partial,
     }
     return [mark for mark, shown in marks.items() if shown]
 
@@ -88,4 +104,6 @@ def describe(result: Result) -> str:
         lines.append(f"{result.outcome.capitalize()}: {result.reason}.")
     elif result.limited_by:
         lines.append(f"Limited by the bench: {result.limited_by}.")
+    if result.partial:
+        lines.append(f"Partial: {result.partial}.")
     return "\n".join([*lines, *result.notes])

@@ -81,6 +81,10 @@ def dress(test: Any, page: Page, folder: Path) -> None:
     for result in page.results[:1]:
         # Excluded, or a new reading would make it a new test with no history.
         test.parameters += [Parameter("value", wording.value_text(result), excluded=True)]
+    if partial := [r.partial for r in page.results if wording.is_partial_pass(r)]:
+        test.name += " (partial)"
+        test.labels.append(Label("tag", "partial"))
+        test.parameters.append(Parameter("partial", partial[0], excluded=True))
     test.description = None
     test.descriptionHtml = _description(page)
     test.steps = [*(_step(step, test.start) for step in page.steps), *test.steps]
@@ -108,6 +112,8 @@ def write_run(record: Record, folder: Path, one_of_several: bool) -> None:
     test = _new_test(
         f"Verdict on {terminal.heading(record)}", ["Verdict"], "verdict", record, one_of_several
     )
+    if partial := wording.partial_passes(record.measurements):
+        test.name += f": {partial}"
     _set_status(test, record.verdict, record.reason)
     lines = [terminal.verdict_line(record), *terminal.remarks(record)]
     test.descriptionHtml = "".join(f"<p>{escape(line)}</p>" for line in lines)

@@ -6,6 +6,7 @@ from pytest_fmradio.results.record import Record, Result, Verdict
 from pytest_fmradio.results.verdict import decide
 from pytest_fmradio.results.views.pages import template
 from pytest_fmradio.results.views.plots import plot_result
+from pytest_fmradio.results.wording import is_partial_pass
 
 _MEANINGS: dict[Verdict, str] = {
     "pass": "The unit met every limit listed below.",
@@ -56,6 +57,9 @@ def _cautions(record: Record) -> list[str]:
     """What qualifies the verdict, to stand right under it."""
     results = record.measurements
     counts = {
+        "Partial passes, which cover less than their clause asks": sum(
+            map(is_partial_pass, results)
+        ),
         "Marginal results, inside the limit by less than their uncertainty": sum(
             r.marginal for r in results
         ),
@@ -84,6 +88,7 @@ def _footnote(result: Result) -> str:
 
 def _remarks(result: Result) -> list[str]:
     remarks = [
+        result.partial and f"Partial: {result.partial}.",
         result.where and f"Worst at {result.where}.",
         result.reason and f"{result.outcome.capitalize()}: {result.reason}.",
         result.limited_by and not result.reason and f"Limited by the bench: {result.limited_by}.",

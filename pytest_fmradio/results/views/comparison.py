@@ -24,9 +24,9 @@ def as_markdown(comparison: Comparison, old: Record, new: Record, conclusion: st
         ]
         return [rows[0], "|---|--:|--:|--:|--:|---|", *rows[1:], ""] if changes else []
 
-    unchanged = comparison.in_state("unchanged")
+    unchanged = [change for change in comparison.in_state("unchanged") if not change.new.partial]
     lines = [f"### {_escaped(conclusion)}", "", _escaped(_title(old, new)), ""]
-    lines += table([change for change in _ordered(comparison) if change.state != "unchanged"])
+    lines += table([change for change in _ordered(comparison) if change not in unchanged])
     lines += [f"- {_escaped(remark)}" for remark in _remarks(comparison)]
     if unchanged:
         lines += ["", f"<details><summary>{len(unchanged)} unchanged</summary>", ""]
@@ -54,14 +54,20 @@ def _row(change: Change) -> tuple[str, ...]:
         wording.value_text(change.new, emf=False),
         "" if change.worse_by is None else wording.show(change.worse_by, unit, sign=True),
         "" if change.allowed is None else wording.show(change.allowed, unit),
-        "WORSE" if change.state == "worse" else change.state,
+        ("WORSE" if change.state == "worse" else change.state)
+        + f" (partial: {change.new.partial})" * bool(change.new.partial)
+        + f" (baseline partial: {change.old.partial})"
+        * (change.old.partial not in (None, change.new.partial)),
     )
 
 
 def _remarks(comparison: Comparison) -> list[str]:
     return [
         *(f"Missing now: {name_of(result)}" for result in comparison.missing),
-        *(f"New: {name_of(result)}" for result in comparison.added),
+        *(
+            f"New: {name_of(r)}" + f" (partial: {r.partial})" * bool(r.partial)
+            for r in comparison.added
+        ),
         *comparison.warnings,
     ]
 

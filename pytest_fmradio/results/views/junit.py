@@ -6,7 +6,7 @@ from pytest_fmradio.results.record import Record, Result
 
 _FIELDS = (
     "quantity", "channel", "standard", "value", "bound", "unit", "lower", "upper", "margin",
-    "uncertainty", "outcome", "clause", "confidence",
+    "uncertainty", "outcome", "clause", "confidence", "partial",
 )  # fmt: skip
 
 

@@ -35,6 +35,7 @@ def to_openhtf(record: Record) -> dict[str, Any]:
     notes = [wording.SIMULATED] * record.simulated + record.notes
     details = [record.reason or record.verdict] * (record.verdict != "pass")
     details += [*record.errors, *record.regressions]
+    details += filter(None, [wording.partial_passes(record.measurements)])
     name = f"{record.model} radio test".strip()
     name += " (golden unit)" * record.golden + " (SIMULATED)" * record.simulated
     return {

@@ -19,7 +19,8 @@ _OF_THE_RESULT = (
     "margin", "uncertainty", "outcome", "marginal", "where", "clause", "confidence", "test",
     "reason",
 )  # fmt: skip
-COLUMNS = (*_OF_THE_RUN, "started_utc", *_OF_THE_RESULT, "verdict_reason", "record")
+# New columns go last, for readers that count them.
+COLUMNS = (*_OF_THE_RUN, "started_utc", *_OF_THE_RESULT, "verdict_reason", "record", "partial")
 
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
 # Text that Excel turns into another value: 0012, 1E5, 1.10, 3-4, or more digits than it shows.
@@ -50,7 +51,7 @@ def write_csv(
 
 def _rows(record: Record) -> Iterator[dict[str, object]]:
     for result in record.measurements:
-        yield {name: getattr(result, name) for name in _OF_THE_RESULT}
+        yield {name: getattr(result, name) for name in (*_OF_THE_RESULT, "partial")}
     for test in unexplained(record):
         yield {"test": test.id, "outcome": test.status, "reason": test.message}
 

@@ -44,7 +44,10 @@ def table(record: Record) -> list[tuple[str, str]]:
                 result.outcome.upper() + f" ({', '.join(flags)})" * bool(flags),
             )
         )
-    outcomes = ["marginal" if r.marginal else r.outcome for r in record.measurements]
+    outcomes = [
+        "qualified" if r.marginal or wording.is_partial_pass(r) else r.outcome
+        for r in record.measurements
+    ]
     return list(zip(aligned(rows, right=(3, 4, 5)), ["", *outcomes], strict=True))
 
 
@@ -60,5 +63,6 @@ def remarks(record: Record) -> list[str]:
 
 
 def verdict_line(record: Record) -> str:
-    reason = f": {record.reason}" * bool(record.reason)
+    said = "; ".join(filter(None, (record.reason, wording.partial_passes(record.measurements))))
+    reason = f": {said}" * bool(said)
     return f"Verdict: {record.verdict.upper()}{' (SIMULATED)' * record.simulated}{reason}"
