@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from pytest_fmradio.bench.file import BenchTables, InstrumentTable, SetupName
+from pytest_fmradio.bench.loss import LOSS_SUFFIXES
 from pytest_fmradio.errors import InputError, suggest
 from pytest_fmradio.inputs.tables import Table, beside, merge, read_lineage, validate
 from pytest_fmradio.inputs.text import Source
@@ -104,7 +105,7 @@ def _anchored(layer: dict[str, Any], file: Path) -> dict[str, Any]:
         if isinstance(value, dict)
         else value
         if key in ("name", "prompt", "command")
-        else anchor(value, (".toml", ".yaml", ".json", ".csv", ".tsv", ".txt", ".s2p", ".py"))
+        else anchor(value, (".toml", ".yaml", ".json", ".py", *LOSS_SUFFIXES))
         for key, value in layer.items()
     }
 

@@ -1,5 +1,6 @@
 """The loss of one path: a figure, or a table against frequency."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,28 +9,36 @@ import numpy as np
 from pytest_fmradio.errors import BenchError, InputError
 from pytest_fmradio.inputs.figures import parse, show_hz
 from pytest_fmradio.inputs.loss_csv import read_loss_csv
+from pytest_fmradio.inputs.loss_table import Array
 from pytest_fmradio.inputs.tables import beside
 from pytest_fmradio.inputs.text import Source
 from pytest_fmradio.inputs.touchstone import read_touchstone
 
-# A network analyser reads a short cable as a few hundredths of a dB either side of zero.
-_NOISE_DB = 0.1
+_READERS = {
+    ".csv": read_loss_csv,
+    ".tsv": read_loss_csv,
+    ".txt": read_loss_csv,
+    ".s2p": read_touchstone,
+    ".ts": read_touchstone,
+}
+LOSS_SUFFIXES = tuple(_READERS)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Loss:
-    loss_db: tuple[float, ...]
-    frequency_hz: tuple[float, ...] = ()
+    loss_db: Array | tuple[float]
+    frequency_hz: Array | tuple[float] = (0.0,)
     source: Source | None = None
+    cautions: tuple[str, ...] = ()
 
     @property
     def range_hz(self) -> tuple[float, float]:
-        return (self.frequency_hz[0], self.frequency_hz[-1]) if self.source else (0.0, np.inf)
+        return float(self.frequency_hz[0]), float(self.frequency_hz[-1]) if self.source else np.inf
 
     def at(self, frequency_hz: float) -> float:
         """Interpolated in dB, and never extrapolated."""
         if self.source is None:
-            return self.loss_db[0]
+            return float(self.loss_db[0])
         low, high = self.range_hz
         if not low <= frequency_hz <= high:
             raise BenchError(
@@ -42,22 +51,12 @@ class Loss:
 def read_loss(written: object, named_in: Path) -> Loss:
     """A path's entry in a bench file. Paths are passive, so either sign means loss."""
     suffix = Path(written).suffix.lower() if isinstance(written, str) else ""
-    if suffix not in (".csv", ".tsv", ".txt", ".s2p"):
+    if suffix not in _READERS:
+        if re.fullmatch(r"\.s\d+p", suffix):
+            raise InputError(f"{written!r} is not a two-port file. Save the path as a .s2p file.")
         if suffix[1:2].isalpha():
-            raise InputError(f"{written!r} is no kind of loss file. Use a .csv or .s2p file.")
-        return Loss((abs(parse(written).to("dB")),))
-    path = beside(named_in, str(written))
-    rows, source = read_touchstone(path) if suffix == ".s2p" else read_loss_csv(path)
-    table: dict[float, float] = {}
-    for hz, db in sorted(rows):
-        if abs(table.setdefault(hz, db) - db) > _NOISE_DB:
-            raise InputError(f"{path}: gives two losses at {show_hz(hz)}. Remove one.")
-    if len(table) < 2:
-        raise InputError(f"{path}: needs two frequencies or more. For one, write a plain figure.")
-    least, most = min(table.values()), max(table.values())
-    if suffix == ".s2p" and least < -_NOISE_DB:
-        raise InputError(f"{path}: shows {-least:.2f} dB of gain. A path must be passive.")
-    if least < -_NOISE_DB and most > _NOISE_DB:
-        raise InputError(f"{path}: mixes positive and negative losses. Use one sign throughout.")
-    sign = -1 if least < -_NOISE_DB else 1
-    return Loss(tuple(sign * db for db in table.values()), tuple(table), source)
+            raise InputError(f"{written!r} is no kind of loss file. Use a .csv, .s2p or .ts file.")
+        return Loss((abs(parse(written, "dB").to("dB")),))
+    table = _READERS[suffix](beside(named_in, str(written)))
+    hz, db, cautions = table.checked()
+    return Loss(db, hz, table.source, tuple(cautions))

@@ -25,6 +25,7 @@ class Paths:
             except InputError as error:
                 raise InputError(f"{path}: paths.{role}: {error}") from None
         self.sources = [loss.source for loss in self._losses.values() if loss.source]
+        self.cautions = list(dict.fromkeys(x for y in self._losses.values() for x in y.cautions))
 
         self._network_db: dict[str, float] = defaultdict(float)
         self._ohms: dict[str, float] = defaultdict(lambda: networks.GENERATOR_OHMS)

@@ -8,6 +8,7 @@ from pathlib import Path
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.inputs.figures import dbm_to_emf, show_hz
 from pytest_fmradio.inputs.radio_file import Channel, RadioFile, load_radio
+from pytest_fmradio.inputs.signalling import cautions
 from pytest_fmradio.results.views.terminal import aligned
 from pytest_fmradio.results.wording import show
 from pytest_fmradio.standards.conditions import Conditions, show_condition
@@ -57,7 +58,8 @@ def run(arguments: Namespace) -> int:
     for standard in chosen:
         if standard.left_out:
             lines += ["", f"Left out of {standard.id}:", *(f"  {x}" for x in standard.left_out)]
-    notes = [line for standard in chosen for line in remarks(standard, radio)]
+    notes = cautions(radio)
+    notes += [line for standard in chosen for line in remarks(standard, radio)]
     notes += dict.fromkeys(standard.notice for standard in chosen if standard.notice)
     print(*lines, *[""] * bool(notes), *notes, sep="\n")
     return 0

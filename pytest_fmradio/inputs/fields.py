@@ -9,11 +9,11 @@ from pytest_fmradio.inputs.text import is_one_line
 
 
 def _in(unit: str) -> BeforeValidator:
-    return BeforeValidator(lambda text: parse(text).to(unit))
+    return BeforeValidator(lambda text: parse(text, unit).to(unit))
 
 
 def _level(text: object) -> Figure:
-    figure = parse(text)
+    figure = parse(text, "dBm")
     figure.to("dBm")
     return figure
 

@@ -58,7 +58,7 @@ def dbm_to_watts(dbm: float) -> float:
 
 def emf_to_dbm(volts: float, ohms: float = 50.0) -> float:
     """The power available from a source of this open-circuit voltage."""
-    return watts_to_dbm(volts**2 / (4 * ohms))
+    return 20 * math.log10(abs(volts)) - 10 * math.log10(4 * ohms) + 30
 
 
 def dbm_to_emf(dbm: float, ohms: float = 50.0) -> float:
@@ -88,21 +88,25 @@ class Figure:
             return dbm_to_watts(self.value)
         if (self.unit, unit) == ("V", "dBm"):
             raise InputError(_emf_or_pd(self.text))
-        raise InputError(
-            f"{self.text!r} cannot be given in {unit}. "
-            f"Write it like {_EXAMPLES.get(unit, f'10 {unit}')!r}."
-        )
+        raise InputError(f"{self.text!r} cannot be given in {unit}. Write it like {_like(unit)!r}.")
 
 
-def parse(text: object) -> Figure:
-    """Read a figure such as `12,5 KHz` or `0.5 µV emf`, refusing what could mean two things."""
+def parse(text: object, expected: str = "") -> Figure:
+    """Read a figure such as `12,5 KHz` or `0.5 µV emf`, refusing what could mean two things.
+
+    `expected` is the unit that an error suggests.
+    """
     if isinstance(text, Figure):
         return text
     if not isinstance(text, str):
-        raise InputError(f'{text!r} has no unit. Write it in quotes with one, such as "{text} dB".')
+        raise InputError(_not_text(text, expected))
     match = _NUMBER.fullmatch(_plain(text))
     if not match:
-        raise InputError(f"{text!r} is not a number with a unit. Write it like '12.5 kHz'.")
+        raise InputError(
+            f"{text!r} is not a number with a unit. Write it like {_like(expected)!r}."
+        )
+    if expected and not match[2]:
+        raise InputError(f"{text!r} has no unit. Add one, as in {_like(expected)!r}.")
     value, unit = _in_base_unit(parse_number(match[1]), match[2], text)
     if not math.isfinite(value) or (unit.startswith("dB") and abs(value) > 400):
         raise InputError(f"{text!r} is too large to be meant. Check the number.")
@@ -111,7 +115,7 @@ def parse(text: object) -> Figure:
 
 def in_unit(figure: str | float, unit: str, ohms: float = 50.0) -> float:
     """An argument that is either a figure or a plain number already in `unit`."""
-    value = parse(figure).to(unit, ohms) if isinstance(figure, str) else float(figure)
+    value = parse(figure, unit).to(unit, ohms) if isinstance(figure, str) else float(figure)
     if not math.isfinite(value):
         raise InputError(f"{figure!r} is not a usable number of {unit}.")
     return value
@@ -131,9 +135,22 @@ def parse_number(text: str) -> float:
         if re.fullmatch(grouped, digits) and (group in " '" or marks > 1):
             digits = digits.replace(group, "")
             break
-    if not re.fullmatch(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", digits, re.ASCII):
+    if not re.fullmatch(r"[+-]?(\d++[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", digits, re.ASCII):
         raise InputError(f"{text.strip()!r} is not a number. Write it like 1250.5.")
     return float(digits.replace(",", "."))
+
+
+def _like(unit: str) -> str:
+    return _EXAMPLES.get(unit, f"10 {unit}") if unit else "12.5 kHz"
+
+
+def _not_text(value: object, unit: str) -> str:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        # A bare frequency or time is seldom meant in the base unit.
+        like = _like(unit) if unit in ("", "Hz", "s") else f"{value} {unit}"
+        return f'{value} has no unit. Write it in quotes with one, such as "{like}".'
+    what = "a list" if isinstance(value, list) else "a table" if isinstance(value, dict) else value
+    return f'must be one figure, not {what}. Write it in quotes, such as "{_like(unit)}".'
 
 
 def _plain(text: str) -> str:

@@ -1,103 +1,278 @@
-"""A table of loss against frequency, as a spreadsheet saves it."""
+"""A table of loss against frequency, as a spreadsheet or a network analyser saves it."""
 
 import csv
 import math
 import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
+
+import numpy as np
 
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.inputs.figures import parse, parse_number
-from pytest_fmradio.inputs.text import Source, read_text
+from pytest_fmradio.inputs.loss_headings import (
+    CURE,
+    FREQUENCY,
+    FREQUENCY_UNIT,
+    Column,
+    NoLossError,
+    choose,
+)
+from pytest_fmradio.inputs.loss_table import LossTable
+from pytest_fmradio.inputs.text import read_text
 
-MAX_BYTES = 5_000_000
+MAX_BYTES = 20_000_000
 
-_FREQUENCY_UNIT = re.compile(r"(?<![a-z])([kmg]?hz)(?![a-z])", re.IGNORECASE)
-_FREQUENCY = re.compile(rf"fre[qkc]|fréq|{_FREQUENCY_UNIT.pattern}", re.IGNORECASE)
-_LOSS = re.compile(r"loss|atten|s21|(?<![a-z])db(?![a-z])", re.IGNORECASE)
-_NO_LOSS = re.compile(r"s11|s22|return|refl|swr|linear|dbm|(/|per)\s*\d*\s*(m|ft)\b", re.IGNORECASE)
-_NUMERIC = re.compile(r"[+\-−–]?[.,]?\d[\d.,'\s]*(e[+-]?\d+)?\s*([kmg]?hz|db)?", re.IGNORECASE)
+_MOST_DB = 200
+_MOST_TABLES = 1000
+_SAMPLED_LINES = 200
+# Frequencies that name no unit and reach this far can only be in Hz.
+_SURELY_HZ = 25e6
+_SCALES = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
+
+_NUMERIC = re.compile(r"[+\-−–]?[.,]?\d[\d.,'\s]*+(e[+-]?\d+)?\s*+([kmg]?hz|db)?", re.IGNORECASE)
+# The usual forms, which need none of the care that `figures` takes. 1,250 is not one of them.
+_PLAIN = r" *+([+-]?\d++(?:[.,]\d++)?(?:e[+-]?\d++)?) *+"
+_PLAIN_HZ = re.compile(rf"(?! *+[+-]?\d{{1,3}},\d{{3}}(?!\d)){_PLAIN}([kmg]?hz)? *+", re.I | re.A)
+_PLAIN_DB = re.compile(rf"{_PLAIN}(?:db)? *+", re.I | re.A)
 # A spreadsheet's error, such as #N/A, is a bad cell and no comment.
-_COMMENT = re.compile(r"\s*(!|#(?!N/A|[A-Z/0]+[!?]|#+\s*[,;]))")
-_CURE = "Use two columns headed like 'Frequency (MHz)' and 'Loss (dB)'."
+_COMMENT = re.compile(r'\s*+"?(!|#(?!N/A|[A-Z/0]++[!?]|#++\s*+[,;"]))')
+_FIELDFOX = re.compile(r'"?! *(DATA UNIT|FREQ UNIT|DATA)\b(.*)')
+_FREQUENCY_ALONE = re.compile(
+    r"(fr[eé][qkc][a-zê]*+|f|stimulus)?[\W_]*+(in )?([kmg]?hz)?\W*+", re.I
+)
+_UNIT_ALONE = re.compile(r"[(\[].*[)\]]|[kmg]?hz|db\w*|deg\w*|°|", re.IGNORECASE)
 
-Row = tuple[int, list[str]]
+
+@dataclass
+class _Block:
+    """A heading, and the numbers of the lines under it. Analysers write one for each trace."""
+
+    heading: list[str]
+    line: int = 0
+    rows: list[int] = field(default_factory=list)
+    has_data: bool = False
 
 
-def read_loss_csv(path: Path) -> tuple[list[tuple[float, float]], Source]:
-    """Frequencies in Hz, each with its figure in dB as written."""
+def read_loss_csv(path: Path) -> LossTable:
     text, source = read_text(path, MAX_BYTES)
+    lines = ["", *text.split("\n")]
     try:
-        rows = max((_rows(text, mark) for mark in ";\t|, "), key=lambda r: sum(map(_is_data, r)))
+        mark = _delimiter(lines)
+        column, hz, db = _read(lines, mark)
     except csv.Error as error:
-        raise InputError(f"{path}: not a table: {error}. {_CURE}") from None
-    first = next((index for index, row in enumerate(rows) if _is_data(row)), None)
-    if first is None:
-        raise InputError(f"{path}: has no row with a frequency and a loss. {_CURE}")
-    start, heading = next(
-        ((i + 1, rows[i][1]) for i in reversed(range(first)) if _is_heading(rows[i][1])),
-        (first, list[str]()),
-    )
-    table = []
-    for number, cells in rows[start:]:
-        if cells != heading and any(_NUMERIC.fullmatch(cell) for cell in cells):
-            try:
-                table.append(_read(cells, heading))
-            except InputError as error:
-                raise InputError(f"{path}: line {number}: {error}") from None
-    return table, source
-
-
-def _rows(text: str, delimiter: str) -> list[Row]:
-    lines = enumerate(text.split("\n"), 1)
-    parsed = (
-        (number, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))
-        for number, line in lines
-        if line.strip() and not _COMMENT.match(line)
-    )
-    return [(number, [cell.strip() for cell in cells]) for number, cells in parsed]
-
-
-def _is_data(row: Row) -> bool:
-    return sum(bool(_NUMERIC.fullmatch(cell)) for cell in row[1]) >= 2
-
-
-def _is_heading(cells: list[str]) -> bool:
-    return sum(map(bool, cells)) >= 2 and any(_FREQUENCY.search(cell) for cell in cells)
-
-
-def _read(cells: list[str], heading: list[str]) -> tuple[float, float]:
-    filled = [index for index, cell in enumerate(cells) if cell]
-    if filled[-1] >= len(heading) and (heading or len(filled) != 2):
+        raise InputError(f"{path}: not a table: {error}. {CURE}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    doubt = ""
+    if not column.certain:
+        doubt = f"The heading {column.heading!r}" if column.heading else "A table with no headings"
+    if column.is_gain and column.form == "unstated" and min(db) >= 0:
         raise InputError(
-            "has more cells than there are headings. "
-            "With decimal commas, part the columns by semicolons."
+            f"{path}: {column.heading!r} names no unit, and is not negative as a path's S21 is in "
+            "dB. Save it in dB or, if it is the loss in dB, head it 'Loss (dB)'."
         )
-    across, down = _columns(heading) if heading else filled
-    frequency, loss = (cells[i] if i < len(cells) else "" for i in (across, down))
-    if not (frequency and loss):
-        raise InputError("has an empty cell. Fill it in or remove the row.")
-    if not _FREQUENCY_UNIT.search(frequency):
-        unit = _FREQUENCY_UNIT.search(heading[across]) if heading else None
-        if unit is None:
-            raise InputError(f"the frequency {frequency} has no unit. {_CURE}")
-        frequency += f" {unit[1]}"
-    figure = re.sub(r"(?i)\s*db$", "", loss)
+    # Rounding undoes the binary error of scaling, so that a table ends where it says.
+    return LossTable(source, np.round(hz, 3), np.array(db), column.is_gain, True, doubt)
+
+
+def _cells(line: str, mark: str) -> list[str]:
+    if '"' in line:
+        return next(csv.reader([line], delimiter=mark, skipinitialspace=True))
+    return line.split() if mark == " " else line.split(mark)
+
+
+def _stripped(line: str, mark: str) -> list[str]:
+    return [cell.strip() for cell in _cells(line, mark)]
+
+
+def _numbers_in(cells: list[str]) -> int:
+    return sum(bool(_NUMERIC.fullmatch(cell)) for cell in cells)
+
+
+def _delimiter(lines: list[str]) -> str:
+    filled = list(filter(None, lines))
+    sample = filled[:_SAMPLED_LINES] + filled[:: len(filled) // _SAMPLED_LINES + 1]
+    sample = [line for line in sample if not _COMMENT.match(line)]
+    return max(";\t|, ", key=lambda mark: sum(_numbers_in(_stripped(x, mark)) > 1 for x in sample))
+
+
+def _blocks(lines: list[str], mark: str) -> Iterator[_Block]:
+    block = _Block([])
+    for number, line in enumerate(lines):
+        if block.has_data and block.heading and line.lstrip(' +"')[:1].isdigit():
+            block.rows.append(number)
+            continue
+        if not line.strip():
+            continue
+        if stated := _FIELDFOX.match(line):
+            if stated[1] == "DATA" and FREQUENCY.search(stated[2]):
+                yield block
+                block = _Block([], number)
+            if not block.has_data:
+                block.heading = _fieldfox(block.heading, stated[1], stated[2])
+        if _COMMENT.match(line):
+            continue
+        if block.has_data and _PLAIN_HZ.fullmatch(line.partition(mark)[0]):
+            block.rows.append(number)
+            continue
+        cells = _stripped(line, mark)
+        numbers = _numbers_in(cells)
+        if numbers < 2 and _is_heading(cells, block.has_data):
+            names_above = not block.rows and any(map(_names_frequency, block.heading))
+            if names_above and all(map(_UNIT_ALONE.fullmatch, cells)):
+                above = block.heading + [""] * len(cells)
+                cells = [f"{name} {unit}".strip() for name, unit in zip(above, cells, strict=False)]
+            elif mark == " ":
+                cells = _stripped(re.sub(r"(?<! ) ++(?=[(\[])", "", line), mark)
+            yield block
+            block = _Block(cells, number)
+        elif numbers > 1 or (numbers and (block.heading or block.has_data)):
+            block.rows.append(number)
+            block.has_data |= numbers > 1
+    yield block
+
+
+def _fieldfox(heading: list[str], key: str, value: str) -> list[str]:
+    """A FieldFox names its columns in one comment, and their units in two more."""
+    cells = re.split(r" *[,;\t] *", value[:1000].strip(' ",;\t'))
+    if key == "DATA":
+        return cells if FREQUENCY.search(value) else heading
+    if key == "FREQ UNIT":
+        return [f"{name} ({cells[0]})" for name in heading[:1]] + heading[1:]
+    units = cells if len(cells) > 1 else cells * len(heading)
+    return heading[:1] + [f"{x} ({unit})" for x, unit in zip(heading[1:], units, strict=False)]
+
+
+def _is_heading(cells: list[str], among_data: bool) -> bool:
+    """Among the data, a remark such as "Recalibrated at 400 MHz" starts no new table."""
+    names = [cell for cell in cells if FREQUENCY.search(cell) and not _NUMERIC.fullmatch(cell)]
+    if among_data and (_numbers_in(cells) or not any(map(_names_frequency, names))):
+        return False
+    return bool(names) and sum(map(bool, cells)) >= 2
+
+
+def _names_frequency(cell: str) -> bool:
+    return bool(FREQUENCY.search(cell) and _FREQUENCY_ALONE.fullmatch(cell))
+
+
+def _read(lines: list[str], mark: str) -> tuple[Column, list[float], list[float]]:
+    blocks = [block for block in _blocks(lines, mark) if block.has_data]
+    if not blocks:
+        raise InputError(f"has no row with a frequency and a loss. {CURE}")
+    if len(blocks) > _MOST_TABLES and len({tuple(b.heading) for b in blocks}) > _MOST_TABLES:
+        raise InputError(f"has more than the limit of {_MOST_TABLES} tables. {CURE}")
+    tables: dict[tuple[str, ...], _Block] = {}
+    for block in [block for block in blocks if block.heading] or blocks:
+        tables.setdefault(
+            tuple(block.heading), _Block(block.heading, block.line)
+        ).rows += block.rows
+    chosen, refusals = [], []
+    for block in tables.values():
+        try:
+            chosen.append((block, *_columns(block, lines, mark)))
+        except NoLossError as error:
+            refusals.append(f"line {block.line}: {error}")
+        except InputError as error:
+            raise InputError(f"line {block.line}: {error}") from None
+    if not chosen:
+        raise InputError(refusals[0])
+    chosen = [each for each in chosen if each[2].ports == "21"] or chosen
+    if len({column.heading for _, _, column in chosen}) > 1:
+        places = " and ".join(str(block.line) for block, _, _ in chosen[:2])
+        raise InputError(f"has more than one table of losses, at lines {places}. Keep one.")
+    hz: list[float] = []
+    db: list[float] = []
+    for block, across, column in chosen:
+        frequencies, figures = _rows(block, lines, mark, across, column)
+        hz += frequencies
+        db += figures
+    return column, hz, db
+
+
+def _columns(block: _Block, lines: list[str], mark: str) -> tuple[int, Column]:
+    if block.heading:
+        return choose(block.heading)
+    filled = [index for index, cell in enumerate(_stripped(lines[block.rows[0]], mark)) if cell]
+    return filled[0], Column(filled[1], "", "unstated")
+
+
+def _rows(
+    block: _Block, lines: list[str], mark: str, across: int, column: Column
+) -> tuple[list[float], list[float]]:
+    down, in_db = column.index, column.form in ("dB", "unstated")
+    width = len(block.heading) or down + 1
+    needed = max(across, down, column.imaginary or 0) + 1
+    scale = _scale(block, lines, mark, across)
+    frequencies, figures = [], []
+    for number in block.rows:
+        cells = _cells(lines[number], mark)
+        try:
+            if len(cells) > width and any(map(str.strip, cells[width:])):
+                raise InputError(
+                    "has more cells than there are headings. "
+                    "With decimal commas, part the columns by semicolons."
+                )
+            if len(cells) < needed:
+                cells += [""] * needed
+            try:
+                hz, db = _hz(cells[across], scale), _figure(cells[down])
+            except InputError:
+                if _numbers_in([cell.strip() for cell in cells]):
+                    raise
+                continue
+            if not in_db:
+                other = 0.0 if column.imaginary is None else _figure(cells[column.imaginary])
+                ratio = db if column.imaginary is None else math.hypot(db, other)
+                db = 20 * math.log10(ratio) if ratio > 0 else math.inf
+            if not (0 <= hz < 1e15 and -_MOST_DB <= db <= _MOST_DB):
+                raise InputError(
+                    f"{cells[down].strip()} at {cells[across].strip()} cannot be meant. "
+                    "Check the columns."
+                )
+        except InputError as error:
+            raise InputError(f"line {number}: {error}") from None
+        frequencies.append(hz)
+        figures.append(db)
+    return frequencies, figures
+
+
+def _scale(block: _Block, lines: list[str], mark: str, across: int) -> float | None:
+    """Hz in a frequency that has no unit of its own."""
+    if not block.heading:
+        return None
+    if unit := FREQUENCY_UNIT.search(block.heading[across]):
+        return _SCALES[unit[1].lower()]
+    for number in (block.rows[0], block.rows[-1]):
+        cell = "".join(_cells(lines[number], mark)[across : across + 1])
+        plain = _PLAIN_HZ.fullmatch(cell)
+        if plain and not plain[2] and float(plain[1].replace(",", ".")) >= _SURELY_HZ:
+            return 1.0
+    return None
+
+
+def _hz(cell: str, scale: float | None) -> float:
+    if plain := _PLAIN_HZ.fullmatch(cell):
+        digits, unit = plain.groups()
+        if scale := _SCALES[unit.lower()] if unit else scale:
+            return float(digits.replace(",", ".")) * scale
+    if FREQUENCY_UNIT.search(_filled(cell)):
+        return parse(cell).to("Hz")
+    if scale is None:
+        raise InputError(f"the frequency {cell.strip()} has no unit. {CURE}")
+    return parse_number(cell) * scale
+
+
+def _figure(cell: str) -> float:
     # No path loses a thousand decibels, so a comma here marks decimals.
-    db = parse_number(figure if "." in figure else figure.replace(",", "."))
-    hz = parse(frequency).to("Hz")
-    if hz < 0 or not math.isfinite(db) or abs(db) > 200:
-        raise InputError(f"{loss} dB at {frequency} cannot be meant. Check the columns.")
-    return hz, db
+    if plain := _PLAIN_DB.fullmatch(cell):
+        return float(plain[1].replace(",", "."))
+    figure = re.sub(r"(?i)db$", "", _filled(cell))
+    return parse_number(figure if "." in figure else figure.replace(",", "."))
 
 
-def _columns(heading: list[str]) -> list[int]:
-    named = [index for index, cell in enumerate(heading) if cell]
-    frequencies = [i for i in named if _FREQUENCY.search(heading[i])]
-    others = [i for i in named if i not in frequencies]
-    losses = others if len(others) == 1 else [i for i in others if _LOSS.search(heading[i])]
-    if losses and all(_NO_LOSS.search(heading[i]) for i in losses):
-        raise InputError(f"{heading[losses[0]]!r} is not the path's loss in dB. {_CURE}")
-    losses = [i for i in losses if not _NO_LOSS.search(heading[i])]
-    if len(frequencies) != 1 or len(losses) != 1:
-        raise InputError(f"the headings {heading} leave the columns in doubt. {_CURE}")
-    return [frequencies[0], losses[0]]
+def _filled(cell: str) -> str:
+    if not cell.strip():
+        raise InputError("has an empty cell. Fill it in or remove the row.")
+    return cell.strip()

@@ -26,7 +26,11 @@ T = TypeVar("T", bound=BaseModel)
 
 def beside(file: Path, written: str | Path) -> Path:
     """A path written in `file`: relative to that file, with either kind of slash."""
-    return file.parent / Path(str(written).replace("\\", "/")).expanduser()
+    path = Path(str(written).replace("\\", "/"))
+    try:
+        return file.parent / path.expanduser()
+    except (RuntimeError, ValueError):
+        return file.parent / path  # The ~ starts a file's name, not a user's.
 
 
 def _beside_this_file(path: Path, info: ValidationInfo) -> Path:
@@ -40,7 +44,7 @@ def read_toml(path: Path) -> tuple[dict[str, Any], Source]:
     text, source = read_text(path)
     try:
         data = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+    except (ValueError, RecursionError) as error:
         cure = "It is not UTF-8: save it so. " * source.code_page_guessed + _toml_cure(text, error)
         raise InputError(f"{path}: not valid TOML: {error}. {cure}") from None
     # Western text never has three such letters in a row; other scripts, and UTF-8, decode so.
@@ -55,7 +59,7 @@ def read_toml(path: Path) -> tuple[dict[str, Any], Source]:
 
 
 def _toml_cure(text: str, error: Exception) -> str:
-    place = re.search(r"line (\d+)", str(error))
+    place = re.search(r"\(at line (\d+), column \d+\)$", str(error))
     line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
     if re.search("[“”‘’]", line):  # noqa: RUF001
         return f"Use straight quotes in: {line}"
@@ -104,6 +108,9 @@ def validate(model: type[T], data: object, path: Path, under: str = "") -> T:
         problems = sorted(error.errors(), key=lambda e: e["type"] != "extra_forbidden")
         # A list whose only entry is wrong is also reported as too short.
         problems = [p for p in problems if p["type"] != "too_short"] or problems
+        if data == {} and not under and all(p["type"] == "missing" for p in problems):
+            keys = ", ".join(str(problem["loc"][0]) for problem in problems)
+            raise InputError(f"{path}: the file is empty of keys. It needs {keys}.") from None
         lines = (f"{path}: {_explain(model, problem, under)}" for problem in problems[:10])
         raise InputError("\n".join(lines)) from None
 

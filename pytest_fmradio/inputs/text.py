@@ -35,6 +35,8 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES) -> tuple[str, Source]:
             data = file.read(max_bytes + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}. Check the path.") from None
+    except ValueError:
+        raise InputError(f"{str(path)!r} cannot be a file's name. Check the path.") from None
     if len(data) > max_bytes:
         raise InputError(
             f"{path}: larger than the limit of {max_bytes / 1e6:g} MB for a file of this kind. "

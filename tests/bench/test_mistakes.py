@@ -122,7 +122,7 @@ def test_a_column_that_is_no_loss_is_refused_or_passed_over(tmp_path, heading):
     with pytest.raises(InputError, match="not the path's loss"):
         read_loss_csv(path)
     path.write_text(f"Frequency (MHz),{heading},S21 (dB)\n100,32,-3\n", "utf-8")
-    assert read_loss_csv(path)[0] == [(100e6, -3)]
+    assert list(read_loss_csv(path).db) == [-3]
 
 
 def test_declared_audio_levels_are_held_to_their_own_size():

@@ -1,0 +1,35 @@
+"""The standard CTCSS tones, and cautions about a radio file's signalling."""
+
+from pytest_fmradio.inputs.radio_file import RadioFile
+
+CTCSS_TONES_HZ = (
+    67.0, 69.3, 71.9, 74.4, 77.0, 79.7, 82.5, 85.4, 88.5, 91.5,
+    94.8, 97.4, 100.0, 103.5, 107.2, 110.9, 114.8, 118.8, 123.0, 127.3,
+    131.8, 136.5, 141.3, 146.2, 151.4, 156.7, 159.8, 162.2, 165.5, 167.9,
+    171.3, 173.8, 177.3, 179.9, 183.5, 186.2, 189.9, 192.8, 196.6, 199.5,
+    203.5, 206.5, 210.7, 218.1, 225.7, 229.1, 233.6, 241.8, 250.3, 254.1,
+)  # fmt: skip
+"""The fifty tones that radios commonly offer."""
+
+# Some makers list 69.3 Hz as 69.4 Hz, and military radios use 150 Hz.
+_ALSO_IN_USE_HZ = (69.4, 150.0)
+_MOST_NAMED = 3
+
+
+def cautions(radio: RadioFile) -> list[str]:
+    """A line for each tone that is not standard, and so may be a slip that its test would pass."""
+    channels: dict[float, list[str]] = {}
+    for channel in radio.channels:
+        if channel.ctcss_hz and round(channel.ctcss_hz, 2) not in CTCSS_TONES_HZ + _ALSO_IN_USE_HZ:
+            channels.setdefault(channel.ctcss_hz, []).append(channel.name)
+    return [_caution(hz, names) for hz, names in channels.items()]
+
+
+def _caution(hz: float, names: list[str]) -> str:
+    nearest = min(CTCSS_TONES_HZ, key=lambda tone: abs(tone - hz))
+    more = len(names) - _MOST_NAMED
+    where = ", ".join(names[:_MOST_NAMED]) + f" and {more} more" * (more > 0)
+    return (
+        f"The CTCSS tone {hz:g} Hz of channel{'s' * (len(names) > 1)} {where} is not a standard "
+        f"one. The nearest is {nearest:.1f} Hz. Check ctcss in the radio file."
+    )
