@@ -11,9 +11,9 @@ from statistics import fmean
 import numpy as np
 
 from benchmarks.figure import Figure
+from benchmarks.truths import Truth
 from pytest_fmradio import open_bench
 from pytest_fmradio.simulation.configs import config_file
-from pytest_fmradio.simulation.transmitter import modulation
 
 SEEDS = 200
 
@@ -30,45 +30,36 @@ generator_b = "{6} dB"
 STATED = np.array([0.8, 3, 1.0, 5, 2, 0.1, 0.1])
 
 
-def _measure(folder: str, errors, seed: int):
+def _measure(unit: str, folder: str, errors, seed: int):
     path = Path(folder, "bench.toml")
     figures = (f"{error:.4f}" for error in errors)
     path.write_text(BENCH.format(*figures, rack=config_file("benches", "rack")), "utf-8")
-    with open_bench(path, seed=seed) as bench:
+    with open_bench(f"sim:{unit}@{path}", seed=seed) as bench:
         receiver = bench.receiver("vhf", "eia")
-        found = receiver.usable_sensitivity(), receiver.selectivity()
-        return *found, bench.transmitter("vhf", "eia").modulation_limiting()
+        yield receiver.usable_sensitivity()
+        yield receiver.selectivity()
+        yield receiver.squelch_threshold()
+        yield bench.transmitter("vhf", "eia").modulation_limiting()
 
 
-def _true_peak_hz(parts) -> float:
-    """From the transmitter's own waveform, 20 dB over the input for 3 kHz, with its hum."""
-    volts = (
-        10
-        * parts.microphone_sensitivity
-        * 3000
-        / abs(modulation(parts, 1000, parts.microphone_sensitivity)[0])
-    )
-    waves = (
-        np.fft.irfft([0, *modulation(parts, hz, volts)], 8192) * 4096
-        for hz in (300, 500, 700, 1000, 1500, 2000, 2500, 3000)
-    )
-    return max(np.abs(wave).max() for wave in waves) + parts.hum
+def _figures(unit: str, folder: str) -> Iterator[Figure]:
+    rng, truth = np.random.default_rng(3), Truth(unit)
+    truths = {"sensitivity": truth.sensitivity_dbm()}
+    truths["selectivity"] = truth.selectivity_db(truths["sensitivity"])
+    truths |= {"squelch": truth.squelch_dbm(), "deviation": truth.peak_deviation_hz()}
+    errors = rng.normal(0, STATED / 2, (SEEDS, len(STATED)))
+    trials = [list(_measure(unit, folder, errors[seed], seed)) for seed in range(SEEDS)]
+    for index, (name, value) in enumerate(truths.items()):
+        held = fmean(abs(t[index].value - value) <= t[index].uncertainty for t in trials)
+        yield Figure(f"{unit}, {name}: intervals that hold the truth", 100 * held, "%", at_least=93)
+        stated, scale = fmean(t[index].uncertainty for t in trials), trials[0][index].unit
+        yield Figure(f"{unit}, {name}: stated uncertainty", stated, scale.replace("dBm", "dB"))
+    ideal = (next(_measure(unit, folder, 0 * STATED, 1000 + seed)) for seed in range(SEEDS))
+    bias_db = fmean(found.value for found in ideal) - truths["sensitivity"]
+    yield Figure(f"{unit}, sensitivity: bias", bias_db, "dB", at_least=-0.1, at_most=0.1)
 
 
 def measure() -> Iterator[Figure]:
-    rng = np.random.default_rng(3)
     with tempfile.TemporaryDirectory() as folder:
-        ideal = [_measure(folder, 0 * STATED, 1000 + seed) for seed in range(60)]
-        trials = [_measure(folder, rng.normal(0, STATED / 2), seed) for seed in range(SEEDS)]
-    truths = {
-        "sensitivity": fmean(trial[0].value for trial in ideal),
-        "selectivity": fmean(trial[1].value for trial in ideal),
-        "deviation": _true_peak_hz(open_bench("sim").simulation.unit.parts.transmitter),
-    }
-    for index, (name, truth) in enumerate(truths.items()):
-        held = fmean(abs(t[index].value - truth) <= t[index].uncertainty for t in trials)
-        yield Figure(f"{name}: intervals that hold the truth", 100 * held, "%", at_least=93)
-        unit = trials[0][index].unit.replace("dBm", "dB")
-        yield Figure(
-            f"{name}: stated uncertainty", fmean(t[index].uncertainty for t in trials), unit
-        )
+        for unit in ("good", "handheld"):
+            yield from _figures(unit, folder)

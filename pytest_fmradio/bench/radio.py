@@ -3,15 +3,18 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from pytest_fmradio.bench.view import View
+from pytest_fmradio.bench.carrier import Carrier
+from pytest_fmradio.bench.view import Setting, View
 from pytest_fmradio.errors import BenchError, InputError, SafetyError
 from pytest_fmradio.inputs.figures import in_unit
 from pytest_fmradio.inputs.radio_file import RadioFile
 
-_KEY_UP_S = 0.2
-
 
 class Radio(View):
+    def __init__(self, setting: Setting, role: str) -> None:
+        super().__init__(setting, role)
+        self.channel, self.carrier = setting.channel, Carrier(setting)
+
     @property
     def declared(self) -> RadioFile:
         """The radio file."""
@@ -19,7 +22,10 @@ class Radio(View):
 
     @contextmanager
     def keyed(self) -> Iterator[None]:
-        """Transmit, once the interlock allows it. The radio is unkeyed on every way out."""
+        """Transmit, once the interlock allows it, and wait for a steady carrier.
+
+        The radio is unkeyed on every way out.
+        """
         bench, key = self._bench, self._bench.key
         if key is None:
             raise BenchError(f"{bench.layout.path}: no instrument has the role radio. Add one.")
@@ -32,7 +38,8 @@ class Radio(View):
         try:
             key.held = self._channel
             key.press()
-            bench.unsettle(max(_KEY_UP_S, self.specs.settling_s))
+            bench.unsettle(self.specs.settling_s)
+            self.carrier.wait_until_steady()
             yield
             key.check()
         finally:

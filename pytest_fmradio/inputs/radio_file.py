@@ -93,7 +93,6 @@ class RadioFile(Table):
     time_out_s: Seconds | None = Field(None, alias="time_out", gt=0)
     key_up_s: Seconds | None = Field(None, alias="key_up_time")
     opening_s: Seconds | None = Field(None, alias="opening_time")
-    closing_s: Seconds | None = Field(None, alias="closing_time")
 
     @property
     def rated_power_dbm(self) -> float:

@@ -16,6 +16,7 @@ _ABOVE_SENSITIVITY_DB = 6.0
 @shared
 def modulation_acceptance(rx: Rx) -> Measurement:
     """6 dB above usable sensitivity, twice the deviation that brings SINAD back down."""
+    volume = set_volume_for_sinad(rx)
     if void := _weak_signal(rx):
         return Measurement(math.nan, "Hz", void=void)
     most_hz = rx.channel.max_deviation_hz
@@ -30,7 +31,8 @@ def modulation_acceptance(rx: Rx) -> Measurement:
             x_label="Twice the deviation (Hz)",
         )
     generator = width.value * rx.wanted.deviation_uncertainty_percent / 100
-    return replace(width, uncertainty=combined(width.uncertainty, generator))
+    width = replace(width, uncertainty=combined(width.uncertainty, generator))
+    return volume.noted_on(width)
 
 
 @shared

@@ -8,9 +8,8 @@ import numpy as np
 from pytest_fmradio.dsp.spectrum import band_power, occupied_band
 from pytest_fmradio.instruments.roles import Trace, TraceDetector
 from pytest_fmradio.procedures import spectrum
-from pytest_fmradio.procedures.modulation import OVERDRIVE
 from pytest_fmradio.procedures.sharing import shared
-from pytest_fmradio.procedures.tx import Tx
+from pytest_fmradio.procedures.tx import OVERDRIVE, Tx
 from pytest_fmradio.results.measurement import Curve, Measurement, Point
 
 _RESOLUTION_HZ = 300.0
@@ -26,7 +25,7 @@ _MOST_OFF_CENTRE = 0.08
 @shared
 def occupied_bandwidth(tx: Tx) -> Measurement:
     """The width that leaves 0.5 % of the power on each side."""
-    with tx.radio.keyed():
+    with tx.keyed():
         spectrum.overdrive(tx)
         with tx.step("Sweep the channel and its neighbours"):
             carrier_dbm = spectrum.carrier_dbm(tx)
@@ -44,7 +43,7 @@ def emission_mask(tx: Tx) -> Measurement:
     half_hz = max(2.5 * tx.channel.spacing_hz, 50e3 + tx.channel.spacing_hz / 2)
     resolution_hz = tx.conditions.mask_resolution
     tx.quiet()
-    with tx.radio.keyed():
+    with tx.keyed():
         if tx.conditions.mask_reference == "total":
             spectrum.overdrive(tx)
         with tx.step("Take the reference with a wide filter"):
@@ -88,8 +87,8 @@ def adjacent_channel_power(tx: Tx) -> Measurement:
     carrier_hz, spacing_hz = tx.channel.frequency_hz, tx.channel.spacing_hz
     window_hz = tx.conditions.adjacent_power_window or 0.68 * spacing_hz
     half_hz = spacing_hz + window_hz / 2 + 1e3
-    with tx.radio.keyed():
-        tx.microphone.on(tx.input_for(tx.conditions.test_deviation) * OVERDRIVE, _ADJACENT_TONE_HZ)
+    with tx.keyed():
+        tx.drive(tx.input_for(tx.conditions.test_deviation) * OVERDRIVE, _ADJACENT_TONE_HZ)
         with tx.step("Sweep the channel and its neighbours"):
             carrier_dbm = spectrum.carrier_dbm(tx)
             trace = _around(tx, half_hz, _RESOLUTION_HZ, "rms")

@@ -1,5 +1,6 @@
 """Frequency error, and stability over temperature and supply (thesis 5.2.7)."""
 
+import math
 from collections import defaultdict
 from functools import partial
 from statistics import fmean
@@ -9,8 +10,9 @@ from pytest_fmradio.bench.environment import SOAK_S
 from pytest_fmradio.bench.hookup import Hookup
 from pytest_fmradio.bench.view import Setting
 from pytest_fmradio.inputs.radio_file import Channel
+from pytest_fmradio.procedures.current import NOT_FED, drawn
 from pytest_fmradio.procedures.sharing import remembered, shared
-from pytest_fmradio.procedures.tx import Tx
+from pytest_fmradio.procedures.tx import LAST_READING_S, Tx
 from pytest_fmradio.results.measurement import COVERAGE, Curve, Measurement, Point, combined
 
 _WARM_UP_S = 900.0
@@ -27,7 +29,7 @@ Readings = dict[tuple[Channel, float], list[float]]
 def frequency_error(tx: Tx) -> Measurement:
     """The unmodulated carrier's distance from the channel."""
     tx.quiet()
-    with tx.step("Key with no modulation and count"), tx.radio.keyed():
+    with tx.step("Key with no modulation and count"), tx.keyed():
         return tx.job.counter.error()
 
 
@@ -47,9 +49,13 @@ def frequency_stability(tx: Tx) -> Measurement:
         corners += [(AMBIENT_C, end_v), (AMBIENT_C, high_v)]
 
     tx.bench.interlock.check_keying(tx.channel)
+    tx.allow_key_down(60 * _KEYED_SHARE[tx.declared.duty] / len(tx.job.channels))
     for celsius, volts in corners:
         tx.bench.interlock.check_temperature(celsius)
         tx.bench.interlock.check_supply(volts)
+    if not _is_fed(tx):
+        return Measurement(math.nan, "ppm", void=NOT_FED)
+
     temperatures = list(dict.fromkeys((AMBIENT_C, *sorted(conditions.temperatures))))
     visits: dict[float, Readings] = {}
     for done, celsius in enumerate(temperatures, 1):
@@ -82,6 +88,11 @@ def frequency_stability(tx: Tx) -> Measurement:
     )
 
 
+@shared
+def _is_fed(tx: Tx) -> bool:
+    return not drawn(tx.job).void
+
+
 def _visit(tx: Tx, celsius: float, supplies: tuple[float, ...], then_s: float) -> Readings:
     supply, readings = tx.job.supply, defaultdict(list)
     hookups = [Hookup(Setting(tx.bench, channel, tx.conditions)) for channel in tx.job.channels]
@@ -102,8 +113,10 @@ def _visit(tx: Tx, celsius: float, supplies: tuple[float, ...], then_s: float) -
             supply.set(volts)
             for _ in range(_REFERENCE_MINUTES if is_reference else _CORNER_MINUTES):
                 for hookup in hookups:
-                    with hookup.radio.keyed():
-                        tx.bench.wait(keyed_s / len(hookups), f"Reading at {celsius:g} °C", then_s)
+                    read_at_s = tx.bench.clock.now() + keyed_s / len(hookups) - LAST_READING_S
+                    with tx.keyed(hookup.radio):
+                        left_s = read_at_s - tx.bench.clock.now()
+                        tx.bench.wait(left_s, f"Reading at {celsius:g} °C", then_s)
                         readings[hookup.channel, volts].append(hookup.counter.error().value)
                 tx.bench.wait(60 - keyed_s, f"Reading at {celsius:g} °C", then_s)
         supply.set(supplies[0])

@@ -1,4 +1,4 @@
-"""The transmitter's modulation (thesis 5.2.2 to 5.2.5)."""
+"""The transmitter's modulation (thesis 5.2.3 to 5.2.5)."""
 
 import math
 from dataclasses import replace
@@ -8,14 +8,12 @@ from pytest_fmradio.bench.generators import TEST_TONE_HZ
 from pytest_fmradio.bench.meters import METER_NOISE, STANDARD_RECEIVER
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.instruments.roles import Demodulation
+from pytest_fmradio.procedures.limiting import modulation_limiting as modulation_limiting
 from pytest_fmradio.procedures.response import response
 from pytest_fmradio.procedures.sharing import shared
-from pytest_fmradio.procedures.tx import Tx
+from pytest_fmradio.procedures.tx import OVERDRIVE, Tx
 from pytest_fmradio.results.measurement import Curve, Measurement, Point, combined, ratio_db
 
-OVERDRIVE = 10.0
-"""20 dB."""
-_LIMITING_TONES_HZ = (TEST_TONE_HZ, 300.0, 500.0, 700.0, 1500.0, 2000.0, 2500.0, 3000.0)
 _LOW_PASS_TONES_HZ = (3e3, 3.5e3, 4e3, 5e3, 6e3, 8e3, 10e3, 12.5e3, 15e3, 20e3, 25e3)
 _MASKS_END_HZ = 20e3
 _WIDEST = Demodulation(300, None)
@@ -24,51 +22,11 @@ _NOISE_SCATTER = 0.05
 
 
 @shared
-def modulation_limiting(tx: Tx) -> Measurement:
-    """The greatest deviation, instantaneous or steady, with the input 20 dB over normal."""
-    readings: list[tuple[Point, Measurement]] = []
-
-    def keep(tone_hz: float, reading: Measurement, label: str) -> None:
-        readings.append((Point(tone_hz, reading.value, label), reading))
-
-    with tx.radio.keyed():
-        volts = tx.input_for(tx.conditions.test_deviation)
-        if tx.meter.specs.peak_hold:
-            with tx.step("Step the input up 20 dB, holding the peak"):
-                tx.microphone.on(volts)
-                tx.meter.hold_peak()
-                tx.microphone.on(volts * OVERDRIVE)
-                keep(TEST_TONE_HZ, tx.meter.held_peak(), "the step in level")
-        with tx.step("Hold that input from 300 to 3000 Hz, reading both peaks"):
-            for tone_hz in _LIMITING_TONES_HZ:
-                tx.microphone.on(volts * OVERDRIVE, tone_hz)
-                keep(tone_hz, tx.meter.peak(), show_hz(tone_hz))
-    notes = []
-    if tx.channel.ctcss_hz and (tx.job.quick or not tx.bench.radio_has("set_ctcss")):
-        notes += ["The channel's CTCSS tone was not switched on, and may add to the peak."]
-    elif tx.channel.ctcss_hz:
-        tone_hz = max(readings[-len(_LIMITING_TONES_HZ) :], key=lambda pair: pair[0].value)[0].x
-        tx.radio.set_ctcss(send=tx.channel.ctcss_hz)
-        with tx.step("Repeat the worst tone with the channel's CTCSS"), tx.radio.keyed():
-            tx.microphone.on(volts * OVERDRIVE, tone_hz)
-            peak = tx.meter.peak()
-            keep(tone_hz, peak, f"{show_hz(tone_hz)} with CTCSS")
-        tx.radio.set_ctcss()
-    if not tx.meter.specs.peak_hold:
-        notes += ["Steady deviation only: the meter cannot hold the peak after the step."]
-    return replace(
-        max((reading for _, reading in readings), key=lambda reading: reading.value),
-        points=tuple(point for point, _ in readings),
-        curve=Curve("Audio frequency (Hz)", "Peak deviation (Hz)", (), (), "log"),
-    ).noting(*notes)
-
-
-@shared
 def audio_response(tx: Tx) -> Measurement:
     """Deviation over input against tone, compared with +6 dB an octave through 1 kHz."""
     percent = tx.conditions.response_deviation
-    with tx.radio.keyed():
-        volts = tx.input_for(percent)
+    with tx.keyed():
+        volts = tx.modulate(percent)
 
         def deviation_at(tone_hz: float) -> float:
             tx.microphone.on(volts, tone_hz)
@@ -85,8 +43,8 @@ def audio_response(tx: Tx) -> Measurement:
 def distortion(tx: Tx) -> Measurement:
     """Of normal modulation, after the standard receiver."""
     percent = tx.conditions.distortion_deviation or tx.conditions.test_deviation
-    with tx.radio.keyed():
-        tx.microphone.on(tx.input_for(percent))
+    with tx.keyed():
+        tx.modulate(percent)
         with tx.step("Read the distortion after de-emphasis"):
             found = tx.meter.distortion()
     own_percent = 100 * tx.meter.residual_hz * math.sqrt(2) / tx.deviation_hz(percent)
@@ -98,8 +56,8 @@ def distortion(tx: Tx) -> Measurement:
 @shared
 def hum_and_noise(tx: Tx) -> Measurement:
     """Demodulated output with normal modulation over that with none."""
-    with tx.radio.keyed():
-        tx.microphone.on(tx.input_for(tx.conditions.test_deviation))
+    with tx.keyed():
+        tx.modulate(tx.conditions.test_deviation)
         with tx.step("Read the demodulated output with and without modulation"):
             if tx.conditions.noise_method == "standard-receiver":
                 modulated = tx.meter.output(STANDARD_RECEIVER)
@@ -127,7 +85,7 @@ def audio_low_pass(tx: Tx) -> Measurement:
         return tx.meter.output(_WIDEST, (tone_hz - _BAND_HZ / 2, tone_hz + _BAND_HZ / 2)).value
 
     points = []
-    with tx.radio.keyed():
+    with tx.keyed():
         volts = tx.input_for(tx.conditions.test_deviation) * OVERDRIVE
         with tx.step("Overdrive the limiter from 1 kHz upwards, and read what the filter passes"):
             tx.microphone.off()

@@ -10,11 +10,9 @@ from pytest_fmradio.procedures.base import Job, Procedures
 from pytest_fmradio.procedures.go_no_go import Gate, decide
 from pytest_fmradio.procedures.search import FINE, Crossing, Goal, find_crossing
 from pytest_fmradio.procedures.sharing import shared
+from pytest_fmradio.procedures.volume import Volume, find_volume
 from pytest_fmradio.results.measurement import COVERAGE, Bound, Curve, Measurement, combined
 
-_VOLUME_TOLERANCE_DB = 0.3
-_MOST_VOLUME_READINGS = 10
-_LEAST_VOLUME = 0.002
 _BOUNDS: dict[str, Bound] = {"above": "at least", "below": "at most"}
 # The effect of errors in deviation and in the SINAD meter on the level found.
 _METHOD_UNCERTAINTY_DB = 0.15
@@ -33,7 +31,14 @@ class Rx(Procedures):
 
     def set_volume(self, percent: float, *, on_noise: bool = False) -> float:
         """Set the volume for this share of rated audio power, on a strong signal or on noise."""
-        return self.radio.set_volume(_volume_for(self, percent, on_noise))
+        return self.volume_for(percent, on_noise=on_noise).setting
+
+    def volume_for(self, percent: float, *, on_noise: bool = False) -> Volume:
+        """As `set_volume`, with the power that the radio really gives."""
+        volume = _volume_for(self, percent, on_noise)
+        if self.bench.radio_has("set_volume"):
+            self.radio.set_volume(volume.setting)
+        return volume
 
     @contextmanager
     def padded(self) -> Iterator[None]:
@@ -136,34 +141,23 @@ def measured(crossing: Crossing, unit: str, uncertainty: float, range_name: str)
 
 
 @shared
-def _volume_for(rx: Rx, percent: float, on_noise: bool) -> float:
-    """Secant steps on log-log axes, kept inside what is known. A stepped control ends nearest."""
-    watts = rx.declared.rated_audio_power_w * percent / 100
+def _volume_for(rx: Rx, percent: float, on_noise: bool) -> Volume:
+    def read_at(setting: float) -> tuple[float, float]:
+        return rx.radio.set_volume(setting), rx.audio.power().value
+
+    wanted_w = rx.declared.rated_audio_power_w * percent / 100
     source = "noise" if on_noise else "a strong signal"
-    with rx.step(f"Set the volume for {watts:.3g} W on {source}"):
+    with rx.step(f"Set the volume for {wanted_w:.3g} W on {source}"):
         if on_noise:
             rx.generators.off()
         else:
             rx.strong_signal()
-        errors: dict[float, float] = {}
-        steps = rx.radio.specs.volume_steps
-        least = 1 / steps if steps else _LEAST_VOLUME
-        setting, slope = max(0.4, least), 35.0
-        for _ in range(_MOST_VOLUME_READINGS):
-            setting = rx.radio.set_volume(setting)
-            if setting in errors:
-                break
-            error = 10 * math.log10(rx.audio.power().value / watts)
-            if errors:
-                last, last_error = next(reversed(errors.items()))
-                slope = min(max((error - last_error) / math.log10(setting / last), 5.0), 200.0)
-            errors[setting] = error
-            if abs(error) <= _VOLUME_TOLERANCE_DB:
-                break
-            low = max((s for s, e in errors.items() if e < 0), default=0.0)
-            high = min((s for s, e in errors.items() if e > 0), default=math.inf)
-            setting = min(max(setting * 10 ** max(-1, -error / slope), least), 1.0)
-            if low and high != math.inf and not low < setting < high:
-                setting = math.sqrt(low * high)
-    # Of equally poor settings, as on a mute radio, the loudest is the safest to go on with.
-    return min(errors, key=lambda tried: (round(abs(errors[tried]), 1), -tried))
+        if not rx.bench.radio_has("set_volume"):
+            return Volume(1.0, rx.audio.power().value, wanted_w, "fixed")
+        return find_volume(
+            read_at,
+            wanted_w,
+            steps=rx.radio.specs.volume_steps,
+            on_noise=on_noise,
+            may_be_fixed=rx.declared.audio_output == "line",
+        )

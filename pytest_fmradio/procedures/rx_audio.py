@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from pytest_fmradio.bench import audio
 from pytest_fmradio.bench.audio import CLEAR_OF_FLOOR
 from pytest_fmradio.dsp.audio import distortion_percent
 from pytest_fmradio.instruments.roles import AudioReading
@@ -18,6 +17,8 @@ from pytest_fmradio.results.measurement import COVERAGE, Curve, Measurement, com
 NORMAL_OUTPUT_PERCENT = 50.0
 # The search's units in a tenfold turn of the volume: half-decibels, on a square-law control.
 _PER_DECADE = 80.0
+_MOST_STEPS = 64
+_FINE_ENOUGH = 10 ** (0.25 / 20)
 
 
 @shared
@@ -29,10 +30,10 @@ def audio_response(rx: Rx) -> Measurement:
         level = rx.audio.level()
         return math.nan if level.bound else level.value
 
-    rx.set_volume(NORMAL_OUTPUT_PERCENT)
+    volume = rx.volume_for(NORMAL_OUTPUT_PERCENT)
     with rx.step("Hold 20 % of maximum deviation from 300 to 3000 Hz"):
         rx.strong_signal()
-        return response(output_at, slope=-1)
+        return volume.noted_on(response(output_at, slope=-1))
 
 
 @shared
@@ -48,36 +49,32 @@ def audio_power(rx: Rx) -> Measurement:
             seen[setting] = rx.audio.reading()
         return seen[setting]
 
-    rated = rx.set_volume(100)
+    def too_distorted(setting: float) -> bool:
+        return read_at(setting).sinad_db < target_db
+
+    rated, deviation_db = rx.volume_for(100), 0.02
     with rx.step(f"Raise the volume to {percent:g} % distortion"):
         rx.strong_signal()
-        if steps := rx.radio.specs.volume_steps:
-            # The loudest step that is still clean enough.
-            clean, _ = bisect(lambda n: read_at(n / steps).sinad_db < target_db, (0, steps + 1), 1)
-            volts, deviation_db = (read_at(clean / steps).volts if clean else 0.0), 0.02
+        if rated.control == "fixed":
+            seen[rated.setting] = rx.audio.reading()
+        elif steps := rx.radio.specs.volume_steps or (rated.control == "stepped") * _MOST_STEPS:
+            bisect(lambda n: too_distorted(n / steps), (0, steps + 1), 1)
         else:
             crossing = find_crossing(
                 lambda x: read_at(10 ** (x / _PER_DECADE)).sinad_db,
                 target_db,
-                guess=_PER_DECADE * math.log10(rated) + 4,
-                span=(_PER_DECADE * math.log10(min(0.1, rated / 4)), 0),
+                guess=_PER_DECADE * math.log10(rated.setting) + 4,
+                span=(_PER_DECADE * math.log10(min(0.1, rated.setting / 4)), 0),
                 rising=False,
                 scatter=0.1,
                 spread=3,
                 goal=Goal(wanted=0.2, tolerated=0.3, least=3, usual=5),
             )
-            settings = sorted(seen)
-            volts = float(
-                np.interp(
-                    10 ** (crossing.at / _PER_DECADE), settings, [seen[s].volts for s in settings]
-                )
-            )
-            if crossing.beyond == "below":
-                volts = 0.0  # Too distorted at any volume.
-            # A clipping stage gains about a quarter of a decibel for each unit of the search.
-            deviation_db = max(crossing.deviation / 4, 0.02)
             if not crossing.found:
                 return Measurement(math.nan, "W", void="the distortion never settled at its limit")
+            # A clipping stage gains about a quarter of a decibel for each unit of the search.
+            deviation_db = max(crossing.deviation / 4, deviation_db)
+    volts = _clean_volts(list(seen.values()), target_db)
     watts = rx.audio.watts(volts)
     scatter = watts * (10 ** (deviation_db / 10) - 1)
     points = sorted(
@@ -93,15 +90,32 @@ def audio_power(rx: Rx) -> Measurement:
     )
 
 
+def _clean_volts(readings: list[AudioReading], target_db: float) -> float:
+    """The loudest clean reading, or between it and the next where the control can go between."""
+    clean = max(
+        (r for r in readings if r.sinad_db >= target_db), key=lambda r: r.volts, default=None
+    )
+    if clean is None:
+        return 0.0
+    louder = min(
+        (r for r in readings if r.volts > clean.volts), key=lambda r: r.volts, default=None
+    )
+    if louder is None or louder.volts > clean.volts * _FINE_ENOUGH:
+        return clean.volts
+    return float(
+        np.interp(target_db, [louder.sinad_db, clean.sinad_db], [louder.volts, clean.volts])
+    )
+
+
 @shared
 def hum_and_noise(rx: Rx) -> Measurement:
     """Audio output with normal modulation over the output with none."""
-    rx.set_volume(100)
+    volume = rx.volume_for(100)
     with rx.step("Read the output with and without modulation"):
         rx.strong_signal()
         modulated = rx.audio.level()
         rx.wanted.unmodulate()
-        ratio = ratio_db(modulated, rx.audio.noise())
+        ratio = volume.noted_on(ratio_db(modulated, rx.audio.noise()))
     residual_hz = rx.wanted.specs.residual_fm_hz
     rms_hz = rx.deviation_hz(rx.conditions.test_deviation) / math.sqrt(2)
     if residual_hz and ratio.value > 20 * math.log10(rms_hz / residual_hz / CLEAR_OF_FLOOR):
@@ -112,14 +126,7 @@ def hum_and_noise(rx: Rx) -> Measurement:
 @shared
 def distortion(rx: Rx) -> Measurement:
     """Distortion of normal modulation at rated audio power."""
-    rx.set_volume(100)
+    volume = rx.volume_for(100)
     with rx.step("Read the distortion"):
         rx.strong_signal()
-        reading = rx.audio.reading()
-    found, watts = (
-        audio.distortion(distortion_percent(reading.sinad_db)),
-        rx.audio.watts(reading.volts),
-    )
-    if watts < 0.9 * rx.declared.rated_audio_power_w:
-        return replace(found, gap=f"the volume control gave {watts:.3g} W, not rated power")
-    return found
+        return volume.needed_by(rx.audio.distortion())

@@ -10,6 +10,7 @@ from pytest_fmradio.procedures.leakage import checked_for_leaks, may_hide_a_leak
 from pytest_fmradio.procedures.rx import Rx
 from pytest_fmradio.procedures.search import COARSE
 from pytest_fmradio.procedures.sharing import shared
+from pytest_fmradio.procedures.volume import Volume
 from pytest_fmradio.results.measurement import Measurement
 
 FIRST_GUESS_DBM = -117.0
@@ -20,6 +21,7 @@ NOISE_VOLUME_PERCENT = 25.0
 class AtSinad(NamedTuple):
     level: Measurement
     output_w: float
+    volume: Volume
 
 
 def usable_sensitivity(rx: Rx) -> Measurement:
@@ -42,8 +44,11 @@ def no_reference(level: Measurement) -> str | None:
 
 @shared
 def usable_level(rx: Rx, gate: Gate | None, /) -> Measurement:
-    found, output_w = sinad_level(rx, gate)
+    found, output_w, volume = sinad_level(rx, gate)
     half_w = rx.declared.rated_audio_power_w / 2
+    if volume.control != "fine":
+        # The rule is about output lost on a weak signal, not about where the control's steps fall.
+        half_w *= volume.watts / volume.wanted_w
     if rx.conditions.half_power_rule and output_w < half_w and found.bound != "at least":
         raised = _level_for_half_power(rx, found, half_w)
         return replace(raised, void=found.void or raised.void)
@@ -59,7 +64,7 @@ def sinad_level(rx: Rx, gate: Gate | None, /) -> AtSinad:
         watts.append(rx.audio.watts(reading.volts))
         return reading.sinad_db
 
-    set_volume_for_sinad(rx)
+    volume = set_volume_for_sinad(rx)
     with rx.step(f"Lower the level to {target:g} dB SINAD"):
         rx.generators.interferers_off()
         rx.wanted.ready()
@@ -74,11 +79,12 @@ def sinad_level(rx: Rx, gate: Gate | None, /) -> AtSinad:
     output_w = fmean(watts[-2:])
     if may_hide_a_leak(rx, found, sinad):
         return sinad_level(rx, None)
-    return AtSinad(checked_for_leaks(rx, found, sinad, target, trace_db=0.8), output_w)
+    found = checked_for_leaks(rx, found, sinad, target, trace_db=0.8)
+    return AtSinad(volume.noted_on(found), output_w, volume)
 
 
-def set_volume_for_sinad(rx: Rx) -> None:
-    rx.set_volume(rx.conditions.sensitivity_audio_power)
+def set_volume_for_sinad(rx: Rx) -> Volume:
+    return rx.volume_for(rx.conditions.sensitivity_audio_power)
 
 
 def _level_for_half_power(rx: Rx, sinad_found: Measurement, half_w: float) -> Measurement:

@@ -21,7 +21,7 @@ def overdrive(tx: Tx) -> None:
     """2500 Hz, 16 dB above the input for half of maximum deviation. The radio is keyed."""
     tones_hz = (1000.0, 2000.0, 2500.0) if tx.conditions.drive_at_maximum_response else (1000.0,)
     volts = min(tx.input_for(50, tone_hz) for tone_hz in tones_hz)
-    tx.microphone.on(volts * 10 ** (_DRIVE_DB / 20), _DRIVE_TONE_HZ)
+    tx.drive(volts * 10 ** (_DRIVE_DB / 20), _DRIVE_TONE_HZ)
 
 
 def carrier_dbm(tx: Tx) -> float:

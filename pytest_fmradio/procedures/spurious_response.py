@@ -38,7 +38,7 @@ def spurious_response(rx: Rx) -> Measurement:
     if wanted.void:
         return Measurement(math.nan, "dB", void=wanted.void, reference_dbm=reference_dbm)
 
-    responses = predicted_responses(rx.declared, rx.channel)
+    responses = predicted = predicted_responses(rx.declared, rx.channel)
     points: list[Point] = []
     gaps: list[str | None] = []
     note, missed = "Only the predicted responses were checked; --fm-full-sweep finds others.", []
@@ -78,6 +78,9 @@ def spurious_response(rx: Rx) -> Measurement:
         gap=next(filter(None, gaps), None),
         reference_dbm=reference_dbm,
         notes=(note,),
+        partial=None
+        if rx.conditions.spurious_sweep or not predicted
+        else "predicted responses only",
         curve=Curve("Frequency (Hz)", "Rejection (dB)", (), (), "stems"),
     )
 

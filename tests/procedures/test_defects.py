@@ -1,8 +1,12 @@
 """Each simulated defect fails its quantity, and nothing that it does not explain."""
 
-import pytest
+import tomllib
 
-from pytest_fmradio.simulation.configs import config_names
+import pytest
+import tomli_w
+
+from pytest_fmradio.inputs.tables import merge
+from pytest_fmradio.simulation.configs import config_file, config_names
 from pytest_fmradio.standards.quantities import QUANTITIES
 
 # ETSI's two-signal tests use a fixed wanted level, which a deaf radio does not hear at all.
@@ -38,6 +42,7 @@ DEFECTS = {
     "weak-audio": ("rx.audio_power", "rx.distortion rx.modulation_acceptance"),
     "rx-hum": ("rx.hum_and_noise", ""),
     "ringing-if": ("rx.impulse_rejection rx.impulse_rejection_with_carrier", ""),
+    "dead-decoder": ("rx.ctcss_opening", ""),
     "deaf-decoder": ("rx.ctcss_opening", ""),
     "bent-discriminator": ("rx.distortion", "rx.displacement_bandwidth"),
     "poor-capture": ("rx.co_channel_rejection", "rx.usable_sensitivity"),
@@ -47,6 +52,7 @@ DEFECTS = {
     "overheating": ("tx.carrier_power", ""),
     "overdeviating": ("tx.modulation_limiting", ""),
     "tone-on-top": ("tx.modulation_limiting", ""),
+    "peaky-limiter": ("tx.modulation_limiting", ""),
     "slow-limiter": ("tx.modulation_limiting", ""),
     "no-limiter": (
         "tx.occupied_bandwidth",
@@ -71,15 +77,7 @@ DEFECTS = {
 
 def test_every_quantity_and_every_defective_unit_is_in_the_table():
     assert {name for must, _ in DEFECTS.values() for name in must.split()} == set(QUANTITIES)
-    tested_below = {
-        "good",
-        "narrowband",
-        "hidden-spur",
-        "cheap-handheld",
-        "handheld",
-        "peaky-limiter",
-        "dead-decoder",
-    }
+    tested_below = {"good", "narrowband", "handheld", "hidden-spur", "cheap-handheld"}
     assert set(config_names("units")) == set(DEFECTS) | tested_below
 
 
@@ -93,7 +91,19 @@ def test_a_defect_fails_what_it_explains(suite, unit):
     assert ran.with_outcome("fail") | ran.with_outcome("inconclusive") <= must | may
 
 
-@pytest.mark.parametrize("unit", ["good", "narrowband"])
+@pytest.mark.parametrize("unit", DEFECTS)
+def test_a_defect_still_fails_under_the_habits_of_a_handheld(suite, tmp_path, unit):
+    habits, defect = (
+        tomllib.loads(config_file("units", n).read_text()) for n in ("handheld", unit)
+    )
+    (tmp_path / "both.toml").write_text(tomli_w.dumps(merge(habits, defect)))
+    must = DEFECTS[unit][0].split()
+    tests = " or ".join("(fm_{} and test_{})".format(*name.split(".")) for name in must)
+    ran = suite("--fm-standard=all", "-k", tests, bench=f"sim:{tmp_path / 'both.toml'}")
+    assert set(must) <= ran.with_outcome("fail")
+
+
+@pytest.mark.parametrize("unit", ["good", "narrowband", "handheld"])
 def test_the_good_radios_pass_every_standard(suite, unit):
     ran = suite("--fm-standard=all", bench=f"sim:{unit}", channel=None)
     assert (ran.verdict, ran.exit_code) == ("pass", 0)
