@@ -13,17 +13,16 @@ from pathlib import Path
 
 from pytest_fmradio.cli.station_attempt import Conclusion, conclude
 from pytest_fmradio.cli.station_bench import NEEDS_THE_FLAG, StationBench
+from pytest_fmradio.cli.station_plan import interrupted_unit, read_plan
 from pytest_fmradio.cli.station_runs import Runs
 from pytest_fmradio.cli.station_screen import Screen
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.results.golden import Golden
 from pytest_fmradio.results.record import Verdict
 from pytest_fmradio.results.store import why_unwritable
-from pytest_fmradio.results.views.pages import template
 from pytest_fmradio.results.wording import CAUTION
 
 _MAX_SERIAL = 200
-_NO_TESTS = 5
 _PASSED_ON = ("radio", "records", "firmware", "station", "operator")
 
 
@@ -44,6 +43,14 @@ def add_arguments(parser: ArgumentParser) -> None:
         default=[],
         metavar="QUANTITY=FIGURE",
         help="the drift allowed (default: the measurement's uncertainty); repeatable",
+    )
+    add(
+        "--waive",
+        "--fm-waive",
+        action="append",
+        default=[],
+        metavar="QUANTITY",
+        help="start although no test checks this limit of yours; repeatable",
     )
     add("--simulated", action="store_true", help="rehearse on a simulated bench")
     add(
@@ -89,6 +96,8 @@ class _Station:
             raise InputError(f"{arguments.records}: {problem}. Choose another --records.")
         given = {name: getattr(arguments, name) for name in _PASSED_ON}
         self._options = [f"--fm-{name}={text}" for name, text in given.items() if text is not None]
+        self._options += [f"--fm-waive={quantity}" for quantity in arguments.waive]
+        self._golden_tolerances = arguments.golden_tolerance
         self._title = f"Station {arguments.station}, operator {arguments.operator or 'unknown'}"
         first_seed = secrets.randbelow(2**31) if arguments.seed is None else arguments.seed
         self._first_seed, self._seeds = first_seed, itertools.count(first_seed)
@@ -105,23 +114,16 @@ class _Station:
             raise KeyboardInterrupt
 
     def check_plan(self) -> None:
-        """Find a mistake in the plan or its files before the first unit is in the fixture."""
+        """Before the first scan, make the bench safe and find any mistake in the plan."""
         self._screen.say(self._title + " (SIMULATED)" * self._simulated)
         ended = self.runs.run([*self._arguments("-", self._first_seed), "--collect-only"])
         if ended.stopped:
             raise KeyboardInterrupt
-        if ended.exit_code == _NO_TESTS:
-            raise InputError(
-                "The plan has no tests. Start in the project's folder, or give pytest's arguments "
-                "after --, such as: -- --pyargs pytest_fmradio.suite --fm-standard=eia"
-            )
-        if ended.exit_code:
-            detail = ended.log.partition("= ERRORS =")[2].lstrip("=").rstrip()
-            raise InputError(f"The plan cannot be run, for the reason that pytest gives.{detail}")
-        for line in ended.log.splitlines():
-            if line.startswith(CAUTION):
-                self._screen.say(line)
-        template("certificate.html")
+        plan = self._plan = read_plan(ended)
+        for line in plan.banner:
+            self._screen.say(line)
+        if serial := interrupted_unit(plan):
+            self._screen.say(f"{serial} was interrupted: test it again.")
 
     def work(self) -> None:
         while not self._closing:
@@ -131,7 +133,10 @@ class _Station:
             )
             if serial is None:
                 return
-            if self._is_golden(serial):
+            if problem := self._plan.folder_problem():
+                self._refused = True
+                self._screen.say(f"NOT TESTED: {problem}")
+            elif self._is_golden(serial):
                 self._check_bench(serial)
             elif problem := "the golden unit comes first." if wanted else self._problem(serial):
                 self._refused = True
@@ -163,7 +168,7 @@ class _Station:
         elif found.verdict == "fail":
             self._screen.show("FAIL", f"FAIL: {unit}", found.reasons)
         else:
-            headline = f"NO RESULT ({found.verdict}): {unit}. Test it again."
+            headline = f"NO RESULT ({found.verdict}): {unit}. {found.advice}"
             self._screen.show("NO RESULT", headline, found.reasons)
         self._finish(found)
 
@@ -180,12 +185,22 @@ class _Station:
 
     def _attempt(self, serial: str, golden: Golden | None) -> Conclusion:
         self._attempts[serial] += 1
-        self._screen.say(f"Testing {serial}{' (SIMULATED)' * self._simulated}. Ctrl-C aborts.")
+        simulated, header = " (SIMULATED)" * self._simulated, self._plan.header
+        in_force = f"{header.model} against {', '.join(header.standards)}"
+        self._screen.say(f"Testing {serial}{simulated}: {in_force}. Ctrl-C aborts.")
         arguments = self._arguments(serial, next(self._seeds)) + ["--fm-golden"] * bool(golden)
-        ended = self.runs.run(arguments, values=golden is not None)
-        return conclude(ended, serial, self._simulated, golden)
+        ended = self.runs.run(
+            arguments,
+            serial=serial,
+            simulated=self._simulated,
+            golden=golden and str(golden.path),
+            golden_tolerances=self._golden_tolerances,
+        )
+        return conclude(ended, self._simulated)
 
     def _finish(self, found: Conclusion) -> None:
+        for line in found.cautions:
+            self._screen.say(CAUTION + line)
         if page := found.page:
             here = Path.cwd()
             self._screen.say(f"Saved {page.relative_to(here) if here in page.parents else page}")

@@ -1,21 +1,19 @@
-"""From the end of a run to what the operator is told, with the record made to agree."""
+"""From the end of a run to what the operator is told."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from pytest_fmradio.cli.station_bench import NEEDS_THE_FLAG
+from pytest_fmradio.cli.station_review import write_page, wrong_kind_of_bench
 from pytest_fmradio.cli.station_runs import Ended
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.results import wording
-from pytest_fmradio.results.entries import unexplained
-from pytest_fmradio.results.golden import Golden
+from pytest_fmradio.results.entries import cautions, left_out, unexplained
 from pytest_fmradio.results.record import Record, Verdict
 from pytest_fmradio.results.store import load_record, save_record, write_atomically
 from pytest_fmradio.results.verdict import decide
-from pytest_fmradio.results.views.certificate import certificate
 from pytest_fmradio.standards.quantities import title_of
-
-_NOT_SIMULATED = "The bench is real, and --simulated is for rehearsals only. Drop the flag."
 
 
 @dataclass(frozen=True)
@@ -27,56 +25,58 @@ class Conclusion:
     """Why the station cannot go on."""
     qualifier: str = ""
     """What stands beside a pass on the sign."""
+    cautions: Sequence[str] = ()
+    advice: str = "Test it again."
+    """What to do where there is no result."""
 
 
-def conclude(ended: Ended, serial: str, simulated: bool, golden: Golden | None) -> Conclusion:
-    """A pass needs exit code 0, and this run's own record saying pass."""
-    if (path := ended.record) is None:
+def conclude(ended: Ended, simulated: bool) -> Conclusion:
+    """A pass needs this run's own record saying pass, and the project's hook to have taken it."""
+    if problem := ended.receipt.get("lost"):
+        return Conclusion("error", [f"{problem}."], advice="Call an engineer.")
+    if "record" not in ended.receipt:
         if ended.stopped:
             return Conclusion("aborted", ["The run was interrupted."])
         last_words = [line for line in ended.log.splitlines() if line.strip()][-4:]
         died = f"The run ended with exit code {ended.exit_code} before it finished its record."
         return Conclusion("error", [died, *last_words])
+    path = Path(ended.receipt["record"])
     try:
         record = load_record(path)
     except InputError as error:
         return Conclusion("error", [str(error)])
-    fatal = None
-    # Some simulated instruments show themselves only in their replies.
-    if record.instruments and record.simulated != simulated:
-        fatal = NEEDS_THE_FLAG if record.simulated else _NOT_SIMULATED
-    problems = [fatal] if fatal else _objections(record, ended, serial, golden)
-    page = path.with_suffix(".html")
-    try:
-        if problems:
-            _overrule(record, path, problems)
-        write_atomically(page, certificate(record, path.name))
-        if record.verdict != "pass":
+    fatal, reasons = wrong_kind_of_bench(record, simulated), []
+    if record.verdict == "pass" and not ended.receipt.get("final"):
+        reasons += _overrule(record, path)
+    if record.verdict != "pass":
+        # The page may date from before the hook failed.
+        reasons += write_page(record, path)
+    elif ended.exit_code:
+        late = f"pytest ended with exit code {ended.exit_code} after the verdict was final."
+        reasons.append(wording.CAUTION + late)
+    if record.verdict != "pass" or ended.exit_code:
+        with suppress(OSError):
             write_atomically(path.with_suffix(".log"), ended.log)
-    except OSError as error:
-        problem = f"{path.parent}: cannot be written: {error.strerror}. Check the disk."
-        try:
-            _overrule(record, path, [problem])
-        except OSError:
-            problem += f" {path.name} does not show this."
-        return Conclusion("error", [problem], fatal=fatal)
+    page = path.with_suffix(".html")
     return Conclusion(
-        record.verdict, _reasons(record), page, fatal, wording.partial_passes(record.measurements)
+        record.verdict,
+        list(dict.fromkeys([*_reasons(record), *reasons])),
+        page if page.is_file() else None,
+        fatal,
+        wording.partial_passes(record.measurements),
+        cautions(record),
     )
 
 
-def _objections(record: Record, ended: Ended, serial: str, golden: Golden | None) -> list[str]:
-    if record.serial != serial or record.golden != (golden is not None):
-        return ["The plan sets the serial or --fm-golden itself. Leave both to the station."]
-    if record.verdict == "pass" and ended.exit_code:
-        return [f"Every test passed, but pytest then ended with exit code {ended.exit_code}."]
-    return golden.drift(record) if golden and record.verdict == "pass" else []
-
-
-def _overrule(record: Record, path: Path, problems: list[str]) -> None:
-    record.errors += problems
-    record.verdict, record.reason = decide(record, interrupted=record.verdict == "aborted")
-    save_record(record, path)
+def _overrule(record: Record, path: Path) -> list[str]:
+    """A hook that never returned has failed, like one that raises."""
+    record.errors.append("The run died before the pytest_fmradio_record hook had taken its record.")
+    record.verdict, record.reason = decide(record)
+    try:
+        save_record(record, path)
+    except OSError as error:
+        return [f"{path}: cannot be written, and does not show this: {error.strerror}."]
+    return []
 
 
 def _reasons(record: Record) -> list[str]:
@@ -97,4 +97,6 @@ def _reasons(record: Record) -> list[str]:
         tests = [t for t in record.tests if t.status in ("error", "inconclusive", "aborted")]
     messages = {test.message: test.id.rpartition("::")[2] for test in reversed(tests)}
     reasons += [f"{name}: {message}" for message, name in reversed(messages.items())]
+    if not reasons and record.unchecked:
+        return [record.reason, *(why for why in left_out(record) if why != "deselected")]
     return reasons or [record.reason]

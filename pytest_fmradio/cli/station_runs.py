@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 _WORKER = Path(__file__).with_name("station_worker.py")
 # Windows delivers no signal to a process that waits with no timeout.
@@ -19,7 +19,8 @@ _WAKE_S = 0.2 if os.name == "nt" else None
 @dataclass(frozen=True)
 class Ended:
     exit_code: int
-    record: Path | None
+    receipt: dict[str, Any]
+    """What the run's `Review` had to tell."""
     log: str
     stopped: bool
 
@@ -41,8 +42,8 @@ class Runs:
         self._spare.kill()
         self._spare.communicate()
 
-    def run(self, arguments: Sequence[str], *, values: bool = False) -> Ended:
-        """`values` overrides a go/no-go plan."""
+    def run(self, arguments: Sequence[str], **expected: object) -> Ended:
+        """`expected` is what the run's `Review` holds its record to."""
         if self._spare.poll() is not None:
             self._spare.communicate()
             self._spare = self._start()
@@ -50,7 +51,7 @@ class Runs:
         assert process.stdin is not None
         with tempfile.TemporaryDirectory(prefix="fmradio-", ignore_cleanup_errors=True) as folder:
             log, receipt = Path(folder, "log"), Path(folder, "receipt")
-            job = {"arguments": arguments, "terminal": self._terminal, "values": values}
+            job = {"arguments": arguments, "terminal": self._terminal, **expected}
             job |= {"log": str(log), "receipt": str(receipt)}
             with process:
                 self._running = process
@@ -60,9 +61,8 @@ class Runs:
                     with contextlib.suppress(subprocess.TimeoutExpired):
                         process.wait(_WAKE_S)
                 self._running = None
-            named = _text(receipt)
-            record = Path(json.loads(named)) if named else None
-            return Ended(process.returncode, record, _text(log), self._stopped)
+            told = json.loads(_text(receipt) or "{}")
+            return Ended(process.returncode, told, _text(log), self._stopped)
 
     def stop(self) -> bool:
         """Have the run under way make the bench safe and end. False if there is none."""

@@ -23,7 +23,12 @@ if __name__ == "__main__":
 
 import pytest
 
-_AHEAD = ("pytest_fmradio.plugin.start", "pytest_fmradio.simulation.simulation", "pyvisa_py")
+_AHEAD = (
+    "pytest_fmradio.plugin.start",
+    "pytest_fmradio.simulation.simulation",
+    "pytest_fmradio.cli.station_review",
+    "pyvisa_py",
+)
 # With no cache, --lf and the like cannot carry one unit's failures to the next. Hypothesis's
 # plugin, where it is installed, spends half a second on imports after the last test.
 _WITHOUT = ("-p", "no:cacheprovider", "-p", "no:hypothesispytest")
@@ -38,6 +43,7 @@ class _Worker:
     def pytest_load_initial_conftests(self, args: list[str]) -> Generator[None, None, None]:
         for name in _AHEAD:
             importlib.import_module(name)
+        importlib.import_module("pytest_fmradio.results.views.pages").template("certificate.html")
         gc.freeze()  # pytest collects garbage as it ends, and need not walk the libraries.
         line = sys.stdin.buffer.readline()
         if not line:
@@ -54,7 +60,12 @@ class _Worker:
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_cmdline_main(self, config: pytest.Config) -> None:
-        if self._job.get("values"):
+        if not self._job:
+            return
+        from pytest_fmradio.cli.station_review import Review
+
+        config.pluginmanager.register(Review(self._job), "fmradio-station")
+        if self._job.get("golden"):  # Drift shows only in values.
             config.option.fm_go_no_go = False
 
     @pytest.hookimpl(trylast=True)
@@ -74,11 +85,6 @@ class _Worker:
             with contextlib.suppress(OSError, ValueError):
                 name = nodeid.rpartition("::")[2].removeprefix("test_")
                 print(f"  {self._done}/{self._total or '?'} {name}", flush=True)
-
-    @pytest.hookimpl(tryfirst=True, optionalhook=True)
-    def pytest_fmradio_record(self, path: Path) -> None:
-        """Other stations may write to the same folder, so the run names its own record."""
-        Path(self._job["receipt"]).write_text(json.dumps(str(path)), "utf-8")
 
 
 def _stop_at_end_of(descriptor: int) -> None:

@@ -6,6 +6,7 @@ from pytest_fmradio.plugin import hookspecs
 from pytest_fmradio.plugin.fixtures import *  # noqa: F403
 from pytest_fmradio.plugin.items import NO_BENCH, is_radio_test, refuse
 from pytest_fmradio.plugin.options import add_options, bench_is_given
+from pytest_fmradio.plugin.spelling import unknown_key
 
 _MARKERS = (
     "fm_limit(quantity, min=None, max=None): judge a quantity by each standard, or by this limit",
@@ -34,7 +35,9 @@ def pytest_configure(config: pytest.Config) -> None:
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
-    if bench_is_given(config) or config.option.collectonly:
+    if bench_is_given(config):
         return
-    if first := next(filter(is_radio_test, items), None):
+    if problem := unknown_key(config):
+        refuse(config, items, problem)
+    elif not config.option.collectonly and (first := next(filter(is_radio_test, items), None)):
         refuse(config, items, f"{first.nodeid} tests a radio. {NO_BENCH}")

@@ -6,10 +6,12 @@ import pytest
 
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.plugin.options import Options
+from pytest_fmradio.results import unchecked
 from pytest_fmradio.results.archive import one_record
 from pytest_fmradio.results.compare import compare, name_of, parse_tolerances
 from pytest_fmradio.results.record import Record
 from pytest_fmradio.results.store import load_record
+from pytest_fmradio.results.wording import counted
 
 
 class Baseline:
@@ -27,10 +29,10 @@ class Baseline:
             raise pytest.UsageError(
                 f"--fm-baseline: {path} holds bounds, not values. Make it without --fm-go-no-go."
             )
-        self._path = path
+        self._path, self._waivers = path, options.waivers
 
-    def apply(self, record: Record) -> None:
-        """A measurement that this run did not set out to make is noted, and fails nothing."""
+    def apply(self, record: Record, filtered_channels: set[str]) -> None:
+        """What the baseline has and the run lacks prevents a pass, unless left out by name."""
         comparison = compare(self._record, record, self._tolerances)
         if comparison.refusal:
             record.errors.append(f"the baseline cannot be used: {comparison.refusal}")
@@ -46,12 +48,21 @@ class Baseline:
                 f"{', '.join(unjudged)} cannot be held against the baseline, which was measured "
                 "or limited in another way. Make the baseline anew"
             )
+        compared = counted(comparison.compared, "measurement")
         record.notes += [
-            f"Compared {comparison.compared} measurements with the baseline {self._path}.",
+            f"Compared {compared} with the baseline {self._path}.",
             *comparison.warnings,
         ]
-        for what, results in (
-            ("In the baseline but missing now", comparison.missing),
-            ("Not comparable", [change.new for change in comparison.in_state("not comparable")]),
-        ):
-            record.notes += [f"{what}: {', '.join(map(name_of, results))}."] * bool(results)
+        if apart := [name_of(change.new) for change in comparison.in_state("not comparable")]:
+            record.notes.append(f"Not comparable: {', '.join(apart)}.")
+        if comparison.missing:
+            missing = ", ".join(map(name_of, comparison.missing))
+            record.notes.append(f"In the baseline but missing now: {missing}.")
+        lacking = comparison.unchecked
+        for limit in lacking:
+            limit.waived = limit.channel in filtered_channels or limit.quantity in self._waivers
+        if all(test.status in ("pass", "skipped") for test in record.tests):
+            # Otherwise the run is no pass already, and its tests say why results are missing.
+            unchecked.enter(record, lacking, required=True)
+            if owed := [limit for limit in lacking if not limit.waived]:
+                record.notes.append(unchecked.cure(owed))

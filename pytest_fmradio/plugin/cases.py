@@ -22,6 +22,8 @@ class Case:
     standard: Standard
     conditions: Conditions
     limit: Limit | None
+    limit_marked_in: str | None = None
+    """The test's file, where its marker gives figures of its own."""
 
     @property
     def quantity(self) -> str | None:
@@ -35,6 +37,7 @@ def cases_for(
     test: pytest.Item, radio: RadioFile, channels: list[Channel], standards: list[Standard]
 ) -> list[Case]:
     rule = _marked_rule(test, standards)
+    marked_in = test.path.name if rule and rule.forms else None
     cases = []
     for channel in channels:
         for standard in standards:
@@ -48,7 +51,8 @@ def cases_for(
                 limit = replace(own, edges=own.edges + (theirs.edges if theirs else ()))
                 if not limit.edges:
                     continue
-            cases.append(Case(channel, standard, standard.conditions(radio, channel), limit))
+            conditions = standard.conditions(radio, channel)
+            cases.append(Case(channel, standard, conditions, limit, marked_in))
     return cases
 
 

@@ -34,7 +34,7 @@ class LimitCheck:
             raise InputError('The test has no limit. Mark it with @pytest.mark.fm_limit("name").')
         measurement = self._as_measurement(measurement, unit, _is_bare(case.limit))
         expected = QUANTITIES.get(case.limit.quantity)
-        if expected and expected.unit != measurement.unit:
+        if expected and not measurement.quantity and expected.unit != measurement.unit:
             raise InputError(
                 f"{case.limit.quantity} is in {expected.unit}, not {measurement.unit!r}. "
                 "Check the measurement that belongs to it."

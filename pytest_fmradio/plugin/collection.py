@@ -9,6 +9,7 @@ import pytest
 from pytest_fmradio.errors import FmRadioError
 from pytest_fmradio.instruments.roles import KINDS
 from pytest_fmradio.plugin.cases import Case, cases_for, late_limit
+from pytest_fmradio.plugin.header import add_cautions
 from pytest_fmradio.plugin.items import (
     CASE,
     case_of,
@@ -19,13 +20,21 @@ from pytest_fmradio.plugin.items import (
     refuse,
     resumes,
 )
+from pytest_fmradio.plugin.own_limits import unplanned
 from pytest_fmradio.plugin.parallel import workers
 from pytest_fmradio.plugin.run import Run
+from pytest_fmradio.plugin.spelling import unknown_key, unknown_marker
 from pytest_fmradio.procedures import needs
 from pytest_fmradio.procedures.power import duty_cycle
+from pytest_fmradio.results import unchecked
 from pytest_fmradio.results.record import CaseEntry, LeftOut
 from pytest_fmradio.results.wording import CAUTION
+from pytest_fmradio.standards.standard import DEFAULT
 
+_DEFAULT_IN_FORCE = (
+    f"The plan names no standard, so the limits are those of the default, {DEFAULT}. "
+    "Name your product's with fm_standard."
+)
 _FIXTURE_ROLES = {role: (role,) for role in KINDS} | {
     "generators": ("generator_a",),
     "receiver": needs.RECEIVE,
@@ -61,6 +70,7 @@ class Collection:
         self._problems: list[str] = []
         self._cautions: list[str] = []
         self._skipped: list[LeftOut] = []
+        self._collected: list[pytest.Item] = []
 
     def pytest_generate_tests(self, metafunc: pytest.Metafunc) -> None:
         test = metafunc.definition
@@ -112,6 +122,9 @@ class Collection:
         self, config: pytest.Config, items: list[pytest.Item]
     ) -> Generator[None, None, None]:
         """After every other plugin has chosen and ordered."""
+        # A misspelling comes first, since it may be the cause of any other problem.
+        self._problems[:0] = filter(None, (unknown_key(config), unknown_marker(config, items)))
+        self._collected = list(items)
         try:
             self._run.selection  # noqa: B018
         except pytest.UsageError as error:
@@ -121,29 +134,37 @@ class Collection:
         if not self._problems:
             self._run.header.left_out += self._skipped
             self._leave_out(config, items)
+        if not self._problems:
+            self._account_for_limits(items)
         if self._problems:
             refuse(config, items, self._problems[0])
             return
         self._order(items)
         for item in filter(is_radio_test, items):
             self._run.header.tests.append(CaseEntry(id=id_of(item), status="not run"))
-        self._note_unchecked_limits(items)
         if resumes(config):
             self._run.header.notes.append("Tests that passed in an earlier run may be left out.")
         in_chamber = (case_of(item) for item in items if group_of(item) == "fm-chamber")
         self._run.chamber_channels = list(dict.fromkeys(c.channel for c in in_chamber if c))
 
-    def _note_unchecked_limits(self, items: list[pytest.Item]) -> None:
-        """A limit that a user wrote down is expected to bite."""
-        checked = {case.quantity for case in map(case_of, items) if case}
-        for standard in self._run.selection.standards:
-            for file, path in standard.own_files:
-                if idle := sorted({rule.quantity for rule in file.limits} - checked):
-                    note = f"No test of this run checks {', '.join(idle)} of {path.name}."
-                    self._run.header.notes.append(note)
-                    self._cautions.append(note)
+    def _account_for_limits(self, items: list[pytest.Item]) -> None:
+        """A limit that a user wrote down is expected to bite, and at a station it must."""
+        run, header = self._run, self._run.header
+        if run.at_station and not run.options.standards:
+            add_cautions(header, [_DEFAULT_IN_FORCE])
+        running = [item for item in items if not item.get_closest_marker("skip")]
+        limits = unplanned(run.selection, running, self._collected)
+        self._cautions += unchecked.enter(
+            header, limits, run.options.waivers, required=run.at_station
+        )
+        if owed := [limit for limit in header.unchecked if not limit.waived]:
+            self._problems.append(
+                f"No test of this plan checks {unchecked.named(owed)}, so a unit could pass "
+                f"outside its limits. {unchecked.cure(owed)}"
+            )
+        for standard in run.selection.standards:
             if standard.own_files:
-                self._cautions += self._run.remarks[standard]
+                self._cautions += run.remarks[standard]
 
     def pytest_report_collectionfinish(self) -> list[str]:
         """Before any bench time is spent."""

@@ -13,6 +13,7 @@ from pytest_fmradio.errors import (
     InconclusiveError,
     InputError,
     SafetyError,
+    UnequippedError,
 )
 from pytest_fmradio.plugin.allure import AllureView
 from pytest_fmradio.plugin.checking import raise_unless_passed
@@ -25,6 +26,7 @@ from pytest_fmradio.plugin.items import (
     leaves_the_radio_alone,
 )
 from pytest_fmradio.plugin.lifeline import follow_controller
+from pytest_fmradio.plugin.own_limits import own_limit
 from pytest_fmradio.plugin.run import Attempt, Run
 from pytest_fmradio.procedures.sharing import Memo
 from pytest_fmradio.results.record import CaseEntry, Status
@@ -76,7 +78,7 @@ class Execution:
         try:
             if self._aborted:  # A plugin that reruns failures may ask again.
                 raise AbortedError(self._aborted)
-            result = yield from self._interruptible(item)
+            result = yield from self._if_equipped(item)
             if run.is_open and run.bench.key:
                 run.bench.key.check_held()
         except BaseException:
@@ -103,7 +105,7 @@ class Execution:
         __tracebackhide__ = True
         attempt, went_well = self._run.attempt, False
         try:
-            result = yield from self._interruptible(item)
+            result = yield from self._if_equipped(item)
             went_well = True
         except pytest.skip.Exception:
             for checked in attempt.results:
@@ -147,6 +149,7 @@ class Execution:
             report.outcome, report.longrepr = "failed", str(error)
             vars(report).pop("wasxfail", None)
         data: dict[str, Any] = {"slot": run.slot, "aborted": isinstance(error, AbortedError)}
+        data["cautions"] = list(run.bench.cautions)
         if self._header_sent != (state := bool(run.header.instruments)):
             self._header_sent, data["header"] = state, run.header.model_dump(mode="json")
         if radio_test:
@@ -162,6 +165,9 @@ class Execution:
             )
             data |= {"test": entry.model_dump(), "results": [r.model_dump() for r in fresh]}
             if call.when == "teardown":
+                run.note_cautions()
+                if attempt.status == "skipped" and (attempt.unequipped or not attempt.results):
+                    data["skip"] = _skip(item, attempt)
                 report.user_properties += properties(attempt.results, run.header)
                 if self._allure:
                     self._allure.describe(item, case_of(item), entry, attempt.results, run)
@@ -179,6 +185,18 @@ class Execution:
 
     def pytest_unconfigure(self) -> None:
         self._signals.close()
+
+    def _if_equipped(self, item: pytest.Item) -> Wrapper:
+        """Some lacks show only once the radio is open. --fm-skip-unequipped covers those too."""
+        __tracebackhide__ = True
+        run = self._run
+        try:
+            return (yield from self._interruptible(item))
+        except UnequippedError as error:
+            if not (run.options.skip_unequipped and run.is_open):
+                raise
+            run.attempt.unequipped = True
+            pytest.skip(str(error).rstrip("."))
 
     def _interruptible(self, item: pytest.Item, *, again: bool = True) -> Wrapper:
         """An interruption becomes an ordinary error, which every report shows as one.
@@ -222,6 +240,18 @@ class Execution:
         self._run.memo = Memo()
         if self._run.is_open:
             self._run.bench.forget()
+
+
+def _skip(item: pytest.Item, attempt: Attempt) -> dict[str, Any]:
+    """What the recorder must know of a test that was skipped before it had done its work."""
+    case = case_of(item)
+    limit = own_limit(case)
+    return {
+        "unequipped": attempt.unequipped,
+        "own_limit": limit and limit.model_dump(),
+        "quantity": case and case.quantity,
+        "channel": case and case.channel.name,
+    }
 
 
 def _status(report: pytest.TestReport, error: BaseException | None) -> Status:

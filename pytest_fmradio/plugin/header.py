@@ -70,6 +70,7 @@ def describe_run(
         versions=_versions(),
         inputs=list(map(_input_file, dict.fromkeys(sources))),
         notes=notes,
+        tolerances=options.tolerances,
         measurements=[],
     )
 
@@ -87,12 +88,16 @@ def describe_opened(record: Record, bench: Workbench, conditions: Sequence[Condi
         for name, instrument in bench.layout.instruments.items()
     ]
     record.conditions = {condition.name: str(condition) for condition in conditions}
-    record.notes += [line for line in bench.cautions if line not in record.notes]
     record.calibration = bench.corrections.entry
     if bench.corrections.source:
         record.inputs.append(_input_file(bench.corrections.source))
     if bench.has("deviation_meter") and record.calibration.state in _CALIBRATION_NOTES:
         record.notes.append(_CALIBRATION_NOTES[record.calibration.state])
+
+
+def add_cautions(record: Record, lines: Sequence[str]) -> None:
+    for kept in (record.notes, record.cautions):
+        kept.extend([line for line in dict.fromkeys(lines) if line not in kept])
 
 
 def _input_file(source: Source) -> InputFile:

@@ -18,6 +18,8 @@ BENCH = "_fm_bench"
 _SUITE = Path(__file__).parents[1] / "suite"
 
 RUN: "pytest.StashKey[Run]" = pytest.StashKey()
+STATION = "fmradio-station"
+"""The name of the plugin by which `fmradio station` takes part in a run."""
 NO_BENCH = "Say on which bench: --fm-bench=FILE, or --fm-bench=sim for the simulator."
 
 

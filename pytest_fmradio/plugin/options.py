@@ -31,9 +31,11 @@ _OPTIONS: dict[str, tuple[_Kind, str, str]] = {
     "go-no-go": ("flag", "", "decide searches at the limit, and record a bound"),
     "full-sweep": ("flag", "", "sweep for spurious responses, not only the predicted ones"),
     "skip-unequipped": ("flag", "", "leave out the tests for which the bench lacks an instrument"),
+    "waive": ("many", "QUANTITY", "let a station or the gate pass with this unchecked"),
     "baseline": ("one", "RECORD", "fail on a change for the worse against this record"),
     "tolerance": ("many", "QUANTITY=FIGURE", "the change allowed against the baseline"),
 }
+KEYS = [f"fm_{name.replace('-', '_')}" for name in _OPTIONS]
 _MAX_TEXT = 200
 
 
@@ -76,6 +78,7 @@ class Options:
     go_no_go: bool
     full_sweep: bool
     skip_unequipped: bool
+    waivers: list[str]
     baseline: str | None
     tolerances: list[str]
 
@@ -109,6 +112,7 @@ def read_options(config: pytest.Config) -> Options:
         go_no_go=_get(config, "go-no-go"),
         full_sweep=_get(config, "full-sweep"),
         skip_unequipped=_get(config, "skip-unequipped"),
+        waivers=_list(config, "waive"),
         baseline=next(iter(paths("baseline")), None),
         tolerances=_list(config, "tolerance"),
     )

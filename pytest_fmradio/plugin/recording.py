@@ -1,61 +1,37 @@
 """Building each record from the tests' reports, saving it as it grows, and the exit status."""
 
+from collections.abc import Generator
 from datetime import UTC, datetime
 from functools import partial
-from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import pytest
+from _pytest.junitxml import xml_key
 
 from pytest_fmradio.plugin.allure import AllureView
 from pytest_fmradio.plugin.baseline import Baseline
+from pytest_fmradio.plugin.header import add_cautions
+from pytest_fmradio.plugin.items import STATION
 from pytest_fmradio.plugin.parallel import workers
 from pytest_fmradio.plugin.run import Run
+from pytest_fmradio.plugin.sheet import Sheet
+from pytest_fmradio.plugin.station import Station
 from pytest_fmradio.plugin.summary import write_summary
-from pytest_fmradio.results.record import CaseEntry, Record, Result
-from pytest_fmradio.results.store import file_stem, save_record, why_unwritable
-from pytest_fmradio.results.verdict import decide, worse
-
-_OPENED_FIELDS = ("simulated", "instruments", "conditions", "calibration", "inputs", "notes")
-
-
-class _Sheet:
-    """One unit's record. Until the run ends it reads as aborted, and so it stays after a crash."""
-
-    def __init__(self, record: Record, folder: Path) -> None:
-        self.record = record
-        self.path = folder / f"{file_stem(record)}.json"
-        self._places = {test.id: place for place, test in enumerate(record.tests)}
-
-    def add(self, test: CaseEntry, results: list[Result]) -> None:
-        tests = self.record.tests
-        place = self._places.setdefault(test.id, len(tests))
-        if place == len(tests):
-            tests.append(test)
-        elif not worse(tests[place].status, test.status):
-            tests[place] = test
-        self.record.measurements += results
-        self.record.bench_seconds = round(sum(test.bench_seconds for test in tests), 3)
-
-    def save(self) -> bool:
-        try:
-            save_record(self.record, self.path)
-        except OSError as error:
-            problem = f"{self.path}: the record cannot be saved: {error.strerror}"
-            self.record.errors += [problem] * (problem not in self.record.errors)
-            return False
-        return True
-
-    def put_in_order(self) -> None:
-        self.record.measurements.sort(key=lambda result: self._places.get(result.test, 0))
+from pytest_fmradio.results import unchecked
+from pytest_fmradio.results.entries import function_name
+from pytest_fmradio.results.record import CaseEntry, Record, Result, Unchecked
+from pytest_fmradio.results.store import why_unwritable
+from pytest_fmradio.results.verdict import decide
+from pytest_fmradio.results.views.junit import suite_properties
 
 
 class Recorder:
     def __init__(self, run: Run, allure: AllureView | None) -> None:
         self._run, self._allure = run, allure
+        self._station = cast(Station | None, run.config.pluginmanager.get_plugin(STATION))
         path = run.options.baseline
         self._baseline = Baseline(path, run.options) if path else None
-        self._sheets: dict[int, _Sheet] = {}
+        self._sheets: dict[int, Sheet] = {}
         self._errors: list[str] = []
         self._interrupted = self._any_failed = False
 
@@ -96,9 +72,13 @@ class Recorder:
         if "slot" not in data:
             return
         sheet = self._sheet(data["slot"], data.get("header"))
+        add_cautions(sheet.record, data["cautions"])
         if "test" in data:
             results = [Result.model_validate(result) for result in data["results"]]
-            sheet.add(CaseEntry.model_validate(data["test"]), results)
+            test = CaseEntry.model_validate(data["test"])
+            sheet.add(test, results)
+            if "skip" in data:
+                self._note_skip(sheet, test, data["skip"])
             if report.when == "teardown" and not sheet.save():
                 self._session.shouldfail = "the record cannot be saved"
 
@@ -116,6 +96,7 @@ class Recorder:
             self._sheet(0, self._run.header.model_dump())
         for sheet in self._sheets.values():
             self._finish(sheet)
+        self._tell_junit(session.config)
         verdicts = [sheet.record.verdict for sheet in self._sheets.values()]
         if verdicts != ["pass"] * len(self._run.options.benches):
             self._fail_visibly(session)
@@ -126,34 +107,89 @@ class Recorder:
             ):
                 session.exitstatus = codes.TESTS_FAILED
 
+    @pytest.hookimpl(wrapper=True, tryfirst=True, specname="pytest_sessionfinish")
+    def pytest_sessionfinish_at_a_station(
+        self, session: pytest.Session
+    ) -> Generator[None, Any, Any]:
+        """Until every plugin has had its say on the exit code, the saved record reads aborted."""
+        if not self._station:
+            return (yield)
+        with self._run.interrupts.deferred(then_raise=False):
+            result = yield
+            for sheet in self._sheets.values():
+                if sheet.record.finished:
+                    exit_code = int(session.exitstatus)
+                    sheet.record.errors += self._station.objections(sheet.record, exit_code)
+                    self._publish(sheet)
+        return result
+
     def pytest_terminal_summary(self, terminalreporter: pytest.TerminalReporter) -> None:
         for _, sheet in sorted(self._sheets.items()):
             if sheet.record.finished:
                 write_summary(terminalreporter, sheet.record, sheet.path)
 
-    def _sheet(self, slot: int, header: dict[str, Any] | None) -> _Sheet:
+    def _sheet(self, slot: int, header: dict[str, Any] | None) -> Sheet:
         if header is not None:
             record = Record.model_validate(header)
             if slot not in self._sheets:
-                self._sheets[slot] = _Sheet(record, self._run.options.records)
+                self._sheets[slot] = Sheet(record, self._run.options.records)
             elif record.instruments:
-                for name in _OPENED_FIELDS:
-                    setattr(self._sheets[slot].record, name, getattr(record, name))
+                self._sheets[slot].describe_opened(record)
         return self._sheets[slot]
 
-    def _finish(self, sheet: _Sheet) -> None:
+    def _note_skip(self, sheet: Sheet, test: CaseEntry, skip: dict[str, Any]) -> None:
+        """A limit of the user's own is lost with its test, after the plan was found sound."""
+        run, unequipped = self._run, skip["unequipped"]
+        if unequipped:
+            sheet.leave_out(test)
+        limits = [Unchecked.model_validate(skip["own_limit"])] if skip["own_limit"] else []
+        waivers = run.options.waivers
+        if unequipped and run.at_station:
+            # The unit itself may be at fault, so no waiver covers it.
+            name, waivers = skip["quantity"] or function_name(test.id), []
+            limits = limits or [
+                Unchecked(quantity=name, channel=skip["channel"] or "", source="the plan")
+            ]
+        unchecked.enter(sheet.record, limits, waivers, required=unequipped or run.at_station)
+
+    def _finish(self, sheet: Sheet) -> None:
         record = sheet.record
-
-        def conclude() -> bool:
-            record.verdict, record.reason = decide(record, interrupted=self._interrupted)
-            return sheet.save()
-
         record.errors += self._errors
         record.finished = datetime.now(UTC)
+        if "selection" in vars(self._run):
+            add_cautions(record, self._run.bench.cautions)
         sheet.put_in_order()
         if self._baseline:
-            self._baseline.apply(record)
-        if conclude():
+            self._baseline.apply(record, self._filtered_channels(record))
+        self._decide(record)
+        if not self._station:
+            self._publish(sheet)
+
+    def _filtered_channels(self, record: Record) -> set[str]:
+        """Those that --fm-channel or --fm-band left out."""
+        options = self._run.options
+        if not (options.channels or options.bands):
+            return set()
+        return {channel.name for channel in self._run.bench.radio.channels} - {*record.channels}
+
+    def _decide(self, record: Record) -> None:
+        record.verdict, record.reason = decide(record, interrupted=self._interrupted)
+
+    def _publish(self, sheet: Sheet) -> None:
+        """Save the verdict, then tell the hook. Only the hook's own failure can change it now."""
+        record, station = sheet.record, self._station
+
+        def conclude() -> bool:
+            self._decide(record)
+            return sheet.save()
+
+        saved = conclude()
+        if saved and station and (problems := station.saved(record, sheet.path)):
+            record.errors += problems
+            saved = conclude()
+        if not saved and station:
+            station.lost(sheet.problem)
+        if saved:
             try:
                 self._run.interrupts.acknowledge()
                 with self._run.interrupts.allowed():
@@ -163,10 +199,19 @@ class Recorder:
             except BaseException as error:
                 self._interrupted |= isinstance(error, KeyboardInterrupt)
                 record.errors.append(f"the pytest_fmradio_record hook failed: {error!r}")
+            else:
+                if station:
+                    station.handed_over()
         if record.errors:
             conclude()
         if self._allure:
             self._allure.conclude(record, len(self._run.options.benches) > 1)
+
+    def _tell_junit(self, config: pytest.Config) -> None:
+        if xml := config.stash.get(xml_key, None):
+            records = [sheet.record for _, sheet in sorted(self._sheets.items())]
+            for name, value in suite_properties(records):
+                xml.add_global_property(name, value)
 
     def _fail_visibly(self, session: pytest.Session) -> None:
         """Where no test failed, add one that does: JUnit and the last line must not be green."""

@@ -13,8 +13,8 @@ from pytest_fmradio.errors import FmRadioError
 from pytest_fmradio.inputs.radio_file import Channel
 from pytest_fmradio.library import Workbench
 from pytest_fmradio.plugin.cases import Case
-from pytest_fmradio.plugin.header import describe_opened, describe_run
-from pytest_fmradio.plugin.items import is_shipped, leaves_the_radio_alone
+from pytest_fmradio.plugin.header import add_cautions, describe_opened, describe_run
+from pytest_fmradio.plugin.items import STATION, is_shipped, leaves_the_radio_alone
 from pytest_fmradio.plugin.operator import Operator
 from pytest_fmradio.plugin.options import Options
 from pytest_fmradio.procedures.base import Job
@@ -35,6 +35,8 @@ class Attempt:
     message: str = ""
     results: list[Result] = field(default_factory=list)
     reported: int = 0
+    unequipped: bool = False
+    """Whether it was skipped for something that the open bench turned out to lack."""
     job: Job | None = None
     began_s: float | None = None
     checked_s: float = 0.0
@@ -53,6 +55,7 @@ class Run:
         self.config, self.options, self.slot = config, options, slot
         self.interrupts = Interrupts()
         self.operator = Operator(config)
+        self.at_station = config.pluginmanager.has_plugin(STATION)
         self.is_open = False
         self.failed_to_open = False
         self.attempt = Attempt("")
@@ -107,6 +110,7 @@ class Run:
         with self.bench as bench:
             conditions = normal_conditions(bench)
             describe_opened(self.header, bench, conditions)
+            self.note_cautions()
             require_normal(conditions)
             self.failed_to_open, self.is_open = False, True
             self.start_clock()
@@ -114,6 +118,10 @@ class Run:
                 yield bench
             finally:
                 self.is_open = False
+
+    def note_cautions(self) -> None:
+        """Bring the header up to date with the bench's cautions, which may come at any time."""
+        add_cautions(self.header, self.bench.cautions)
 
     def start_clock(self) -> None:
         """Count the test's bench time and readings from here."""

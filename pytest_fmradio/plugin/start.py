@@ -1,16 +1,19 @@
 """Setting the plugin's parts up, once a bench has been named."""
 
+from typing import cast
+
 import pytest
 
 from pytest_fmradio.plugin import parallel
 from pytest_fmradio.plugin.allure import AllureView
 from pytest_fmradio.plugin.collection import Collection
 from pytest_fmradio.plugin.execution import Execution
-from pytest_fmradio.plugin.items import RUN, is_worker, resumes
+from pytest_fmradio.plugin.items import RUN, STATION, is_worker, resumes
 from pytest_fmradio.plugin.lifeline import Lifeline
 from pytest_fmradio.plugin.options import Options, read_options
 from pytest_fmradio.plugin.recording import Recorder
 from pytest_fmradio.plugin.run import Run
+from pytest_fmradio.plugin.station import ShiftStart, Station
 
 
 def start(config: pytest.Config) -> None:
@@ -21,6 +24,9 @@ def start(config: pytest.Config) -> None:
     register(Collection(run), "fmradio-collection")
     if parallel.workers(config) and not is_worker(config):
         register(Lifeline(config, run.interrupts), "fmradio-lifeline")
+    station = config.pluginmanager.get_plugin(STATION)
+    if station and config.option.collectonly:
+        register(ShiftStart(run, cast(Station, station)), "fmradio-shift-start")
     listing = ("collectonly", "setuponly", "setupplan", "showfixtures", "show_fixtures_per_test")
     if any(config.getoption(name, False) for name in listing):
         return

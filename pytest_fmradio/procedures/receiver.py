@@ -11,8 +11,10 @@ from pytest_fmradio.procedures import (
     squelch,
 )
 from pytest_fmradio.procedures.rx import Rx
+from pytest_fmradio.procedures.stamping import measures
 
 
+@measures("rx")
 class Receiver(Rx):
     """Each method measures the quantity `rx.<its name>` under the standard's conditions."""
 

@@ -9,9 +9,11 @@ from pytest_fmradio.procedures import (
     power,
     spurious_emissions,
 )
+from pytest_fmradio.procedures.stamping import measures
 from pytest_fmradio.procedures.tx import Tx
 
 
+@measures("tx")
 class Transmitter(Tx):
     """Each method measures the quantity `tx.<its name>`, and keys the radio itself."""
 

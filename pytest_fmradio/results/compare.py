@@ -10,7 +10,9 @@ from pytest_fmradio.errors import InputError, suggest
 from pytest_fmradio.inputs.figures import Figure, parse
 from pytest_fmradio.results import wording
 from pytest_fmradio.results.archive import in_utc
-from pytest_fmradio.results.record import Record, Result
+from pytest_fmradio.results.entries import function_name, left_out, unexplained
+from pytest_fmradio.results.record import Record, Result, Unchecked
+from pytest_fmradio.results.unchecked import BASELINE
 from pytest_fmradio.standards.quantities import QUANTITIES
 
 # Of the difference's standard deviation: one false alarm in 4000 before any tolerance is added.
@@ -18,7 +20,7 @@ _REPEATABILITY = 3.5
 _TOLERANCE_DB = 0.5
 _TOLERANCE_OF_LIMIT = 0.03
 
-State = Literal["worse", "better", "unchanged", "not comparable"]
+State = Literal["worse", "better", "within allowance", "not comparable"]
 Tolerances = Mapping[str, Figure]
 
 
@@ -28,7 +30,13 @@ class Change:
     new: Result
     state: State
     worse_by: float | None = None
-    allowed: float | None = None
+    tolerance: float = 0.0
+    repeatability: float = 0.0
+    """What scatter alone may account for."""
+
+    @property
+    def allowed(self) -> float | None:
+        return None if self.worse_by is None else self.tolerance + self.repeatability
 
     @property
     def hides_a_value(self) -> bool:
@@ -40,8 +48,14 @@ class Change:
         values = " to ".join(wording.value_text(r, emf=False) for r in (self.old, self.new))
         if self.worse_by is None or self.allowed is None:
             return f"{name_of(self.new)} went from {values}: {self.new.outcome}"
-        by, allowed = wording.show(self.worse_by, unit), wording.show(self.allowed, unit)
-        return f"{name_of(self.new)} went from {values}: worse by {by}, where {allowed} is allowed"
+        by, allowed, tolerance, repeatability = (
+            wording.show(figure, unit)
+            for figure in (self.worse_by, self.allowed, self.tolerance, self.repeatability)
+        )
+        return (
+            f"{name_of(self.new)} went from {values}: worse by {by}, where {allowed} is allowed "
+            f"({tolerance} of tolerance and {repeatability} of repeatability)"
+        )
 
 
 @dataclass
@@ -50,12 +64,21 @@ class Comparison:
     missing: list[Result] = field(default_factory=list)
     added: list[Result] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    dropped: list[str] = field(default_factory=list)
+    """Tests with no measurement that passed in the baseline, and that the new run left out."""
     refusal: str | None = None
     """Why the two records cannot show that nothing got worse."""
 
     @property
     def compared(self) -> int:
         return len(self.changes) - len(self.in_state("not comparable"))
+
+    @property
+    def unchecked(self) -> list[Unchecked]:
+        """All that the baseline has and the new run lacks."""
+        lacking = [(result.quantity, result.channel) for result in self.missing]
+        lacking += [(name, "") for name in self.dropped]
+        return [Unchecked(quantity=name, channel=on, source=BASELINE) for name, on in lacking]
 
     def in_state(self, state: State) -> list[Change]:
         return [change for change in self.changes if change.state == state]
@@ -89,6 +112,13 @@ def parse_tolerances(written: Iterable[str], baseline: Record) -> dict[str, Figu
     return tolerances
 
 
+def carried_tolerances(record: Record, baseline: Record) -> dict[str, Figure]:
+    """Those that the record's run was given, for the quantities that the baseline has."""
+    known = {result.quantity for result in baseline.measurements}
+    written = (text for text in record.tolerances if text.partition("=")[0].strip() in known)
+    return parse_tolerances(written, baseline)
+
+
 def compare(old: Record, new: Record, tolerances: Tolerances) -> Comparison:
     before, after = keyed(old), keyed(new)
     comparison = Comparison(
@@ -96,6 +126,7 @@ def compare(old: Record, new: Record, tolerances: Tolerances) -> Comparison:
         [before[key] for key in before if key not in after],
         [after[key] for key in after if key not in before],
         _warnings(old, new),
+        _dropped(old, new),
     )
     if old.simulated != new.simulated:
         which = "baseline" if old.simulated else "new record"
@@ -123,6 +154,12 @@ def stated_tolerance(old: Result, tolerances: Tolerances, default: float) -> flo
         return default
     absolute = stated.unit == wording.difference_unit(old.unit)
     return stated.value if absolute else stated.value / 100 * abs(old.value or 0)
+
+
+def _dropped(old: Record, new: Record) -> list[str]:
+    gone = {id.split("::", 1)[-1] for ids in left_out(new).values() for id in ids}
+    passed = (test.id for test in unexplained(old) if test.status == "pass")
+    return list(dict.fromkeys(function_name(id) for id in passed if id.split("::", 1)[-1] in gone))
 
 
 def _warnings(old: Record, new: Record) -> list[str]:
@@ -165,16 +202,16 @@ def _change(old: Result, new: Result, tolerances: Tolerances) -> Change:
     if other_point or not measured_alike(old, new) or "inconclusive" in (old.outcome, new.outcome):
         return Change(old, new, "not comparable")
     worse_by, good_bound = _worsening(old, new)
-    allowed = _tolerance(old, new, tolerances) + _REPEATABILITY * math.hypot(
-        old.scatter, new.scatter
-    )
+    parts = _tolerance(old, new, tolerances), _REPEATABILITY * math.hypot(old.scatter, new.scatter)
+    allowed = sum(parts)
     # A bound on the good side hides how good a value is: it shows only that the other is worse.
     if worse_by > allowed and new.bound not in good_bound and old.bound in (None, *good_bound):
-        return Change(old, new, "worse", worse_by, allowed)
+        return Change(old, new, "worse", worse_by, *parts)
     if old.bound or new.bound:
         both_hidden = old.limited_by and new.limited_by and abs(worse_by) <= allowed
-        return Change(old, new, "unchanged" if both_hidden else "not comparable")
-    return Change(old, new, "better" if worse_by < -allowed else "unchanged", worse_by, allowed)
+        return Change(old, new, "within allowance" if both_hidden else "not comparable")
+    state: State = "better" if worse_by < -allowed else "within allowance"
+    return Change(old, new, state, worse_by, *parts)
 
 
 def _worsening(old: Result, new: Result) -> tuple[float, tuple[str, ...]]:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from pytest_fmradio.results.record import CaseEntry, Record
+from pytest_fmradio.results.unchecked import waivers_of
 
 
 def function_name(test_id: str) -> str:
@@ -14,6 +15,11 @@ def unexplained(record: Record) -> list[CaseEntry]:
     """The tests whose status none of their own measurements shows."""
     told = {(result.test, result.outcome) for result in record.measurements}
     return [test for test in record.tests if (test.id, test.status) not in told]
+
+
+def cautions(record: Record) -> list[str]:
+    """For views with no room for every note: the cautions, and what was waived."""
+    return [*record.cautions, *filter(None, [waivers_of(record)])]
 
 
 def left_out(record: Record) -> dict[str, list[str]]:

@@ -4,10 +4,12 @@ import hashlib
 import math
 from dataclasses import dataclass
 
+from pytest_fmradio.errors import InputError
 from pytest_fmradio.inputs.figures import dbm_to_emf, show_hz
 from pytest_fmradio.results.measurement import Measurement, Point
 from pytest_fmradio.results.record import DecisionRule, Outcome, Plot, Result
 from pytest_fmradio.standards.limits import Limit
+from pytest_fmradio.standards.quantities import QUANTITIES
 
 # SCPI's overrange is 9.9E37, and the HP 890x's error codes start at 9E9.
 _OVERRANGE = 9e9
@@ -32,6 +34,11 @@ def judge(
 ) -> Result:
     """Judge every point, and report the worst."""
     m = measurement
+    if limit.quantity in QUANTITIES and m.quantity not in (None, limit.quantity):
+        raise InputError(
+            f"The measurement is of {m.quantity}, and the limit is for {limit.quantity}. "
+            f"Measure {limit.quantity}, or name the limit {m.quantity}."
+        )
     points = m.points or (Point(math.nan, m.value, "", m.bound, m.limited_by),)
     judged = [_judge_point(point, m, limit, rule) for point in points]
     limited = [j for j in judged if j.lower is not None or j.upper is not None]

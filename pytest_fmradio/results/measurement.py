@@ -1,7 +1,7 @@
 """What a procedure or a meter returns."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 Bound = Literal["at least", "at most"]
@@ -68,6 +68,8 @@ class Measurement:
     """The readings that the value rests on, where a search counted them."""
     partial: str | None = None
     """What the clause asks that this measurement did not cover, such as "no duty cycle"."""
+    quantity: str | None = field(default=None, compare=False)
+    """The shipped quantity that a procedure measured. No other one's limit may judge it."""
 
     def __repr__(self) -> str:
         """Short enough to read in a failed `assert`."""

@@ -89,6 +89,15 @@ class LeftOut(Part):
     reason: str
 
 
+class Unchecked(Part):
+    """Something that the run had to check and did not. Unless waived, it prevents a pass."""
+
+    quantity: str = Field(description="Or the name of a test that has none")
+    channel: str
+    source: str = Field(description="What asks for it: a file, the baseline or a station's plan")
+    waived: bool = False
+
+
 class InstrumentEntry(Part):
     name: str
     driver: str
@@ -138,8 +147,11 @@ class Record(Part):
     versions: dict[str, str] = {}
     inputs: list[InputFile] = []
     notes: list[str] = []
+    cautions: list[str] = Field([], description="Those of the notes that an operator must see")
     errors: list[str] = Field([], description="Faults outside any one radio test")
     regressions: list[str] = Field([], description="Changes for the worse against the baseline")
+    tolerances: list[str] = Field([], description="Allowed against a baseline: QUANTITY=FIGURE")
     left_out: list[LeftOut] = []
+    unchecked: list[Unchecked] = []
     tests: list[CaseEntry] = []
     measurements: list[Result]

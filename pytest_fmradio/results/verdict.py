@@ -1,6 +1,7 @@
 """The one place where a run's verdict is decided."""
 
 from pytest_fmradio.results.record import Record, Status, Verdict
+from pytest_fmradio.results.unchecked import named
 
 _BEST_FIRST: tuple[Status, ...] = (
     "not run", "pass", "skipped", "inconclusive", "fail", "error", "aborted"
@@ -43,4 +44,6 @@ def decide(record: Record, *, interrupted: bool = False) -> tuple[Verdict, str]:
         return "incomplete", f"{tests(count('not run'))} did not run"
     if not count("pass"):
         return "incomplete", "no radio test ran to its end"
+    if owed := [limit for limit in record.unchecked if not limit.waived]:
+        return "incomplete", f"nothing checked {named(owed)}"
     return "pass", ""

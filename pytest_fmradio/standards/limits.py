@@ -143,6 +143,12 @@ class Limit:
         for rule in rules:
             if not rule.forms:
                 # Citing a clause confirms nothing: only what the file states changes.
-                stated = rule.model_fields_set & {"clause", "confidence"}
-                kept = [replace(edge, **{k: getattr(rule, k) for k in stated}) for edge in kept]
+                kept = [_restated(edge, rule) for edge in kept]
         return replace(self, edges=(*kept, *new))
+
+
+def _restated(edge: Edge, rule: Rule) -> Edge:
+    """Only a rule that vouches for the figure may show it under its own clause alone."""
+    if "confidence" in rule.model_fields_set:
+        return replace(edge, clause=rule.clause or edge.clause, confidence=rule.confidence)
+    return replace(edge, clause=f"{rule.clause} (figure inherited from {edge.clause})")

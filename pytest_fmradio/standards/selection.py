@@ -78,6 +78,7 @@ def remarks(standard: Standard, radio: RadioFile) -> list[str]:
             reasons = [scope.excludes(radio, channel) for channel in covered]
             if covered and all(reasons):
                 lines.append(f"{path.name}: {name} has no effect on {radio.model}: {reasons[0]}.")
+        lines += _inherited_figures(standard, file, path.name, radio, covered)
         changed = sorted({key for channel in covered for key in file.stated(radio, channel)})
         if changed and standard.files[0] is not file:
             lines.append(f"{path.name} sets its own {', '.join(changed)} for inherited limits too.")
@@ -90,6 +91,30 @@ def remarks(standard: Standard, radio: RadioFile) -> list[str]:
                 if is_looser(after, before)
             ]
     return lines
+
+
+def _inherited_figures(
+    standard: Standard, file: StandardFile, name: str, radio: RadioFile, channels: list[Channel]
+) -> list[str]:
+    """A `min` or `max` line that was lost leaves the inherited figure in force."""
+    place = next(n for n, other in enumerate(standard.files) if other is file)
+    lines = []
+    for number, rule in enumerate(file.limits, 1):
+        if not (rule.forms or rule.clause):
+            continue
+        for channel in (channel for channel in channels if rule.applies(radio, channel)):
+            layers = standard.layers(rule.quantity, radio, channel)
+            lines += [
+                f"{name}: limits[{number}] ({rule.quantity}) states no {old.side}, so that figure "
+                f"is inherited from {old.clause}."
+                for old in layers[place].edges
+                if any(
+                    edge.segments is old.segments
+                    for edge in layers[-1].edges
+                    if edge.side == old.side
+                )
+            ]
+    return list(dict.fromkeys(lines))
 
 
 def _entries(file: StandardFile) -> Iterator[tuple[str, Scope]]:

@@ -1,9 +1,12 @@
 import json
 import os
+import re
 import select
 import signal
+import socket
 import subprocess
 import time
+import tomllib
 from contextlib import suppress
 
 import pytest
@@ -222,3 +225,123 @@ def test_wrong_options_are_refused(fmradio, options, message):
     code, _, errors = fmradio("station", *options)
     assert code == 2
     assert message in errors
+
+
+OWN_LIMITS = """
+[[limits]]
+quantity = "tx.carrier_power"
+min = "4 W"
+
+[[limits]]
+quantity = "boot_time"
+max = "2 s"
+"""
+MES = """
+def pytest_fmradio_record(record, path):
+    with open("mes", "a") as file:
+        print(record.serial, record.verdict, file=file)
+    if record.serial == "hangs-up":
+        import os; os._exit(0)
+
+def pytest_unconfigure(config):
+    if config.getoption("fm_serial") == ["untidy"]:
+        import os; os._exit(7)
+"""
+
+
+def test_an_unchecked_limit_of_ones_own_needs_a_waiver(records, tmp_path):
+    (tmp_path / "ours.toml").write_text(f'title = "Our limits"\n{OWN_LIMITS}')
+    (tmp_path / "pytest.ini").write_text("[pytest]\nfm_standard = ours.toml\naddopts = -k power")
+    marked = '\n@pytest.mark.fm_limit("hiss", max=1)\ndef test_hiss(limit): limit.check(2)'
+    (tmp_path / "test_line.py").write_text(TEST + marked)
+    refused = station(["A1"], *SIMULATED, "--waive=boot_time")
+    assert (refused.returncode, records()) == (2, [])
+    assert "checks hiss of test_line.py on vhf" in refused.stderr
+    assert "--fm-waive=hiss" in refused.stderr
+
+    done = station(["A1"], *SIMULATED, "--waive=boot_time", "--waive=hiss")
+    banner, _, afterwards = done.stdout.partition("Scan a serial")
+    assert done.returncode == 0
+    assert "Product: HT-100, on vhf\nLimits: ours (Our limits), from ours.toml\n" in banner
+    assert "1 test for each unit" in banner
+    assert all("Waived, and not checked: boot_time" in text for text in (banner, afterwards))
+    assert [(it["quantity"], it["waived"]) for it in records()[0]["unchecked"]] == [
+        ("boot_time", True),
+        ("hiss", True),
+    ]
+
+
+def test_what_a_unit_leaves_out_is_no_pass_and_cautions_are_shown(records, tmp_path):
+    (tmp_path / "test_line.py").write_text(
+        """
+import pytest
+from pytest_fmradio import Measurement
+from pytest_fmradio.errors import UnequippedError
+
+@pytest.fixture
+def serial(pytestconfig): return pytestconfig.getoption("fm_serial")[0]
+
+def test_knob(radio, bench, serial):
+    bench.cautions.append("PTT cannot be read.")
+    if serial == "lacks": raise UnequippedError("the radio has no volume control")
+
+@pytest.mark.fm_limit("power", min=1)
+def test_power(limit, serial):
+    if serial == "skips": pytest.skip("not today")
+    limit.check(Measurement(2, "W", partial="no duty cycle"))
+"""
+    )
+    (tmp_path / "pytest.ini").write_text("[pytest]\nfm_skip_unequipped = true")
+    done = station(["lacks", "skips", "whole"], *SIMULATED)
+    assert [record["verdict"] for record in records()] == ["incomplete", "incomplete", "pass"]
+    assert "the radio has no volume control" in done.stdout
+    assert "PASS: whole (1 pass is partial)" in done.stdout
+    assert "Partial: power on vhf: no duty cycle." in done.stdout
+    assert done.stdout.count("Caution: PTT cannot be read.") == 3
+    assert done.stdout.count("Caution: The plan names no standard") == 4
+
+
+def test_the_hook_sees_only_the_final_verdict(record, result, records, tmp_path):
+    (tmp_path / "conftest.py").write_text(CONFTEST + MES)
+    done = station(["vetoed", "untidy", "hangs-up"], *SIMULATED)
+    assert "PASS: untidy" in done.stdout
+    assert "NO RESULT (error): hangs-up" in done.stdout
+    stored = result(
+        4.5, standard="pinheiro-1972", test="test_line.py::test_power[vhf-pinheiro-1972]"
+    )
+    station(["G"], *SIMULATED, "--golden", record("G", results=[stored], simulated=True))
+    heard = (tmp_path / "mes").read_text().splitlines()
+    assert heard == ["vetoed error", "untidy pass", "hangs-up pass", "G error"]
+    # A hook that dies has not taken the record.
+    assert [r["verdict"] for r in records()] == ["error", "pass", "error", "error"]
+
+
+def test_a_restart_unkeys_the_radio_and_names_the_interrupted_unit(tmp_path):
+    with serving(tmp_path / "served.toml") as bench:
+        options = "--bench", bench, "--simulated"
+        assert "interrupted" not in station(["A1", "dies"], *options).stdout
+        instruments = tomllib.loads(bench.read_text())["instruments"].values()
+        address = next(it["address"] for it in instruments if "radio" in it["roles"])
+        port = int(re.findall(r"\d+", address)[-1])
+
+        def rig(command):
+            with socket.create_connection(("127.0.0.1", port), 10) as link:
+                link.sendall(command + b"\n")
+                return link.makefile().readline().strip()
+
+        rig(b"T 1")
+        assert rig(b"t") == "1"
+        assert "dies was interrupted: test it again." in station([], *options).stdout
+        assert rig(b"t") == "0"
+        assert "interrupted" not in station([], *options, "--station=another").stdout
+
+
+def test_a_records_folder_that_goes_is_not_made_again(tmp_path):
+    moves = '\ndef test_share_drops(radio): os.rename("fm-records", "away")'
+    (tmp_path / "test_line.py").write_text(TEST + moves)
+    done = station(["A1", "A2"], *SIMULATED)
+    said = " ".join(done.stdout.split())
+    assert "the record cannot be saved" in said
+    assert "NOT TESTED: records cannot be saved in" in said
+    assert not any(word in said for word in ("PASS", "FAILED", "!!!"))
+    assert (done.returncode, (tmp_path / "fm-records").exists()) == (1, False)

@@ -7,7 +7,7 @@ import pytest
 from support.processes import serving
 
 from pytest_fmradio.cli import main
-from pytest_fmradio.plugin import recording
+from pytest_fmradio.plugin import sheet
 
 QUICK = ("-k", "usable_sensitivity or carrier_power", "--fm-plan=quick")
 
@@ -26,14 +26,14 @@ def test_so_is_a_full_disk(suite, monkeypatch):
 
 @pytest.mark.parametrize("saves", [1, 3])
 def test_a_disk_that_fills_during_the_run_is_never_a_pass(suite, monkeypatch, saves):
-    save, left = recording.save_record, iter(range(saves))
+    save, left = sheet.save_record, iter(range(saves))
 
     def filling(record, path):
         if next(left, None) is None:
             raise OSError(errno.ENOSPC, "No space left on device")
         save(record, path)
 
-    monkeypatch.setattr(recording, "save_record", filling)
+    monkeypatch.setattr(sheet, "save_record", filling)
     ran = suite(*QUICK)
     assert (ran.exit_code, ran.verdict) == (1, "aborted")
     assert "Verdict: ERROR" in ran.output
@@ -79,7 +79,7 @@ def test_a_limit_that_no_test_checks_is_named(pytester, suite):
         ".toml", ours='extends = "eia"\n[[limits]]\nquantity = "boot_time"\nmax = "2 s"'
     )
     ran = suite(*QUICK, "--fm-standard=ours.toml")
-    assert "No test of this run checks boot_time of ours.toml." in ran.record["notes"]
+    assert "No test of this run checks boot_time of ours.toml on vhf." in ran.record["notes"]
 
 
 def test_a_tests_own_limit_cannot_loosen_the_standards(pytester, run):
@@ -175,6 +175,7 @@ def test_a_response_that_droops_inside_its_mask_is_a_regression(suite, unit_file
 def test_compare_reports_what_is_missing_and_a_changed_bench(suite, baseline, bench_file, capsys):
     ran = suite("-k", "usable_sens", baseline, bench=bench_file('name = "other"'))
     assert "missing now: tx.carrier_power" in ran.output
+    assert (ran.verdict, ran.exit_code) == ("incomplete", 1)
     capsys.readouterr()
     assert main(["compare", "baseline", "fm-records"]) == 1
     printed = capsys.readouterr().out

@@ -46,6 +46,31 @@ def test_citing_a_clause_confirms_nothing(own):
     assert limit_of(mine, SENSITIVITY).confidence == "unverified"
 
 
+def test_a_lost_figure_does_not_show_under_ones_own_clause_alone(own):
+    inherited = limit_of("eia", SENSITIVITY).clause
+    mine = own({"quantity": SENSITIVITY, "clause": "Product specification"}, extends="eia")
+    assert limit_of(mine, SENSITIVITY).clause == (
+        f"Product specification (figure inherited from {inherited})"
+    )
+
+
+@pytest.mark.parametrize(
+    ("rule", "sides_inherited"),
+    [
+        ({"clause": "Ours"}, ["min", "max"]),
+        ({"clause": "Ours", "confidence": "confirmed"}, ["min", "max"]),
+        ({"min": "4.5 W"}, ["max"]),
+        ({"min": "4.5 W", "max": "6 W"}, []),
+        ({"confidence": "confirmed"}, []),
+    ],
+)
+def test_each_inherited_side_is_remarked_on(own, rule, sides_inherited):
+    mine = own({"quantity": "tx.carrier_power", **rule}, extends="etsi-300-086")
+    assert [line.partition(", so")[0] for line in remarks(load_standard(mine), radio_at())] == [
+        f"mine.toml: limits[1] (tx.carrier_power) states no {side}" for side in sides_inherited
+    ]
+
+
 def test_files_extend_files_and_conditions_stack(own):
     own(name="company", extends="etsi-300-086", conditions={"sinad": "18 dB"})
     variant = {"band": "uhf", "conditions": {"weighting": "c-message"}}

@@ -170,6 +170,7 @@ def _set_status(test: Any, status: str, message: str) -> None:
 
 def _description(page: Page) -> str:
     parts = [f"<p><b>{wording.SIMULATED}.</b></p>"] * page.record.simulated
+    parts += [f"<p>{wording.CAUTION}{escape(line)}</p>" for line in page.record.cautions]
     parts += [f"<p>{escape(page.summary.strip())}</p>"] * bool(page.summary)
     for result in page.results:
         rows = {

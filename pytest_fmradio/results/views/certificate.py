@@ -6,7 +6,7 @@ from pytest_fmradio.results.record import Record, Result, Verdict
 from pytest_fmradio.results.verdict import decide
 from pytest_fmradio.results.views.pages import template
 from pytest_fmradio.results.views.plots import plot_result
-from pytest_fmradio.results.wording import is_partial_pass
+from pytest_fmradio.results.wording import CAUTION, is_partial_pass
 
 _MEANINGS: dict[Verdict, str] = {
     "pass": "The unit met every limit listed below.",
@@ -76,7 +76,7 @@ def _cautions(record: Record) -> list[str]:
         *(f"Error: {error}" for error in record.errors),
         *(f"Worse than the baseline: {line}" for line in record.regressions),
         *(f"{title}: {count}." for title, count in counts.items() if count),
-        *record.notes,
+        *(CAUTION * (note in record.cautions) + note for note in record.notes),
     ]
 
 

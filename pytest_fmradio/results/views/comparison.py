@@ -4,17 +4,27 @@ import re
 
 from pytest_fmradio.results import wording
 from pytest_fmradio.results.compare import Change, Comparison, name_of
+from pytest_fmradio.results.entries import cautions
 from pytest_fmradio.results.record import Record
 from pytest_fmradio.results.views.terminal import aligned
 
-_HEADINGS = ("measurement", "old", "new", "worse by", "allowed", "")
-_WORST_FIRST = ("worse", "not comparable", "better", "unchanged")
+_HEADINGS = (
+    "measurement",
+    "old",
+    "new",
+    "worse by",
+    "allowed",
+    "= tolerance",
+    "+ repeatability",
+    "",
+)
+_WORST_FIRST = ("worse", "not comparable", "better", "within allowance")
 
 
 def as_text(comparison: Comparison, old: Record, new: Record, conclusion: str) -> str:
     rows = [_HEADINGS, *map(_row, _ordered(comparison))]
-    table = aligned(rows, right=(1, 2, 3, 4)) if comparison.changes else []
-    return "\n".join([_title(old, new), *table, *_remarks(comparison), conclusion])
+    table = aligned(rows, right=range(1, 7)) if comparison.changes else []
+    return "\n".join([_title(old, new), *table, *_remarks(comparison, new), conclusion])
 
 
 def as_markdown(comparison: Comparison, old: Record, new: Record, conclusion: str) -> str:
@@ -22,15 +32,17 @@ def as_markdown(comparison: Comparison, old: Record, new: Record, conclusion: st
         rows = [
             "| " + " | ".join(map(_escaped, row)) + " |" for row in [_HEADINGS, *map(_row, changes)]
         ]
-        return [rows[0], "|---|--:|--:|--:|--:|---|", *rows[1:], ""] if changes else []
+        return [rows[0], "|---|--:|--:|--:|--:|--:|--:|---|", *rows[1:], ""] if changes else []
 
-    unchanged = [change for change in comparison.in_state("unchanged") if not change.new.partial]
+    folded = [
+        change for change in comparison.in_state("within allowance") if not change.new.partial
+    ]
     lines = [f"### {_escaped(conclusion)}", "", _escaped(_title(old, new)), ""]
-    lines += table([change for change in _ordered(comparison) if change not in unchanged])
-    lines += [f"- {_escaped(remark)}" for remark in _remarks(comparison)]
-    if unchanged:
-        lines += ["", f"<details><summary>{len(unchanged)} unchanged</summary>", ""]
-        lines += [*table(unchanged), "</details>"]
+    lines += table([change for change in _ordered(comparison) if change not in folded])
+    lines += [f"- {_escaped(remark)}" for remark in _remarks(comparison, new)]
+    if folded:
+        lines += ["", f"<details><summary>{len(folded)} within allowance</summary>", ""]
+        lines += [*table(folded), "</details>"]
     return "\n".join(lines)
 
 
@@ -53,7 +65,10 @@ def _row(change: Change) -> tuple[str, ...]:
         wording.value_text(change.old, emf=False),
         wording.value_text(change.new, emf=False),
         "" if change.worse_by is None else wording.show(change.worse_by, unit, sign=True),
-        "" if change.allowed is None else wording.show(change.allowed, unit),
+        *(
+            "" if change.allowed is None else wording.show(figure or 0, unit)
+            for figure in (change.allowed, change.tolerance, change.repeatability)
+        ),
         ("WORSE" if change.state == "worse" else change.state)
         + f" (partial: {change.new.partial})" * bool(change.new.partial)
         + f" (baseline partial: {change.old.partial})"
@@ -61,14 +76,16 @@ def _row(change: Change) -> tuple[str, ...]:
     )
 
 
-def _remarks(comparison: Comparison) -> list[str]:
+def _remarks(comparison: Comparison, new: Record) -> list[str]:
     return [
         *(f"Missing now: {name_of(result)}" for result in comparison.missing),
+        *(f"Left out now: {name}" for name in comparison.dropped),
         *(
             f"New: {name_of(r)}" + f" (partial: {r.partial})" * bool(r.partial)
             for r in comparison.added
         ),
         *comparison.warnings,
+        *(wording.CAUTION + line for line in cautions(new)),
     ]
 
 

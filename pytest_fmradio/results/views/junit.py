@@ -1,13 +1,26 @@
-"""Results as the properties of a JUnit test case."""
+"""Results as the properties of a JUnit test case, and the verdict as those of the suite."""
 
 from collections.abc import Sequence
 
 from pytest_fmradio.results.record import Record, Result
+from pytest_fmradio.results.views.terminal import verdict_line
 
 _FIELDS = (
     "quantity", "channel", "standard", "value", "bound", "unit", "lower", "upper", "margin",
     "uncertainty", "outcome", "clause", "confidence", "partial",
 )  # fmt: skip
+
+
+def suite_properties(records: Sequence[Record]) -> list[tuple[str, str]]:
+    """`fm_verdict`, `fm_note1` and so on; a second bench's start with `fm2_`."""
+    return [
+        (f"fm{number if number > 1 else ''}_{name}", text)
+        for number, record in enumerate(records, 1)
+        for name, text in (
+            ("verdict", verdict_line(record).removeprefix("Verdict: ")),
+            *((f"note{place}", note) for place, note in enumerate(record.notes, 1)),
+        )
+    ]
 
 
 def properties(results: Sequence[Result], record: Record) -> list[tuple[str, object]]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TextIO
 
 from pytest_fmradio.results.archive import in_utc
-from pytest_fmradio.results.entries import unexplained
+from pytest_fmradio.results.entries import cautions, unexplained
 from pytest_fmradio.results.record import Record
 
 _OF_THE_RUN = (
@@ -20,7 +20,15 @@ _OF_THE_RESULT = (
     "reason",
 )  # fmt: skip
 # New columns go last, for readers that count them.
-COLUMNS = (*_OF_THE_RUN, "started_utc", *_OF_THE_RESULT, "verdict_reason", "record", "partial")
+COLUMNS = (
+    *_OF_THE_RUN,
+    "started_utc",
+    *_OF_THE_RESULT,
+    "verdict_reason",
+    "record",
+    "partial",
+    "cautions",
+)
 
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
 # Text that Excel turns into another value: 0012, 1E5, 1.10, 3-4, or more digits than it shows.
@@ -40,6 +48,7 @@ def write_csv(
         count += 1
         run = {name: getattr(record, name) for name in _OF_THE_RUN}
         run |= {"started_utc": record.started, "verdict_reason": record.reason, "record": path.name}
+        run["cautions"] = " ".join(cautions(record))
         shared = {name: _cell(value, decimal_comma) for name, value in run.items()}
         for row in list(_rows(record)) or [{}]:
             writer.writerow(

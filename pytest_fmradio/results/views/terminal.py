@@ -52,7 +52,8 @@ def table(record: Record) -> list[tuple[str, str]]:
 
 
 def remarks(record: Record) -> list[str]:
-    lines = [*record.notes, *(f"Worse than the baseline: {line}" for line in record.regressions)]
+    lines = [wording.CAUTION * (note in record.cautions) + note for note in record.notes]
+    lines += [f"Worse than the baseline: {line}" for line in record.regressions]
     lines += [f"Error: {error}" for error in record.errors]
     for reason, ids in left_out(record).items():
         names = dict.fromkeys(map(function_name, ids))

@@ -1,0 +1,72 @@
+"""A run on behalf of `fmradio station`, which has its say before anyone hears of the verdict."""
+
+from collections.abc import Generator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, Protocol
+
+import pytest
+
+from pytest_fmradio.errors import BenchError, FmRadioError, SafetyError
+from pytest_fmradio.plugin.run import Run
+from pytest_fmradio.results.record import Record
+
+
+class Station(Protocol):
+    """What the station's worker process registers, under the name in `items.STATION`."""
+
+    def planned(self, record: Record, limits: list[str], folder: Path) -> None:
+        """The plan is sound, and would start its records like this one."""
+
+    def objections(self, record: Record, exit_code: int) -> list[str]:
+        """Why the record may not stand as it is."""
+
+    def saved(self, record: Record, path: Path) -> list[str]:
+        """The record is on disk. Returns what went wrong in making its page."""
+
+    def lost(self, problem: str) -> None:
+        """The record could not be saved."""
+
+    def handed_over(self) -> None:
+        """The project's hook has returned, so the verdict can change no more."""
+
+
+class ShiftStart:
+    """While the plan is checked: make the bench safe, since a power cut may have left it keyed."""
+
+    def __init__(self, run: Run, station: Station) -> None:
+        self._run, self._station = run, station
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_collection(self) -> Generator[None, Any, Any]:
+        run = self._run
+        try:
+            result = yield
+        finally:
+            if "selection" in vars(run):  # Even where the plan is then refused.
+                self._make_safe()
+        limits = [
+            standard.id
+            + f" ({standard.title})" * (standard.title != standard.id)
+            + "".join(f", from {path.name}" for _, path in standard.own_files[-1:])
+            for standard in run.selection.standards
+        ]
+        self._station.planned(run.header, limits, run.options.records)
+        return result
+
+    def _make_safe(self) -> None:
+        run = self._run
+        try:
+            with ExitStack() as stack:
+                run.interrupts.install(stack)
+                stack.enter_context(run.bench)
+        except SafetyError as error:
+            raise pytest.UsageError(f"The bench cannot be made safe: {error}") from None
+        except BenchError as error:
+            # With no unit in the fixture, a radio's control may have nothing to answer it.
+            run.bench.cautions.append(
+                f"The bench could not be opened, so a radio on it may still be keyed: {error}"
+            )
+        except FmRadioError as error:
+            raise pytest.UsageError(str(error)) from None
+        run.note_cautions()
