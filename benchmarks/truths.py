@@ -23,7 +23,7 @@ class Truth:
 
     def __init__(self, unit: str) -> None:
         self.radio = open_bench(f"sim:{unit}").simulation.world.radio
-        self.radio.channel_hz = 155.025e6
+        self.radio.channel_hz, self.radio.supply_v = 155.025e6, self.radio.declared.supply_v
         self.controls = self.radio.receiver.controls
         self._rng = np.random.default_rng(11)
         # The loudest volume that does not exceed rated power.

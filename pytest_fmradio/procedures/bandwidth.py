@@ -98,7 +98,7 @@ def _hertz_for(
     x = tuple(map(to_hz, crossing.x))
     return replace(
         found,
-        value=to_hz(crossing.at),
+        value=to_hz(found.value),
         uncertainty=found.uncertainty * hz_per_unit,
         scatter=found.scatter * hz_per_unit,
         curve=Curve(x_label, "SINAD (dB)", x, crossing.y, "dots", target, True),

@@ -129,7 +129,7 @@ class Rx(Procedures):
 def measured(crossing: Crossing, unit: str, uncertainty: float, range_name: str) -> Measurement:
     """A crossing as a measurement; one out of range is a bound."""
     return Measurement(
-        crossing.at,
+        crossing.at + crossing.in_power,
         unit,
         combined(uncertainty, COVERAGE * crossing.deviation),
         crossing.deviation,

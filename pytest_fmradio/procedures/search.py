@@ -21,6 +21,8 @@ _HEADROOM = 12.0
 _CURVE_ERROR = 0.25
 _NEGLIGIBLE = 1e-12
 _CERTAIN = 0.999
+# Noise alone scatters a quarter-second reading this much at most; any more is the meter's own.
+_MOST_FROM_NOISE = 1.3
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,10 @@ class Crossing:
     """False where the readings never fell on both sides of the target, nor settled a bound."""
     x: tuple[float, ...]
     y: tuple[float, ...]
+    in_power: float = 0.0
+    """How far `at` moves if the readings are signal-to-noise ratios, and their noise is averaged
+    as a power. A mean of decibels flatters such a ratio.
+    """
 
 
 def find_crossing(
@@ -95,7 +101,8 @@ def find_crossing(
         if (bracketed and confirmed and len(xs) >= goal.least and deviation <= enough) or len(
             xs
         ) >= goal.most:
-            return Crossing(mean, deviation, None, bracketed and confirmed, tuple(xs), tuple(ys))
+            found = bracketed and confirmed
+            return Crossing(mean, deviation, None, found, tuple(xs), tuple(ys), belief.in_power())
 
         x = min(max(round(median, 2), low), high)
         # On a plateau near the target the median only creeps, so the least step grows.
@@ -154,6 +161,11 @@ class _Belief:
         variance = float(self._places @ (self._crossings - mean) ** 2) + _GRID**2 / 12
         median = np.interp(0.5, np.cumsum(self._places) - self._places / 2, self._crossings)
         return mean, math.sqrt(variance), float(median)
+
+    def in_power(self) -> float:
+        variances = np.minimum(self._variances, _MOST_FROM_NOISE**2)
+        shifts = np.outer(1 / _SLOPES, variances) * math.log(10) / 20
+        return self._sign * float(np.sum(self._odds.sum(axis=0) * shifts) / self._odds.sum())
 
     def share_beyond(self, x: float, *, above: bool) -> float:
         return float(self._places[(self._crossings > x) == above].sum())

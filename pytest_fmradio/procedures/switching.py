@@ -12,6 +12,7 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
+from pytest_fmradio.dsp.types import Real
 from pytest_fmradio.procedures.search import bisect
 
 _STEP = 0.5
@@ -77,6 +78,11 @@ def _fit(trials: Trials, span: tuple[float, float]) -> Switching:
         chance = special.ndtr(np.outer(level - places, 1 / _SPREADS) * (1 if on else -1))
         odds *= _LAPSES + (1 - 2 * _LAPSES) * chance
     odds /= odds.sum()
-    at = float(odds.sum(axis=1) @ places)
-    variance = odds.sum(axis=1) @ (places - at) ** 2 + odds.sum(axis=0) @ _SPREADS**2
-    return Switching(at, math.sqrt(variance))
+    # Quantiles, since a few trials always leave a faint chance of a very wide curve.
+    low, at, high = _quantiles(places, odds.sum(axis=1), (0.16, 0.5, 0.84))
+    (spread,) = _quantiles(_SPREADS, odds.sum(axis=0), (0.6,))
+    return Switching(at, math.hypot((high - low) / 2, spread))
+
+
+def _quantiles(values: Real, odds: Real, shares: tuple[float, ...]) -> list[float]:
+    return [float(np.interp(share, np.cumsum(odds) - odds / 2, values)) for share in shares]
