@@ -11,9 +11,13 @@ from pytest_fmradio.recordings.recording import Recording
 
 
 def add_recording_options(parser: ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, help="WAV, SigMF, or raw .cu8, .ci16 or .cf32")
+    parser.add_argument(
+        "file", type=Path, help="WAV, FLAC, MP3, SigMF, an SDR program's own file, or raw"
+    )
     parser.add_argument("--rate", help="samples a second, as 48000 or 2.4MHz")
-    parser.add_argument("--format", choices=RAW_FORMATS, help="of a raw file, whatever its name")
+    parser.add_argument(
+        "--format", choices=RAW_FORMATS, help="of a raw file; u8, s16 and f32 are audio"
+    )
     kind = parser.add_mutually_exclusive_group()
     kind.add_argument(
         "--iq", action="store_const", const=True, dest="is_iq", help="a WAV file holds I and Q"

@@ -4,6 +4,7 @@ import csv
 import math
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from pytest_fmradio.inputs.loss_headings import (
     Column,
     NoLossError,
     choose,
+    unheaded,
 )
 from pytest_fmradio.inputs.loss_table import LossTable
 from pytest_fmradio.inputs.text import read_text
@@ -173,7 +175,7 @@ def _read(lines: list[str], mark: str) -> tuple[Column, list[float], list[float]
         try:
             chosen.append((block, *_columns(block, lines, mark)))
         except NoLossError as error:
-            refusals.append(f"line {block.line}: {error}")
+            refusals.append(f"line {block.line or block.rows[0]}: {error}")
         except InputError as error:
             raise InputError(f"line {block.line}: {error}") from None
     if not chosen:
@@ -195,7 +197,8 @@ def _columns(block: _Block, lines: list[str], mark: str) -> tuple[int, Column]:
     if block.heading:
         return choose(block.heading)
     filled = [index for index, cell in enumerate(_stripped(lines[block.rows[0]], mark)) if cell]
-    return filled[0], Column(filled[1], "", "unstated")
+    above = next((line for line in reversed(lines[: block.rows[0]]) if line.strip()), "")
+    return filled[0], unheaded(filled[1], _stripped(above, mark))
 
 
 def _rows(
@@ -246,9 +249,9 @@ def _scale(block: _Block, lines: list[str], mark: str, across: int) -> float | N
         return _SCALES[unit[1].lower()]
     for number in (block.rows[0], block.rows[-1]):
         cell = "".join(_cells(lines[number], mark)[across : across + 1])
-        plain = _PLAIN_HZ.fullmatch(cell)
-        if plain and not plain[2] and float(plain[1].replace(",", ".")) >= _SURELY_HZ:
-            return 1.0
+        with suppress(InputError):
+            if parse_number(cell) >= _SURELY_HZ:
+                return 1.0
     return None
 
 

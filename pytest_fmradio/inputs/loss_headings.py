@@ -76,6 +76,15 @@ def choose(heading: list[str]) -> tuple[int, Column]:
     return frequencies[0], found[0]
 
 
+def unheaded(index: int, above: list[str]) -> Column:
+    """No heading names the frequencies, but the row `above` may still name the other column."""
+    heading = "".join(above[index : index + 1])
+    column = _column(index, heading) or Column(index, "", "unstated")
+    if _is_other(_plain(heading)) or column.form not in ("dB", "unstated"):
+        raise NoLossError(_refusal([heading]))
+    return column
+
+
 class NoLossError(InputError):
     """No column is a loss, though another table in the same file may have one."""
 
@@ -112,11 +121,9 @@ def _narrowed(found: list[Column]) -> list[Column]:
 
 def _column(index: int, heading: str) -> Column | None:
     text = _plain(heading)
-    if _OTHER.search(text):
+    if _is_other(text):
         return None
     parameter = _S_PARAMETER.search(text)
-    if parameter and parameter[1] == parameter[2]:
-        return None
     words = re.findall(r"[^\W\d]+", _S_PARAMETER.sub(" ", text))
     in_db = any(re.fullmatch(r"dbc?|decibels?|m?log|logm(ag)?", word) for word in words)
     form: Form = "dB" if in_db else "unstated"
@@ -141,6 +148,11 @@ def _column(index: int, heading: str) -> Column | None:
     certain = understood and (is_loss or (has_unit and (is_gain or is_part)))
     ports = parameter[1] + parameter[2] if parameter else ""
     return Column(index, heading, form, is_gain, certain, ports)
+
+
+def _is_other(text: str) -> bool:
+    parameter = _S_PARAMETER.search(text)
+    return bool(_OTHER.search(text) or (parameter and parameter[1] == parameter[2]))
 
 
 def _plain(heading: str) -> str:

@@ -1,8 +1,10 @@
-"""Interleaved I and Q with no header."""
+"""Samples with no header: interleaved I and Q, or one channel of audio."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+import numpy as np
 
 from pytest_fmradio.dsp.iq import SampleFormat
 from pytest_fmradio.errors import InputError
@@ -14,21 +16,40 @@ def open_raw(
     path: Path, form: SampleFormat, rate_hz: float, extent: tuple[int, int] | None = None
 ) -> Iterator[Recording]:
     """`extent` is the first byte of the samples and their size, if they are not the whole file."""
+    with _reading(path, form.size, form.decode, extent) as (count, source):
+        yield Recording(path, True, rate_hz, count, form.rail, source, form.part.kind == "f")
+
+
+@contextmanager
+def open_raw_audio(path: Path, form: SampleFormat, rate_hz: float) -> Iterator[Recording]:
+    """Each sample is stored as `form` stores I or Q."""
+    size = form.part.itemsize
+
+    def decode(data: bytes) -> Samples:
+        pairs = form.decode(data + bytes(len(data) % form.size))
+        return pairs.view(np.float32)[: len(data) // size]
+
+    with _reading(path, size, decode, None) as (count, source):
+        yield Recording(path, False, rate_hz, count, form.rail, source, form.part.kind == "f")
+
+
+@contextmanager
+def _reading(
+    path: Path, each: int, decode: Callable[[bytes], Samples], extent: tuple[int, int] | None
+) -> Iterator[tuple[int, Callable[[int, int], Samples]]]:
     first, size = extent or (0, path.stat().st_size)
     if size <= 0:
         raise InputError(f"{path}: the file is empty of samples. Record it again.")
-    if size % form.size:
+    if size % each:
         raise InputError(
-            f"{path}: truncated: {size} bytes is not a whole number of {form.size}-byte samples. "
-            f"Copy it again, check its format, or cut off the last {size % form.size} bytes."
+            f"{path}: truncated: {size} bytes is not a whole number of {each}-byte samples. "
+            f"Copy it again, check its format, or cut off the last {size % each} bytes."
         )
     with path.open("rb") as file:
 
         def source(start: int, count: int) -> Samples:
-            file.seek(first + start * form.size)
-            data = memoryview(file.read(count * form.size))
-            return form.decode(data[: len(data) // form.size * form.size])
+            file.seek(first + start * each)
+            data = file.read(count * each)
+            return decode(data[: len(data) // each * each])
 
-        yield Recording(
-            path, True, rate_hz, size // form.size, form.rail, source, form.part.kind == "f"
-        )
+        yield size // each, source

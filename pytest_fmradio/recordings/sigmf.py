@@ -109,13 +109,16 @@ def _from_archive(path: Path) -> tuple[_Meta, int, int]:
             files = [member for member in files if not Path(member.name).name.startswith("._")]
             metas = [member for member in files if member.name.endswith(".sigmf-meta")]
             datas = [member for member in files if member.name.endswith(".sigmf-data")]
-            if len(metas) != 1 or len(datas) != 1:
-                raise InputError(f"{path}: does not hold exactly one recording. Unpack it.")
+            if len(metas) != 1 or len(datas) != 1 or datas[0].issparse():
+                raise InputError(f"{path}: does not hold exactly one plain recording. Unpack it.")
             file = archive.extractfile(metas[0])
             assert file is not None
             text = file.read(_MAX_META_BYTES).decode("utf-8-sig", "replace")
-    except tarfile.TarError as error:
+    except InputError:
+        raise
+    except (tarfile.TarError, ValueError, OverflowError) as error:
         raise InputError(
-            f"{path}: truncated, or not a SigMF archive: {error}. Copy it again."
+            f"{path}: truncated, or not a plain SigMF archive: {error}. "
+            "Unpack it if it is compressed, or copy it again."
         ) from None
     return _parse(text, path), datas[0].offset_data, datas[0].size

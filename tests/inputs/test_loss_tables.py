@@ -123,6 +123,8 @@ def test_a_table_that_only_hints_at_a_loss_opens_with_a_caution(loss, text):
         '"# Channel 1"\n"# Trace 1"\nFrequency, S21 (dB), Formatted Data\n'
         "+1.0E+008, -2.0E+001, +0.0E+000\n+2.0E+008, -4.0E+001, +0.0E+000",
         "Frequency,Return loss,Loss\nMHz,dB,dB\n100,33,20\n200,31,40",
+        "Frequency;Loss\n100.000.000;20\n200.000.000;40",
+        "Channel,Loss (dB)\n100 MHz,20\n200 MHz,40",
         "Frequency (MHz)  Loss (dB)\n100  20\n200  40",
         "MHz,Loss\n100,20\nHigher frequencies,by Ana\nMHz,Loss\n200,40",
     ],
@@ -140,6 +142,7 @@ def test_the_layouts_of_analysers(loss, text):
         (fieldfox("Return Loss", "dB", 31, 32), "is not the path's loss"),
         ("Frequency,Return loss\nMHz,dB\n100,33\n200,31", "is not the path's loss"),
         ("Frequency, Formatted Data, Formatted Data\n1e8,-9,0\n2e8,-18,0", "for any trace"),
+        ("Channel,S11 (dB)\n100 MHz,-33\n200 MHz,-31", "is not the path's loss"),
         (table("Gain (dB)", 14, 13), "14.00 dB of gain"),
         (table("S21 (dB)", 14, 13), "14.00 dB of gain"),
         (table("S21_Magnitude", 0.05, 0.04), "names no unit, and is not negative"),
