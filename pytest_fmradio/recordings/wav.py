@@ -85,9 +85,7 @@ def _all_channels(path: Path, file: Any, riff: Riff, stack: ExitStack) -> Record
             notes.append("It is longer than its header says. All of it is read.")
     elif file.subtype.startswith("MPEG") or not file.seekable():
         decoded = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-        with _Stream(path) as stream:
-            while len(block := stream.read(1 << 16, "float32")):
-                decoded.write(block.astype("<f4").tobytes())
+        _decode(path, decoded)
         count = decoded.tell() // (_BYTES["FLOAT"] * file.channels)
         frames = _plain(decoded, 0, file, "FLOAT", "little")
     if file.subtype.startswith(_LOSSY):
@@ -98,6 +96,18 @@ def _all_channels(path: Path, file: Any, riff: Riff, stack: ExitStack) -> Record
     rail = _COMPANDED_RAIL if "LAW" in file.subtype else iq.rail(int(bits[1]) if bits else None)
     floats = file.subtype in ("FLOAT", "DOUBLE")
     return Recording(path, False, file.samplerate, count, rail, frames, floats, notes=tuple(notes))
+
+
+def _decode(path: Path, into: IO[bytes]) -> None:
+    with path.open("rb") as data, _Stream(data) as stream:
+        while len(block := stream.read(1 << 16, "float32")):
+            into.write(block.astype("<f4").tobytes())
+        # Where an MP3 does not state its length, libsndfile stops at a guess from its first frame.
+        if stream.format == "MP3" and re.match(rb"\xff[\xe0-\xff].{1500}", data.read(1502), re.S):
+            raise InputError(
+                f"{path}: does not state its length, so only a part of it can be decoded. "
+                "Convert it to WAV."
+            )
 
 
 def _plain(data: IO[bytes], first: int, like: Any, subtype: str, order: str) -> Frames:

@@ -9,6 +9,7 @@ import pytest
 import soundfile
 from support.waves import as_bytes, fm, iq_noise, noise, sine
 
+from pytest_fmradio.errors import InputError
 from pytest_fmradio.recordings.files import open_recording
 
 RATE = 240_000
@@ -199,3 +200,15 @@ def test_mp3_in_blocks_is_the_same_as_in_one_piece(tmp_path, capfd, cut):
     assert np.abs(np.concatenate(blocks) - whole).max() < 1e-6
     assert "lossy" in recording.notes[0]
     assert cut or not capfd.readouterr().err
+
+
+@pytest.mark.skipif("MP3" not in soundfile.available_formats(), reason="libsndfile has no MP3")
+def test_an_mp3_that_does_not_state_its_length_is_never_cut_short(tmp_path):
+    path = tmp_path / "a.mp3"
+    soundfile.write(path, np.r_[noise(22050, 0.2), np.zeros(5 * 44100)], 44100)
+    data = path.read_bytes()
+    path.write_bytes(data[data.index(b"\xff\xfb", 100) :])
+    try:
+        assert opened(path)[0].seconds >= 5.5
+    except InputError as error:
+        assert "Convert it to WAV" in str(error)  # noqa: PT017
