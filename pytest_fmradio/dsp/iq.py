@@ -14,11 +14,13 @@ from pytest_fmradio.dsp.types import Complex, Real
 CHANNEL_RATE_HZ = 96e3
 """A channel is decimated to this rate, or to less than twice it."""
 SIGNAL_WIDTH_HZ = 16e3
+SKIRT_HZ = 6e3
+"""Beyond its half width, a channel falls away over this much."""
 
 _FRAME = 4096
 _OVERLAP = 256
-_SKIRT_HZ = 6e3
 _STEADY_S = 0.005
+_GREATEST_IMAGE = 0.2
 # The FFT is vectorised across frames.
 _BATCH = 4
 
@@ -106,8 +108,8 @@ def tune(iq: Complex, rate_hz: float, centre_hz: float, half_width_hz: float) ->
     count = len(iq) // factor - _OVERLAP
     shift = round(centre_hz / rate_hz * size)
     bins = np.round(fft.fftfreq(_FRAME) * _FRAME).astype(int)
-    gain = soft_edge(bins * rate_hz / size, half_width_hz, _SKIRT_HZ) / factor
-    if half_width_hz + _SKIRT_HZ > rate_hz / factor / 2:
+    gain = soft_edge(bins * rate_hz / size, half_width_hz, SKIRT_HZ) / factor
+    if half_width_hz + SKIRT_HZ > rate_hz / factor / 2:
         gain, half_width_hz = np.full_like(gain, 1 / factor), rate_hz / factor / 2
     pieces = []
     for first in range(0, count * factor, _BATCH * hop):
@@ -119,31 +121,42 @@ def tune(iq: Complex, rate_hz: float, centre_hz: float, half_width_hz: float) ->
         spectra *= np.exp(-2j * np.pi * (shift * starts % size) / size)[:, None]
         pieces.append(fft.ifft(spectra)[:, _OVERLAP // 2 : -_OVERLAP // 2].ravel())
     narrow, centre_hz = np.concatenate(pieces)[:count], shift * rate_hz / size
-    if abs(centre_hz) < half_width_hz + _SKIRT_HZ:
+    if abs(centre_hz) < half_width_hz + SKIRT_HZ:
         piece = round(_STEADY_S * rate_hz / factor)
-        narrow = _without_dc_spike(narrow, centre_hz * factor / rate_hz, piece)
+        narrow = _rounded(narrow, centre_hz * factor / rate_hz, piece)
     return Channel(narrow, rate_hz / factor, centre_hz, half_width_hz)
 
 
-def _without_dc_spike(iq: Complex, cycles_per_sample: float, piece: int) -> Complex:
-    """FM lies on a circle, and the spike is its centre.
+def _rounded(iq: Complex, cycles_per_sample: float, piece: int) -> Complex:
+    """FM lies on a circle. The SDR's DC spike moves it, and its mirror image makes it an ellipse.
 
-    The mean would not do: with the carrier near the middle, part of the signal is in it.
+    The mean would not do for the spike: with the carrier near the middle, the signal is in it.
     """
+    if len(iq) < piece:
+        return iq
     turning = np.exp(2j * np.pi * cycles_per_sample * np.arange(len(iq)))
-    z = (iq * turning)[: len(iq) // piece * piece].reshape(-1, piece)
-    if not len(z):
-        return iq
-    squared = z.real**2 + z.imag**2
+    z = iq * turning
+    squares = z * z / math.sqrt(np.mean(np.abs(z) ** 2) + 1e-30)
+    if (fit := _fit_power(z, [z.real, z.imag, squares.real, squares.imag], piece)) is not None:
+        image = complex(*fit[2:]) / math.sqrt(np.mean(np.abs(z) ** 2))
+        if abs(image) < _GREATEST_IMAGE:
+            z -= image * z.conj()
+    if (fit := _fit_power(z, [z.real, z.imag], piece)) is not None:
+        z -= complex(*fit)
+    return np.asarray(z / turning, np.complex64)
+
+
+def _fit_power(z: Complex, terms: list[Real], piece: int) -> Real | None:
+    """Half the weight of each term in the power, or None if the arc is too short to tell."""
+    power = z.real**2 + z.imag**2
+    parts = np.stack([*terms, power])[:, : len(z) // piece * piece]
+    parts = parts.reshape(len(parts), -1, piece)
     # The radius may fade, so each short piece has its own.
-    parts = np.stack([z.real, z.imag, squared])
-    parts -= parts.mean(axis=2, keepdims=True)
-    moments = np.einsum("ipn,jpn->ij", parts, parts) / z.size
-    # Too short an arc says nothing of its centre.
-    if np.linalg.eigvalsh(moments[:2, :2])[0] <= 0.02 * squared.mean():
-        return iq
-    x, y = np.linalg.solve(moments[:2, :2], moments[:2, 2]) / 2
-    return np.asarray(iq - complex(x, y) / turning, np.complex64)
+    parts = parts - parts.mean(axis=2, keepdims=True)
+    moments = np.einsum("ipn,jpn->ij", parts, parts) / parts[0].size
+    if np.linalg.eigvalsh(moments[:-1, :-1])[0] <= 0.02 * power.mean():
+        return None
+    return np.asarray(np.linalg.solve(moments[:-1, :-1], moments[:-1, -1]) / 2)
 
 
 def frame_powers(samples: Real | Complex, window: Real, hop: int, size: int | None = None) -> Real:

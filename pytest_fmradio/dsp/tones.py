@@ -1,6 +1,8 @@
 """Finding a tone whose frequency is not known exactly."""
 
 import math
+from collections.abc import Iterator
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -39,15 +41,12 @@ class Lines:
 
     def strongest(self, low_hz: float = 0.0, high_hz: float = math.inf) -> Line | None:
         """The strongest line in a band, of those that stand clear of the noise."""
-        a = self.amplitudes
-        bins = np.arange(*self._bins(low_hz, high_hz))
-        tops = bins[(a[bins] > a[bins - 1]) & (a[bins] >= a[bins + 1])]
-        for top in tops[np.argsort(-a[tops])[:_CANDIDATES]]:
-            sides = a[max(top - 2 - _NEIGHBOURS, 0) : top - 2], a[top + 3 :][:_NEIGHBOURS]
-            floors = [np.median(side) for side in sides if len(side) >= _NEIGHBOURS // 4]
-            if floors and a[top] > _CLEAR * max(floors):
-                return self._line(int(top))
-        return None
+        return next(self._clear(low_hz, high_hz, _CANDIDATES), None)
+
+    def several(self, low_hz: float, high_hz: float, most: int, least: float) -> list[Line]:
+        """The clear lines of more than this amplitude, strongest first."""
+        lines = self._clear(low_hz, high_hz, _CANDIDATES + most)
+        return list(islice(takewhile(lambda line: line.amplitude > least, lines), most))
 
     def rms(self, low_hz: float, high_hz: float) -> float:
         inside = self.amplitudes[slice(*self._bins(low_hz, high_hz))]
@@ -67,6 +66,16 @@ class Lines:
         if harmonic and tone.amplitude < harmonic.amplitude and is_mains(tone.frequency_hz):
             tone = self.strongest(_HUM_REACH_HZ)
         return tone if tone and tone.amplitude > _UNDER_HUM * low.amplitude else low
+
+    def _clear(self, low_hz: float, high_hz: float, candidates: int) -> Iterator[Line]:
+        a = self.amplitudes
+        bins = np.arange(*self._bins(low_hz, high_hz))
+        tops = bins[(a[bins] > a[bins - 1]) & (a[bins] >= a[bins + 1])]
+        for top in tops[np.argsort(-a[tops])[:candidates]]:
+            sides = a[max(top - 2 - _NEIGHBOURS, 0) : top - 2], a[top + 3 :][:_NEIGHBOURS]
+            floors = [np.median(side) for side in sides if len(side) >= _NEIGHBOURS // 4]
+            if floors and a[top] > _CLEAR * max(floors):
+                yield self._line(int(top))
 
     def _bins(self, low_hz: float, high_hz: float) -> tuple[int, int]:
         last = min(high_hz / self.step_hz, len(self.amplitudes) - 2)

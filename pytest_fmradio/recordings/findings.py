@@ -38,12 +38,19 @@ class Segment:
     occupied_bandwidth_hz: float | None = None
     notes: list[str] = field(default_factory=list)
 
-    def note_clipping(self, share: float) -> None:
+    def note_clipping(self, share: float, flat_share: float = 0.0) -> None:
+        """The shares of the values that are at full scale, and in flat tops below it."""
         if share:
             self.clipped = True
             self.notes.append(
                 f"Clipped: {100 * share:.2g} % of the values are at full scale, so the figures "
                 "are partly the recorder's. Record it again with less gain."
+            )
+        elif flat_share:
+            self.clipped = True
+            self.notes.append(
+                f"Clipped below full scale: {100 * flat_share:.2g} % of the values lie in flat "
+                "tops. Unless the radio itself clips, lower the level ahead of the recorder."
             )
 
     def as_json(self) -> dict[str, Any]:

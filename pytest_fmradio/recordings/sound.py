@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pytest_fmradio.dsp import audio, tones
+from pytest_fmradio.dsp import audio, clipping, tones
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.recordings.findings import Detail, Findings, Segment, decibels
 from pytest_fmradio.recordings.recording import Recording, blocks
@@ -19,6 +19,7 @@ _FEWEST_SLOTS = 3
 _TONE_TOLERANCE = 0.02
 _STEP = 10 ** (6 / 20)
 _FAINT_TONE = 10 ** (-40 / 20)
+_RIVAL = 10 ** (-25 / 20)
 _SILENCE = 10 ** (-20 / 20)
 
 
@@ -124,13 +125,14 @@ def _chosen(found: Iterator[_Stretch], count: int) -> list[_Stretch]:
 def _measure(recording: Recording, stretch: _Stretch, meter: Meter) -> tuple[Segment, Detail]:
     rate_hz = recording.rate_hz
     segment = Segment(stretch.start / rate_hz, stretch.stop / rate_hz)
-    sums, count = np.zeros(5), 0
+    sums, count = np.zeros(6), 0
     for start, stop in blocks(*stretch.steady_part(), round(_BLOCK_S * rate_hz)):
         samples = recording.read(start, stop)
         count += 1
         window = audio.taper(len(samples)) if stretch.tone_hz else None
         sums[0] += audio.level(samples, rate_hz, window=window) ** 2
         sums[1] += recording.clipped_share(samples)
+        sums[5] += clipping.flat_share(samples, 1 - recording.rail)
         if stretch.tone_hz:
             hz = tones.tone_near(samples, rate_hz, stretch.tone_hz, _TONE_TOLERANCE)
             hz = hz or stretch.tone_hz
@@ -139,9 +141,9 @@ def _measure(recording: Recording, stretch: _Stretch, meter: Meter) -> tuple[Seg
                 sinad_db = tones.sinad_db(samples, rate_hz, hz, meter.band_hz, weighting)
                 sums[index] += 10 ** (-sinad_db / 10)
             sums[4] += hz
-    power, clipped, rest, flat_rest, tone_hz = map(float, sums / count)
+    power, clipped, rest, flat_rest, tone_hz, flattened = map(float, sums / count)
     segment.level_dbfs = decibels(2 * power)
-    segment.note_clipping(clipped)
+    segment.note_clipping(clipped, flattened)
     lines = tones.Lines(samples, rate_hz)
     if stretch.tone_hz:
         segment.tone_hz, segment.sinad_db = tone_hz, -decibels(rest)
@@ -154,6 +156,11 @@ def _measure(recording: Recording, stretch: _Stretch, meter: Meter) -> tuple[Seg
                 f"A line at {other.frequency_hz:.0f} Hz is stronger than the tone, and counts as "
                 "noise unless --weighting or --band takes it out. --tone picks another tone."
             )
+        elif not meter.tone_hz and (rival := _rival(lines, tone_hz)):
+            segment.notes.append(
+                f"There is also a line at {rival.frequency_hz:.0f} Hz, which counts as noise. If "
+                f"that is the test tone, give --tone {rival.frequency_hz:.0f}."
+            )
     else:
         near = f" near {meter.tone_hz:g} Hz" if meter.tone_hz else ""
         segment.notes.append(f"No steady tone{near}, so no SINAD.")
@@ -164,3 +171,12 @@ def _measure(recording: Recording, stretch: _Stretch, meter: Meter) -> tuple[Seg
         (start + np.arange(len(wave))) / rate_hz,
         wave,
     )
+
+
+def _rival(lines: tones.Lines, tone_hz: float) -> tones.Line | None:
+    """A weaker line in the voice band that is no harmonic, and so may be the tone meant."""
+    found = lines.several(tones.VOICE_FROM_HZ, math.inf, 4, _RIVAL * float(lines.amplitudes.max()))
+    for line in found:
+        if abs(math.remainder(line.frequency_hz, tone_hz)) > 3 * lines.step_hz:
+            return line
+    return None

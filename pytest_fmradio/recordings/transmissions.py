@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
+from scipy import ndimage
 
-from pytest_fmradio.dsp import audio, demodulation, fm, iq, spectrum
-from pytest_fmradio.dsp.tones import VOICE_FROM_HZ, Line, Lines, hann
-from pytest_fmradio.dsp.types import Real
+from pytest_fmradio.dsp import clipping, demodulation, iq, spectrum
+from pytest_fmradio.dsp.tones import hann
+from pytest_fmradio.dsp.types import Complex, Real
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.recordings.findings import Detail, Findings, Segment, decibels
+from pytest_fmradio.recordings.readings import Readings, steady
 from pytest_fmradio.recordings.recording import Recording, blocks
 from pytest_fmradio.recordings.survey import Transmission, dc_spike, slot_size, survey
 
@@ -23,44 +24,8 @@ _WEAK_HALF_WIDTH_HZ = 8e3
 _WEAK_DB = 23.0
 _FAINT_DB = 40.0
 _NOISE_RIPPLE = 0.4
-_CTCSS_HZ = (65.0, 257.0)
-_CTCSS_DEVIATION_HZ = (50.0, 1500.0)
-_LEAST_TONE_HZ = 20.0
 _STEP_HZ = 50.0
-
-
-@dataclass
-class _Blocks:
-    """A few figures for each block of a transmission."""
-
-    power: list[float] = field(default_factory=list)
-    ripple: list[float] = field(default_factory=list)
-    clipped: list[float] = field(default_factory=list)
-    offset_hz: list[float] = field(default_factory=list)
-    peak_hz: list[float] = field(default_factory=list)
-    rms_hz: list[float] = field(default_factory=list)
-    tones: list[Line | None] = field(default_factory=list)
-    ctcss: list[Line | None] = field(default_factory=list)
-    clocks: list[Line | None] = field(default_factory=list)
-
-    def add(self, channel: iq.Channel) -> tuple[Real, float]:
-        """Returns the block's deviation against time, and the rate of that."""
-        self.power.append(channel.power)
-        self.ripple.append(channel.ripple)
-        signal = demodulation.Demodulated(channel)
-        hz = signal.audio(low_pass_hz=15000, quiet=True)
-        self.offset_hz.append(signal.offset_hz)
-        self.peak_hz.append(max(fm.peak(hz), fm.peak(-hz)))
-        self.rms_hz.append(audio.level(hz, signal.rate_hz))
-        lines = Lines(hz, signal.rate_hz)
-        tone, low = _dominant(lines, VOICE_FROM_HZ, math.inf), _dominant(lines, *_CTCSS_HZ)
-        if low and low.amplitude > _CTCSS_DEVIATION_HZ[1]:
-            tone, low = low, None
-        self.tones.append(tone if tone and tone.amplitude >= _LEAST_TONE_HZ else None)
-        self.ctcss.append(low if low and low.amplitude >= _CTCSS_DEVIATION_HZ[0] else None)
-        clock_hz = None if self.tones[-1] else demodulation.symbol_rate_hz(hz, signal.rate_hz)
-        self.clocks.append(Line(clock_hz, 1.0) if clock_hz else None)
-        return hz, signal.rate_hz
+_FEWEST_ZEROS = 16
 
 
 def analyse_iq(recording: Recording) -> Findings:
@@ -119,12 +84,14 @@ def _measure(
 
     # Blocks overlap by what the filters lose, so that no peak falls between two.
     overlap = round(2 * demodulation.MARGIN_S * rate_hz) + 256 * math.ceil(rate_hz / 96e3)
-    each, power = _Blocks(), np.zeros(1)
+    each, power = Readings(), np.zeros(1)
     for first, last in blocks(start, stop, min(round(_BLOCK_S * rate_hz), _MOST_SAMPLES)):
         samples = recording.read(max(start, first - overlap), last)
         each.clipped.append(recording.clipped_share(samples))
-        channel = iq.tune(samples, rate_hz, sent.offset_hz, half_width_hz)
-        wave, wave_rate_hz = each.add(channel)
+        each.flattened.append(clipping.squared_share(samples, 1 - recording.rail))
+        channel = iq.tune(_without_filling(samples), rate_hz, sent.offset_hz, half_width_hz)
+        at_s = max(start, first - overlap) / rate_hz
+        wave, wave_rate_hz = each.add(channel, at_s, begins=first == start, ends=last == stop)
         size = min(iq.frame_size(channel.rate_hz, _STEP_HZ), 4096)
         power = power + iq.frame_powers(channel.iq, hann(size), size // 2).mean(axis=0)
     hz = iq.frequencies(size, channel.rate_hz)
@@ -132,63 +99,44 @@ def _measure(
     hz, power = hz[inside] + channel.centre_hz, power[inside] / len(each.power)
 
     segment.level_dbfs = decibels(float(np.mean(each.power)) / sent.duty)
-    segment.note_clipping(float(np.mean(each.clipped)))
-    segment.occupied_bandwidth_hz = _occupied_hz(hz, power)
+    segment.note_clipping(float(np.mean(each.clipped)), float(np.mean(each.flattened)))
+    own = np.ones(len(hz), bool)
+    for above, neighbour in each.neighbours.items():
+        own &= (hz < neighbour.cut_hz) == above
+    own |= own.sum() < 32
+    segment.occupied_bandwidth_hz = _occupied_hz(hz[own], power[own])
     objection = _not_fm(sent, each)
     segment.analogue_fm = objection is None
     if objection:
         segment.notes.append(f"Not analogue FM, so no deviation is given: {objection}.")
     else:
-        _fill_in(segment, each, channel.half_width_hz)
+        each.fill_in(segment, channel.half_width_hz)
     if recording.centre_hz is not None and segment.offset_hz is not None:
         segment.frequency_hz = recording.centre_hz + segment.offset_hz
     wave = wave[: round((0.1 if objection else 0.025) * wave_rate_hz)]
-    seconds = max(start, first - overlap) / rate_hz + demodulation.MARGIN_S
+    seconds = at_s + demodulation.MARGIN_S
     detail = Detail(
         hz, 10 * np.log10(power + 1e-18), seconds + np.arange(len(wave)) / wave_rate_hz, wave
     )
     return segment, detail, sent.duty > 0.8 and float(np.median(each.ripple)) > _NOISE_RIPPLE
 
 
-def _not_fm(sent: Transmission, each: _Blocks) -> str | None:
+def _not_fm(sent: Transmission, each: Readings) -> str | None:
     if len(sent.runs) > 1 and sent.over_floor_db > 13:
         return f"it comes in {len(sent.runs)} bursts, as DMR and other TDMA signals do"
     if len(sent.runs) > 1 or np.median(each.ripple) > demodulation.FM_RIPPLE:
         return "its envelope is not steady. It is noise, AM or SSB, or too weak or wide to read"
-    if clock := _steady(each.clocks):
+    if clock := steady(each.clocks):
         return f"it carries data at {clock.frequency_hz:.0f} symbols a second"
     return None
 
 
-def _fill_in(segment: Segment, each: _Blocks, half_width_hz: float) -> None:
-    segment.offset_hz = float(np.mean(each.offset_hz))
-    segment.peak_deviation_hz = max(each.peak_hz)
-    segment.rms_deviation_hz = math.sqrt(np.mean(np.square(each.rms_hz)))
-    segment.tone_hz, segment.tone_deviation_hz = _steady(each.tones) or (None, None)
-    segment.ctcss_hz, segment.ctcss_deviation_hz = _steady(each.ctcss) or (None, None)
-    # The envelope's ripple is also the phase noise in radians, spread over the channel.
-    noise_hz = max(each.ripple) * math.sqrt(3500**3 / (3 * half_width_hz))
-    if 3 * noise_hz > max(0.03 * segment.peak_deviation_hz, 30):
-        segment.notes.append(
-            f"Noise adds {3 * noise_hz:.0f} Hz or more to the peak. The tones' own deviations "
-            "are little affected."
-        )
-
-
-def _dominant(lines: Lines, low_hz: float, high_hz: float) -> Line | None:
-    """The line that holds 60 % of a band's power."""
-    line = lines.strongest(low_hz, high_hz)
-    return line if line and line.amplitude > 1.1 * lines.rms(low_hz, high_hz) else None
-
-
-def _steady(lines: Sequence[Line | None]) -> Line | None:
-    """The line that at least half of the blocks agree on."""
-    heard = sorted(line for line in lines if line)
-    if not heard:
-        return None
-    middle_hz = heard[len(heard) // 2].frequency_hz
-    same = [line for line in heard if abs(line.frequency_hz / middle_hz - 1) < 0.01]
-    return Line(*map(float, np.median(same, axis=0))) if 2 * len(same) >= len(lines) else None
+def _without_filling(samples: Complex) -> Complex:
+    """Some programs write zeros for lost samples. Without them it is a gap like any other."""
+    if np.count_nonzero(samples[:: _FEWEST_ZEROS // 2] == 0) < 2:
+        return samples
+    filled = ndimage.binary_opening(samples == 0, np.ones(_FEWEST_ZEROS, bool))
+    return np.asarray(samples[~filled]) if filled.mean() < 0.1 else samples
 
 
 def _occupied_hz(hz: Real, power: Real) -> float:

@@ -101,3 +101,23 @@ def test_the_loudest_channel_unless_one_is_named(analyze, wav):
 def test_which_line_is_the_tone(analyze, wav, lines, tone_hz):
     path = wav(sum(sine(*line) for line in lines.items()) + noise(48000, 1e-4))
     assert analyze(path)["segments"][0]["tone_hz"] == pytest.approx(tone_hz, abs=0.1)
+
+
+@pytest.mark.parametrize(("spur", "named"), [(1730, True), (3200, True), (400, False)])
+def test_a_weaker_line_that_may_be_the_tone_is_named(analyze, wav, spur, named):
+    path = wav(sine(spur, 0.4) + sine(800, 0.1) + noise(48000, 0.003))
+    assert ("--tone 800" in " ".join(analyze(path)["segments"][0]["notes"])) == named
+
+
+@pytest.mark.parametrize("hz", [100, 997, 1000])
+@pytest.mark.parametrize(("low", "high"), [(-0.3, 0.3), (-1, 0.35)])
+def test_clipping_below_full_scale(analyze, wav, hz, low, high):
+    (found,) = analyze(wav(np.clip(sine(hz, 0.45), low, high)))["segments"]
+    assert found["clipped"]
+    assert "flat tops" in found["notes"][0]
+
+
+@pytest.mark.parametrize("subtype", ["PCM_U8", "PCM_16", "ULAW", "FLOAT"])
+def test_a_sine_wave_has_no_flat_tops(analyze, wav, subtype):
+    for hz, amplitude in ((50, 0.8), (300, 0.05), (1000, 0.3), (6000, 0.7)):
+        assert not analyze(wav(sine(hz, amplitude), subtype=subtype))["segments"][0]["clipped"]

@@ -1,0 +1,77 @@
+"""Telling CTCSS from mains hum and from a low test tone."""
+
+import math
+from typing import NamedTuple
+
+from pytest_fmradio.dsp.tones import VOICE_FROM_HZ, Line, Lines
+from pytest_fmradio.dsp.types import Real
+
+_CTCSS_HZ = (65.0, 257.0)
+_HUM_FROM_HZ = 45.0
+_LEAST_CTCSS_HZ = 50.0
+_GREATEST_CTCSS_HZ = 1500.0
+_LEAST_TONE_HZ = 20.0
+_MAINS_TOLERANCE = 0.003
+# The CTCSS tones that lie within that tolerance of a harmonic of 50 or 60 Hz.
+_LIKE_HUM_HZ = (100.0, 150.0, 179.9, 199.5, 250.3)
+_REVERSE_BURST_S = 0.27
+_MOST_LINES = 5
+
+
+class Heard(NamedTuple):
+    """Each line's amplitude is its peak deviation."""
+
+    tone: Line | None
+    ctcss: Line | None
+    hum: Line | None
+
+
+def listen(hz: Real, rate_hz: float, *, ends: bool) -> Heard:
+    """The steady tones in a deviation. If the transmission `ends` here, so may a reverse burst."""
+    whole = _heard(Lines(hz, rate_hz))
+    if not ends:
+        return whole
+    # A turn of the tone's phase can only lower its line.
+    kept = max(len(hz) - round(_REVERSE_BURST_S * rate_hz), 2 * len(hz) // 5)
+    early = _heard(Lines(hz[:kept], rate_hz))
+    if not early.ctcss or (whole.ctcss and early.ctcss.amplitude < 1.005 * whole.ctcss.amplitude):
+        return whole
+    # So short a piece cannot place a line well enough to say that it is not the hum.
+    if whole.hum and abs(whole.hum.frequency_hz - early.ctcss.frequency_hz) < rate_hz / kept:
+        return whole
+    return early._replace(tone=whole.tone)
+
+
+def could_be_hum(frequency_hz: float) -> bool:
+    return any(
+        abs(math.remainder(frequency_hz, mains_hz)) < _MAINS_TOLERANCE * frequency_hz
+        for mains_hz in (50.0, 60.0)
+    )
+
+
+def _heard(lines: Lines) -> Heard:
+    tone = lines.strongest(VOICE_FROM_HZ)
+    if tone and not (_LEAST_TONE_HZ <= tone.amplitude > 1.1 * lines.rms(VOICE_FROM_HZ, math.inf)):
+        tone = None
+    low = lines.several(_HUM_FROM_HZ, _CTCSS_HZ[1], _MOST_LINES, _LEAST_TONE_HZ)
+    # So strong, and with nothing but its own harmonics above it, a low line is the test tone.
+    if low and low[0].amplitude > max(_GREATEST_CTCSS_HZ, 20 * lines.rms(VOICE_FROM_HZ, math.inf)):
+        is_round = abs(math.remainder(low[0].frequency_hz, 10.0)) < 0.05
+        is_ctcss = not is_round and low[0].frequency_hz >= _CTCSS_HZ[0]
+        return Heard(low[0], low[0] if is_ctcss else None, None)
+
+    hums = [line for line in low if could_be_hum(line.frequency_hz)]
+    choices = [line for line in low if line not in hums]
+    choices += [line for line in hums if _is_also_ctcss(line.frequency_hz)]
+    for line in choices:
+        others = [hum for hum in hums if hum != line]
+        humming = sum(hum.amplitude**2 / 2 for hum in others if hum.frequency_hz >= _CTCSS_HZ[0])
+        rest = math.sqrt(max(lines.rms(*_CTCSS_HZ) ** 2 - humming, 0))
+        # It holds 60 % of the power that is not hum.
+        if line.frequency_hz >= _CTCSS_HZ[0] and line.amplitude > max(1.1 * rest, _LEAST_CTCSS_HZ):
+            return Heard(tone, line, others[0] if others else None)
+    return Heard(tone, None, hums[0] if hums else None)
+
+
+def _is_also_ctcss(frequency_hz: float) -> bool:
+    return any(abs(frequency_hz / hz - 1) < _MAINS_TOLERANCE for hz in _LIKE_HUM_HZ)
