@@ -1,23 +1,17 @@
-"""Where an SDR's samples come from: an rtl_tcp server, or a capture program."""
+"""Where an SDR's samples come from, and a capture program as such a source."""
 
 import re
-import socket
-import struct
 import subprocess
+import sys
 import tempfile
 import threading
 from collections.abc import Sequence
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import NamedTuple, Protocol
 
 from pytest_fmradio.dsp.iq import SampleFormat
 
-# The rtl_tcp protocol: a greeting of 12 bytes, then IQ one way and commands of 5 bytes the other.
-GREETING, COMMAND = struct.Struct(">4sII"), struct.Struct(">Bi")
-MAGIC = b"RTL0"
-FREQUENCY, RATE, MANUAL_GAIN, GAIN, CORRECTION, AGC = 1, 2, 3, 4, 5, 8
-
-_TUNERS = {1: "E4000", 2: "FC0012", 3: "FC0013", 4: "FC2580", 5: "R820T", 6: "R828D"}
+_WINDOWS = sys.platform == "win32"
 
 
 class Tuning(NamedTuple):
@@ -34,51 +28,11 @@ class IqSource(Protocol):
     def capture(self, tuning: Tuning, count: int) -> bytes:
         """Samples all taken after this call, though the first may have the old tuning."""
 
+    def close(self) -> None: ...
 
-class RtlTcp:
-    """The server queues what it has not sent, so each capture has a connection of its own."""
 
-    def __init__(self, address: str, timeout_s: float) -> None:
-        found = re.fullmatch(r"TCPIP\d*::(.+)::(\d{1,5})::SOCKET", address, re.IGNORECASE)
-        found = found or re.fullmatch(r"([\w.-]+):(\d{1,5})", address)
-        if not found or int(found[2]) > 0xFFFF:
-            raise OSError(
-                f"{address!r} is not the address of an rtl_tcp server. Give one like "
-                '"TCPIP::127.0.0.1::1234::SOCKET", or a capture program as `command`.'
-            )
-        self._peer, self._timeout_s = (found[1], int(found[2])), timeout_s
-        self.identity = "rtl_tcp"
-
-    def capture(self, tuning: Tuning, count: int) -> bytes:
-        commands = (
-            (RATE, tuning.rate_hz),
-            (CORRECTION, 0),
-            (AGC, 0),
-            (MANUAL_GAIN, 1),
-            (GAIN, round(10 * tuning.gain_db)),
-            # Frequencies above 2.1 GHz fill the sign bit.
-            (FREQUENCY, (tuning.frequency_hz + 2**31) % 2**32 - 2**31),
-        )
-        try:
-            with (
-                socket.create_connection(self._peer, self._timeout_s) as connection,
-                connection.makefile("rb") as incoming,
-            ):
-                greeting = incoming.read(GREETING.size)
-                if len(greeting) < GREETING.size or not greeting.startswith(MAGIC):
-                    raise OSError("it does not greet as rtl_tcp does")
-                connection.sendall(b"".join(COMMAND.pack(*command) for command in commands))
-                data = incoming.read(2 * count)
-            if len(data) < 2 * count:
-                raise OSError("it hung up during a capture")
-        except OSError as error:
-            raise OSError(
-                f"{self._peer[0]} port {self._peer[1]}: {error.strerror or error}. Check that "
-                "rtl_tcp runs there, with its dongle plugged in and no other client."
-            ) from None
-        tuner = _TUNERS.get(GREETING.unpack(greeting)[1], "unknown")
-        self.identity = f"rtl_tcp, {tuner} tuner"
-        return data
+def is_rtl_sdr(command: Sequence[str]) -> bool:
+    return bool(command) and PureWindowsPath(command[0]).stem.lower() == "rtl_sdr"
 
 
 class CaptureProgram:
@@ -121,7 +75,15 @@ class CaptureProgram:
                     f"{arguments[0]} wrote {len(data)} of {size} bytes, and said {said!r}. Check "
                     "the SDR, `format`, and that `command` writes to standard output."
                 )
+        if _WINDOWS and is_rtl_sdr(arguments) and 0 < data.count(b"\n") == data.count(b"\r\n"):
+            raise OSError(
+                f"{arguments[0]} writes in text mode, which adds a byte to samples near full "
+                "scale and so swaps I and Q. Lower its `gain`, or use rtl_tcp."
+            )
         return data
+
+    def close(self) -> None:
+        """Nothing runs between captures."""
 
 
 def _output(program: "subprocess.Popen[bytes]", size: int, limit_s: float) -> bytes | None:

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from pytest_fmradio.dsp.types import Real
+from pytest_fmradio.instruments.sound_devices import Direction, find_device
 
 # Long enough that the garbage collector, or a busy machine, leaves no gap in the sound.
 _LATENCY_S = 0.1
@@ -31,10 +32,15 @@ class SoundStream(Protocol):
 
 class PortAudioStream:
     def __init__(
-        self, device: str, rate_hz: float, channels: tuple[int, int], timeout_s: float
+        self,
+        addresses: tuple[str, str],
+        rate_hz: float,
+        channels: tuple[int, int],
+        timeout_s: float,
     ) -> None:
-        """`channels` are those of the input and the output, counted from 1."""
-        self._device = int(device) if device.isdecimal() else device
+        """`addresses` and `channels` are those of the input and the output. Channels start at 1."""
+        self._addresses: dict[Direction, str] = {"input": addresses[0], "output": addresses[1]}
+        self._devices: dict[str, int] = {}
         self._rate_hz, self._timeout_s = rate_hz, timeout_s
         self._input_channel, self._output_channel = channels
         self._library: Any = None
@@ -53,7 +59,12 @@ class PortAudioStream:
             raise OSError(f"{error}. Install PortAudio (on Debian, libportaudio2).") from None
         self._library = sounddevice
         with self._errors():
-            about = sounddevice.query_devices(self._device, "input" if records else "output")
+            self._devices = {
+                way: find_device(sounddevice, address, way)
+                for way, address in self._addresses.items()
+                if (records if way == "input" else plays)
+            }
+            names = [sounddevice.query_devices(each)["name"] for each in self._devices.values()]
             if records:
                 sounddevice.check_input_settings(**self._settings(self._input_channel, "input"))
             if plays:
@@ -63,7 +74,7 @@ class PortAudioStream:
                     callback=self._fill,
                 )
                 self._output.start()
-        return f"Sound card: {about['name']}"
+        return f"Sound card: {' and '.join(dict.fromkeys(names))}"
 
     def play(self, loop: Real) -> float:
         taken = threading.Event()
@@ -114,9 +125,9 @@ class PortAudioStream:
 
     def _settings(self, channel: int, kind: str) -> dict[str, Any]:
         # Asked for one channel of two, some systems mix both into it, or play it on both.
-        most = self._library.query_devices(self._device, kind)[f"max_{kind}_channels"]
+        most = self._library.query_devices(self._devices[kind])[f"max_{kind}_channels"]
         channels = max(channel, min(2, most))
-        return {"device": self._device, "samplerate": self._rate_hz, "channels": channels}
+        return {"device": self._devices[kind], "samplerate": self._rate_hz, "channels": channels}
 
     @contextlib.contextmanager
     def _errors(self) -> Iterator[None]:

@@ -2,16 +2,17 @@
 
 import contextlib
 import math
+import select
 import socket
 import socketserver
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Self
 
 import numpy as np
 
 from pytest_fmradio.dsp.types import Real
-from pytest_fmradio.instruments import iq_sources as protocol
+from pytest_fmradio.instruments import rtl_tcp as protocol
 from pytest_fmradio.simulation.flaws import Flaws
 from pytest_fmradio.simulation.signals import (
     NOISE_OFFSET_HZ,
@@ -24,13 +25,14 @@ from pytest_fmradio.simulation.world import World
 FULL_SCALE_DBM = -10.0
 """With no gain."""
 
-_R820T, _GAIN_STEPS = 5, 29
+_R820T = 5
 _AT_START = {protocol.FREQUENCY: 100_000_000, protocol.RATE: 2_048_000, protocol.GAIN: 0}
-_RATES_HZ = range(225_001, 3_200_001)
+_RATES_HZ = range(225_001, 300_001), range(900_001, 3_200_001)
 _DC_SPIKE = 0.02 - 0.012j
 _IMAGE = 10 ** (-50 / 20)
 _CONVERTER_NOISE = 0.5 / 127.5
 _RETUNING_S = 0.03
+_LOSS_BEFORE_END_S = 0.05
 _BLOCK = 1 << 15
 # Phase noise repeats after this many samples.
 _NOISE_PERIOD = 1 << 18
@@ -39,7 +41,10 @@ _ROW = 256
 
 
 class Dongle(socketserver.ThreadingTCPServer):
-    """A connection sees the bench as it was when the client tuned, and takes none of its time."""
+    """A capture sees the bench as it was when the client tuned, and takes none of its time.
+
+    As the real server does, it serves one client at a time, and is slow to greet the next.
+    """
 
     daemon_threads = True
 
@@ -47,6 +52,11 @@ class Dongle(socketserver.ThreadingTCPServer):
         self.world, self.role, self.flaws = world, role, flaws
         self.settings = dict(_AT_START)
         self.lock = threading.Lock()
+        self.connections = 0
+        self.wait: Callable[[float], None] = world.sleep
+        """Passes the time before a later client is greeted."""
+        self.losses: Iterator[int] = iter(())
+        """How many samples each of the coming captures loses, shortly before its end."""
         super().__init__(("127.0.0.1", 0), _Connection)
 
     @property
@@ -63,38 +73,59 @@ class Dongle(socketserver.ThreadingTCPServer):
 
     def stream(self, commands: Mapping[int, int]) -> Iterator[bytes]:
         """As from the real server, the first samples were taken before the commands arrived."""
-        with self.lock:
-            before, self.settings = self.settings, {**self.settings, **commands}
-            if self.settings[protocol.RATE] not in _RATES_HZ:
-                self.settings[protocol.RATE] = before[protocol.RATE]
-            after, emission = self.settings, self.world.arriving(self.role)
-            rng = np.random.default_rng(self.world.rng.integers(2**63))
+        before, after = self.settings, {**self.settings, **commands}
+        count = after.pop(protocol.LENGTH, math.inf)
+        if not any(after[protocol.RATE] in rates for rates in _RATES_HZ):
+            after[protocol.RATE] = before[protocol.RATE]
+        steps = protocol.R820T_GAINS
+        after[protocol.GAIN] = next((s for s in steps if s >= after[protocol.GAIN]), steps[-1])
+        self.settings, emission = after, self.world.arriving(self.role)
+        rng = np.random.default_rng(self.world.rng.integers(2**63))
         rate_hz = after[protocol.RATE] * (1 + self.flaws.reference_error / 1e6)
         phase = _Modulation(emission, self.flaws, rate_hz, rng) if emission else None
         old = _Tuner(emission, phase, self.flaws, {**before, protocol.RATE: after[protocol.RATE]})
         new = _Tuner(emission, phase, self.flaws, after)
-        start = round(_RETUNING_S * after[protocol.RATE])
-        yield old.samples(0, start, rng)
-        while True:
-            yield new.samples(start, _BLOCK, rng)
-            start += _BLOCK
+        retuned, lost = round(_RETUNING_S * rate_hz), next(self.losses, 0)
+        gap = count - round(_LOSS_BEFORE_END_S * rate_hz) if lost else math.inf
+        start = 0
+        while start < count:
+            stop = int(min(at for at in (start + _BLOCK, retuned, gap, count) if at > start))
+            tuner = old if start < retuned else new
+            yield tuner.samples(start + lost * (start >= gap), stop - start, rng)
+            start = stop
 
 
-class _Connection(socketserver.StreamRequestHandler):
+class _Connection(socketserver.BaseRequestHandler):
     server: Dongle
 
     def handle(self) -> None:
-        # A small buffer saves making samples that nobody will read.
-        self.connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 4 * _BLOCK)
+        dongle = self.server
+        self.request.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        with dongle.lock, contextlib.suppress(OSError):
+            dongle.connections += 1
+            if dongle.connections > 1:
+                dongle.wait(protocol.RECONNECTION_S)
+            gains = protocol.ON_REQUEST + len(protocol.R820T_GAINS)
+            self.request.sendall(protocol.GREETING.pack(protocol.MAGIC, _R820T, gains))
+            while commands := self._commands():
+                for block in dongle.stream(commands):
+                    self.request.sendall(block)
+                    # A client that gave no length is served until it speaks again.
+                    endless = protocol.LENGTH not in commands
+                    if endless and select.select([self.request], [], [], 0)[0]:
+                        break
+
+    def _commands(self) -> dict[int, int]:
+        """Up to the next that tunes, or none if the client has left."""
         commands: dict[int, int] = {}
-        with contextlib.suppress(OSError):
-            self.wfile.write(protocol.GREETING.pack(protocol.MAGIC, _R820T, _GAIN_STEPS))
-            while protocol.FREQUENCY not in commands:
-                if len(message := self.rfile.read(protocol.COMMAND.size)) < protocol.COMMAND.size:
-                    return
-                commands.update([protocol.COMMAND.unpack(message)])
-            for block in self.server.stream(commands):
-                self.wfile.write(block)
+        while protocol.FREQUENCY not in commands:
+            message = b""
+            while len(message) < protocol.COMMAND.size:
+                if not (more := self.request.recv(protocol.COMMAND.size - len(message))):
+                    return {}
+                message += more
+            commands.update([protocol.COMMAND.unpack(message)])
+        return commands
 
 
 class _Modulation:

@@ -1,73 +1,16 @@
-import socketserver
 import sys
-import threading
-from contextlib import contextmanager
 
 import pytest
 from support.transcript import transcript
 from support.waves import as_bytes, fm
 
-from pytest_fmradio.errors import BenchError, NoReadingError
+from pytest_fmradio.errors import BenchError
+from pytest_fmradio.instruments import iq_sources
 from pytest_fmradio.instruments.drivers.sdr import Sdr
-from pytest_fmradio.instruments.roles import Demodulation
 
-GREETING = b"RTL0" + bytes.fromhex("00000005 0000001d")
 # What was under way before the settings, then what came after.
 STALE = fm((1000, 5000), offset=190e3, rate=960e3, seconds=0.2)
 FRESH = fm((1000, 2000), offset=200450, rate=960e3, seconds=0.15)
-SAMPLES = as_bytes(STALE, "cu8") + as_bytes(FRESH, "cu8")
-
-
-@contextmanager
-def rtl_tcp(greeting=GREETING, samples=SAMPLES):
-    received = []
-
-    class Connection(socketserver.StreamRequestHandler):
-        def handle(self):
-            self.wfile.write(greeting)
-            received.append(self.rfile.read(30))
-            self.wfile.write(samples)
-
-    with socketserver.TCPServer(("127.0.0.1", 0), Connection) as server:
-        server.handle_error = lambda *arguments: None
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        try:
-            yield f"TCPIP::127.0.0.1::{server.server_address[1]}::SOCKET", received
-        finally:
-            server.shutdown()
-
-
-def test_the_commands_and_a_reading_of_fresh_samples_only():
-    with rtl_tcp() as (address, received), transcript(Sdr, address=address) as sdr:
-        assert sdr.open() == "rtl_tcp, R820T tuner"
-        began_s = sdr.context.clock.now()
-        assert sdr.read_deviation(146.2e6, "peak-", Demodulation()) == pytest.approx(
-            2000, rel=0.005
-        )
-        assert sdr.context.clock.now() - began_s == pytest.approx(0.33)
-        assert sdr.read_frequency(146.2e6) == pytest.approx(146_200_450, abs=0.2)
-        with pytest.raises(NoReadingError, match="frequency_range"):
-            sdr.read_frequency(7e6)
-    # 960 kS/s, no correction, no AGC, manual gain, 8.7 dB, 146 MHz.
-    commands = "02000ea600 0500000000 0800000000 0300000001 0400000057 0108b3c880"
-    assert received[1] == bytes.fromhex(commands)
-
-
-@pytest.mark.parametrize(
-    ("server", "message"),
-    [
-        ({"greeting": b"HTTP/1.1 400 Bad"}, "does not greet"),
-        ({"greeting": b""}, "timed out"),
-        ({"samples": SAMPLES[:1000]}, "hung up"),
-    ],
-)
-def test_a_server_that_fails(server, message):
-    with (
-        rtl_tcp(**server) as (address, _),
-        transcript(Sdr, address=address, specs={"timeout_s": 0.5}) as sdr,
-        pytest.raises(BenchError, match=message),
-    ):
-        sdr.open()
 
 
 def test_an_address_that_is_none():
@@ -123,3 +66,32 @@ def test_a_missing_program():
 def test_a_shell_line_is_refused(run, bench_file, command, message):
     ran = run(bench=bench_file(f"instruments.dongle.command = {command}", base="desk"))
     assert message in ran.output
+
+
+RTL_SDR = 'instruments.dongle.command = ["bin/rtl_sdr.exe", "-f", "{frequency}", "-"]\n'
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ('instruments.dongle.rate = "900 kHz"', "more than 900 kHz"),
+        ('instruments.dongle.rate = "3.25 MHz"', "at most 3.2 MHz"),
+        (RTL_SDR + 'instruments.dongle.rate = "8 MHz"', "at most 3.2 MHz"),
+        (RTL_SDR + 'instruments.dongle.gain = "0 dB"', "automatic gain"),
+    ],
+)
+def test_what_the_dongle_would_not_obey_is_refused(run, bench_file, change, message):
+    assert message in run(bench=bench_file(change, base="desk")).output
+
+
+def test_another_sdr_may_run_faster_and_with_no_gain():
+    options = {"command": ["hackrf_transfer", "{frequency}"], "rate": "8 MHz", "gain": "0 dB"}
+    assert Sdr.objection(("counter",), Sdr.Options.model_validate(options)) is None
+
+
+def test_text_mode_on_windows_is_not_read_as_samples(monkeypatch):
+    monkeypatch.setattr(iq_sources, "_WINDOWS", True)
+    monkeypatch.setattr(iq_sources, "is_rtl_sdr", lambda command: True)
+    code = r"import sys; sys.stdout.buffer.write(b'\x80\x80\r\n\x80' * 200000)"
+    with program(code) as sdr, pytest.raises(BenchError, match="text mode"):
+        sdr.open()

@@ -6,16 +6,18 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field, ValidationInfo, field_validator
 
-from pytest_fmradio.dsp import audio, fm, iq, tones
-from pytest_fmradio.dsp.demodulation import FM_RIPPLE, MARGIN_S, Demodulated
+from pytest_fmradio.dsp import audio, iq, tones
+from pytest_fmradio.dsp.demodulation import MARGIN_S
+from pytest_fmradio.dsp.live import Look
 from pytest_fmradio.dsp.types import Complex
 from pytest_fmradio.errors import BenchError, NoReadingError
 from pytest_fmradio.inputs.fields import Db, Dbm, Hertz, Ppm
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.inputs.tables import Table, beside
 from pytest_fmradio.instruments.driver import Context, Driver
-from pytest_fmradio.instruments.iq_sources import CaptureProgram, IqSource, RtlTcp, Tuning
+from pytest_fmradio.instruments.iq_sources import CaptureProgram, IqSource, Tuning, is_rtl_sdr
 from pytest_fmradio.instruments.roles import Demodulation, Detector, Trace, TraceDetector
+from pytest_fmradio.instruments.rtl_tcp import RtlTcp
 from pytest_fmradio.instruments.specs import Specs
 from pytest_fmradio.instruments.stand_in import stand_in
 
@@ -23,14 +25,17 @@ from pytest_fmradio.instruments.stand_in import stand_in
 _OFF_CENTRE_HZ = 200e3
 _WIDEST_SPAN_HZ = 300e3
 _RESOLUTIONS_HZ = (30.0, 100e3)
-_PULL_IN_HZ = 100e3
-_HALF_WIDTH_HZ = 32e3
+_RTL_RATES_HZ = range(900_001, 3_200_001)
+_TRIES = 3
+# Beyond both of these, what another signal adds to a peak is too much to call it a reading.
+_INTERFERENCE_HZ, _INTERFERENCE_SHARE = 100.0, 0.05
 # Weaker than this, an 8-bit converter's noise is more than the declared residual deviation.
 _WEAKEST_DBFS = -25.0
 _READING_S = 0.1
 _DISTORTION_S = 0.25
 _TONE_S = 0.5
 _CLOCK_TOLERANCE = 0.01
+_KEEP_OUT = "Shield the SDR, and switch off other transmitters."
 
 
 class SdrOptions(Table):
@@ -66,7 +71,7 @@ class Sdr(Driver):
         sideband_noise="-95 dBc/Hz",
         max_span="300 kHz",
     )
-    source: IqSource
+    source: IqSource | None = None
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -81,6 +86,17 @@ class Sdr(Driver):
                 'command must tune the SDR. Write it as a list, like ["rtl_sdr", "-f", '
                 '"{frequency}", "-s", "{rate}", "-g", "{gain}", "-n", "{samples}", "-"].'
             )
+        is_rtl = not options.command or is_rtl_sdr(options.command)
+        if is_rtl and round(options.rate_hz) not in _RTL_RATES_HZ:
+            return (
+                f"an RTL-SDR cannot run at {show_hz(options.rate_hz)}, and would keep its "
+                'last rate. Give more than 900 kHz and at most 3.2 MHz, like rate = "960 kHz".'
+            )
+        if is_rtl_sdr(options.command) and abs(options.gain_db) < 0.1:
+            return (
+                "rtl_sdr takes a gain of 0 dB to mean automatic gain, under which levels mean "
+                'nothing. Give a step of the tuner, like gain = "0.9 dB".'
+            )
         if "spectrum_analyzer" in roles and options.full_scale_dbm is None:
             return (
                 "full_scale is missing, and an SDR knows nothing of dBm. Measure the level at its "
@@ -91,6 +107,7 @@ class Sdr(Driver):
     def open(self) -> str:
         context, served = self.context, stand_in(self.context).address
         form = iq.SampleFormat.named(self.options.format)
+        self.close()
         try:
             if self.options.command and not served:
                 assert form is not None
@@ -106,22 +123,37 @@ class Sdr(Driver):
         self._capture(math.sqrt(math.prod(context.specs.frequency_range_hz)), _READING_S)
         return self.source.identity
 
+    def close(self) -> None:
+        if self.source:
+            self.source.close()
+
     def read_deviation(self, carrier_hz: float, detector: Detector, filters: Demodulation) -> float:
-        signal, _ = self._demodulate(carrier_hz, _READING_S)
-        hz = signal.audio(*_arguments(filters), quiet=detector != "rms")
+        *spoiled, look = self._looks(carrier_hz, _READING_S)
+        signal, chosen = look.signal, _arguments(filters)
+        if signal.separated.overlaps:
+            raise self._no_reading(f"the signal reaches into a neighbour. {_KEEP_OUT}")
         if detector == "rms":
+            hz = signal.audio(*chosen)
             return self._shown(audio.level(hz, signal.rate_hz, window=audio.taper(len(hz))), "Hz")
-        return self._shown(fm.peak(hz if detector == "peak+" else -hz), "Hz")
+        sign = 1 if detector == "peak+" else -1
+        # A peak that was really sent counts, even in a capture that had to be taken again.
+        peak_hz = max([look.peak(sign, *chosen), *(s.least_peak(sign, *chosen) for s in spoiled)])
+        added_hz = math.sqrt(2) * signal.interference_hz(*chosen)
+        if added_hz > max(_INTERFERENCE_HZ, _INTERFERENCE_SHARE * peak_hz):
+            raise self._no_reading(
+                f"noise or another signal adds {added_hz:.0f} Hz or more to the peak. {_KEEP_OUT}"
+            )
+        return self._shown(peak_hz, "Hz")
 
     def read_distortion(self, carrier_hz: float, filters: Demodulation) -> float:
-        signal, _ = self._demodulate(carrier_hz, _DISTORTION_S)
+        signal = self._looks(carrier_hz, _DISTORTION_S)[-1].signal
         hz = signal.audio(*_arguments(filters))
         tone_hz = tones.tone_near(hz, signal.rate_hz, 1000.0, _CLOCK_TOLERANCE) or 1000.0
         sinad_db = tones.sinad_db(hz, signal.rate_hz, tone_hz)
         return self._shown(audio.distortion_percent(sinad_db), "%")
 
     def read_tone(self, carrier_hz: float, filters: Demodulation) -> float:
-        signal, _ = self._demodulate(carrier_hz, _TONE_S)
+        signal = self._looks(carrier_hz, _TONE_S)[-1].signal
         line = tones.Lines(signal.audio(*_arguments(filters)), signal.rate_hz).strongest()
         if line is None:
             raise self._no_reading("the carrier has no tone. Check what should modulate it.")
@@ -134,8 +166,7 @@ class Sdr(Driver):
         raise BenchError(f"{self.context.name}: an SDR cannot hold a peak. Remove `peak_hold`.")
 
     def read_frequency(self, expected_hz: float) -> float:
-        signal, centre_hz = self._demodulate(expected_hz, _READING_S)
-        return self._shown(centre_hz + signal.offset_hz, "Hz")
+        return self._shown(self._looks(expected_hz, _READING_S)[-1].frequency_hz, "Hz")
 
     def read_trace(
         self,
@@ -151,7 +182,14 @@ class Sdr(Driver):
             )
         resolution_hz = float(np.clip(resolution_hz, *_RESOLUTIONS_HZ))
         seconds = min(max(16 * iq.trace_window_s(resolution_hz), 0.02), 0.4)
-        samples, centre_hz = self._unclipped((start_hz + stop_hz) / 2, seconds)
+        middle_hz = (start_hz + stop_hz) / 2
+        # A gap splashes over the whole trace, and would be taken for the radio's sidebands.
+        for _ in range(_TRIES):
+            samples, centre_hz = self._unclipped(middle_hz, seconds)
+            if not Look(samples, self._rate_hz, centre_hz, middle_hz).has_gap:
+                break
+        else:
+            raise self._losing()
         samples = samples - samples.mean()
         hz, power = iq.trace(samples, self._rate_hz, resolution_hz, hold_peak=detector == "peak")
         points = max(401, math.ceil(6 * (stop_hz - start_hz) / resolution_hz))
@@ -160,27 +198,37 @@ class Sdr(Driver):
         assert self.options.full_scale_dbm is not None
         return Trace(shown_hz, level_dbfs + self.options.full_scale_dbm, resolution_hz)
 
-    def _demodulate(self, carrier_hz: float, seconds: float) -> tuple[Demodulated, float]:
-        """The strongest signal near the carrier, and the frequency that its offset is from."""
-        samples, centre_hz = self._unclipped(carrier_hz, seconds + 2 * MARGIN_S)
-        size = iq.frame_size(self._rate_hz, 1000.0)
-        hz = iq.frequencies(size, self._rate_hz)
-        power = iq.frame_powers(samples, tones.hann(size), 4 * size).mean(axis=0)
-        near = np.abs(centre_hz + hz - carrier_hz) < _PULL_IN_HZ
-        offset_hz = iq.strongest_signal(hz[near], power[near])[0]
-        channel = iq.tune(samples, self._rate_hz, offset_hz, _HALF_WIDTH_HZ)
-        level_dbfs = 10 * math.log10(channel.power + 1e-20)
-        if channel.ripple > FM_RIPPLE:
-            raise self._no_reading(
-                f"no steady carrier near {show_hz(carrier_hz)}. Check its cable, and that the "
-                "radio transmits."
-            )
-        if level_dbfs < _WEAKEST_DBFS:
-            raise self._no_reading(
-                f"the carrier is at {level_dbfs:.0f} dBFS, too weak to read. Raise its `gain`, or "
-                "take out attenuation, until it is near -6 dBFS."
-            )
-        return Demodulated(channel), centre_hz
+    def _looks(self, carrier_hz: float, seconds: float) -> list[Look]:
+        """Captures until one is whole and settled. That one is the last."""
+        looks: list[Look] = []
+        for _ in range(_TRIES):
+            samples, centre_hz = self._unclipped(carrier_hz, seconds + 2 * MARGIN_S)
+            look = Look(samples, self._rate_hz, centre_hz, carrier_hz)
+            if not look.is_steady:
+                raise self._no_reading(
+                    f"no steady carrier near {show_hz(carrier_hz)}. Check its cable, and that the "
+                    "radio transmits."
+                )
+            if look.level_dbfs < _WEAKEST_DBFS:
+                raise self._no_reading(
+                    f"the carrier is at {look.level_dbfs:.0f} dBFS, too weak to read. Raise its "
+                    "`gain`, or take out attenuation, until it is near -6 dBFS."
+                )
+            looks.append(look)
+            if not (look.has_gap or look.is_settling):
+                return looks
+            self.context.log("<", "samples were lost" if look.has_gap else "the carrier is moving")
+        # A carrier that never settles is the radio's own doing, and is read as it is.
+        looks.sort(key=lambda each: not each.has_gap)
+        if looks[-1].has_gap:
+            raise self._losing()
+        return looks
+
+    def _losing(self) -> BenchError:
+        return BenchError(
+            f"{self.context.name}: the phase jumps in each of {_TRIES} captures, as it does when "
+            "samples are lost. Close other programs, lower its `rate`, or try another USB port."
+        )
 
     def _unclipped(self, wanted_hz: float, seconds: float) -> tuple[Complex, float]:
         low_hz, high_hz = self.context.specs.frequency_range_hz
@@ -202,6 +250,7 @@ class Sdr(Driver):
         stale, count = (round(s * tuning.rate_hz) for s in (context.specs.settling_s, seconds))
         context.log(">", f"capture {seconds:.2f} s at {tuned_hz} Hz, gain {options.gain_db:g} dB")
         done_s = context.clock.now() + (stale + count) / tuning.rate_hz
+        assert self.source is not None
         try:
             data = self.source.capture(tuning, stale + count)
         except OSError as error:

@@ -34,6 +34,8 @@ class SoundCardOptions(Table):
 
     input_full_scale_v: Volts | None = Field(None, alias="input_full_scale")
     output_full_scale_v: Volts | None = Field(None, alias="output_full_scale")
+    output_address: str | None = None
+    """The device that plays, if `address` does not find it."""
     input_channel: int = Field(1, ge=1, le=64)
     output_channel: int = Field(1, ge=1, le=64)
     rate_hz: Hertz = Field(48e3, alias="rate", ge=44.1e3, le=384e3)
@@ -75,8 +77,9 @@ class SoundCard(Driver):
     def make_stream(self) -> SoundStream:
         context, options = self.context, self.options
         channels = options.input_channel, options.output_channel
+        addresses = context.address, options.output_address or context.address
         return stand_in(context).stream or PortAudioStream(
-            context.address, options.rate_hz, channels, context.specs.timeout_s
+            addresses, options.rate_hz, channels, context.specs.timeout_s
         )
 
     def open(self) -> str:
