@@ -15,15 +15,19 @@ from pytest_fmradio.bench.journal import Journal
 from pytest_fmradio.bench.keying import Key
 from pytest_fmradio.bench.layout import Layout
 from pytest_fmradio.bench.paths import Paths
-from pytest_fmradio.bench.safe_state import Action, attempt_all
+from pytest_fmradio.bench.radio_control import RadioControl
+from pytest_fmradio.bench.safe_state import Action, attempt_all, safe_settings
+from pytest_fmradio.bench.soak import AMBIENT_C, Soak
 from pytest_fmradio.errors import BenchError, SafetyError, suggest
 from pytest_fmradio.inputs.radio_file import RadioFile
-from pytest_fmradio.instruments.driver import Clock, Driver, RadioDriver
+from pytest_fmradio.instruments.driver import Clock, Driver
+from pytest_fmradio.instruments.readings import checked
 from pytest_fmradio.instruments.roles import GENERATORS, RF_METERS
 from pytest_fmradio.instruments.specs import Specs
 from pytest_fmradio.results.steps import Step
 
-AMBIENT_C = 25.0
+__all__ = ["AMBIENT_C", "Bench"]
+
 _PROGRESS_S = 5.0
 
 
@@ -58,6 +62,8 @@ class Bench:
         self.key: Key | None = None
         self.setup: SetupName | None = None
         self.chamber_moved = False
+        self.soak = Soak(layout)
+        self._control = RadioControl(self)
         self._own_interrupts, self._simulator = interrupts is None, simulator
         self._drivers: dict[str, Driver] = {}
         self._settings: dict[tuple[str, str], tuple[object, ...]] = {}
@@ -69,17 +75,21 @@ class Bench:
             stack.callback(self._drivers.clear)
             if self._own_interrupts:
                 self.interrupts.install(stack)
-            if self._simulator:
-                ports, self.clock = self._simulator(stack)
-            else:
-                ports, self.clock = visa_ports(self.layout, stack), clock_of(self.layout, stack)
-            self._open(ports, stack)
+            self._open(self.connect(stack), stack)
             self._stack = stack.pop_all()
         return self
 
     def __exit__(self, *error: object) -> None:
         with self.interrupts.deferred(), self._stack:
             self.make_safe()
+
+    def connect(self, stack: ExitStack) -> PortFactory:
+        """Take the addresses and start the clock. No instrument is opened yet."""
+        if self._simulator:
+            ports, self.clock = self._simulator(stack)
+        else:
+            ports, self.clock = visa_ports(self.layout, stack), clock_of(self.layout, stack)
+        return ports
 
     def instrument(self, name: str) -> Any:
         """The driver with this name or role, for what the fixtures do not offer."""
@@ -104,10 +114,8 @@ class Bench:
         return role in self.layout.roles
 
     def radio_has(self, method: str) -> bool:
-        """Whether the radio's control has this optional method."""
-        radio = self.layout.roles.get("radio")
-        inherited = getattr(RadioDriver, method)
-        return radio is not None and getattr(radio.driver, method, inherited) is not inherited
+        """Whether this optional control can be set. Only an open bench knows for certain."""
+        return self._control.has(method)
 
     def driver(self, role: str) -> Any:
         self.specs(role)
@@ -118,7 +126,7 @@ class Bench:
     def specs(self, role: str) -> Specs:
         if not self.has(role):
             raise BenchError(f"{self.layout.path}: no instrument has the role {role}. Add one.")
-        return self.layout.roles[role].specs
+        return self._control.specs if role == "radio" else self.layout.roles[role].specs
 
     def apply(self, role: str, method: str, *values: object) -> None:
         """Make a setting. If anything changed, the next reading waits for it to settle."""
@@ -138,7 +146,8 @@ class Bench:
             raise BenchError(f"{self.layout.path}: setups.transmit.roles lacks {role}. Add it.")
         self.settle()
         self.journal.readings += 1
-        return getattr(self.driver(role), method)(*values)
+        reading = getattr(self.driver(role), method)(*values)
+        return checked(self.layout.roles[role].name, method, reading)
 
     def unsettle(self, seconds: float) -> None:
         self._settled_at = max(self._settled_at, self.clock.now() + seconds)
@@ -220,30 +229,27 @@ class Bench:
             if problems:
                 raise SafetyError("The bench may not be safe: " + "\n".join(problems))
 
+    def _caution(self, *sentences: str) -> None:
+        self.cautions += [sentence for sentence in sentences if sentence not in self.cautions]
+
     def _confirm(self, switch: str, check: SwitchReadBack) -> None:
         link = self.instrument(switch).link
         if (reply := link.query(check.query)).lower() != check.reply.lower():
             raise link.failed(f"answered {check.query!r} with {reply[:60]!r}, not {check.reply!r}.")
 
     def _safe_steps(self) -> Iterator[tuple[str, Action, float]]:
-        # Cutting the power is the last way left to stop a radio that would not unkey.
         stuck = self.key is not None and self.key.down
-        steps: list[tuple[str, str, str, tuple[object, ...]]] = [
-            *[("cut the supply", "supply", "set_output", (False,))] * stuck,
-            *((f"switch {role} off", role, "set_rf", (False,)) for role in GENERATORS),
-            ("stop the impulses", "impulse_generator", "impulses_off", ()),
-            ("switch the audio off", "audio_source", "audio_off", ()),
-            ("restore the supply", "supply", "set_voltage", (self.radio.supply_v,)),
-        ]
-        if self.chamber_moved:
-            steps.append(("return to ambient", "chamber", "set_temperature", (AMBIENT_C,)))
-        for title, role, method, values in steps:
+        for title, role, method, values in safe_settings(
+            stuck=stuck, supply_v=self.radio.supply_v, chamber_moved=self.chamber_moved
+        ):
             if self.has(role) and self.layout.roles[role].name in self.identities:
 
                 def action(role: str = role, method: str = method, values: Any = values) -> None:
                     self.apply(role, method, *values)
+                    if role == "chamber":
+                        self.soak.returning()
 
-                yield title, action, 2 * self.specs(role).timeout_s + 1
+                yield title, action, 2 * self.specs(role).timeout_s + 2
 
     def _open(self, ports: PortFactory, stack: ExitStack) -> None:
         # The radio needs its supply, and is unkeyed before any time goes on the rest.
@@ -262,10 +268,13 @@ class Bench:
                 self.apply("supply", "set_output", True)
                 self.settle()
             if "radio" in instrument.table.roles:
-                guarded = self._simulator is None
-                self.key = Key(self.driver("radio"), self.interlock, self.clock, guarded)
+                self.key = self._control.take_over(guarded=self._simulator is None)
                 stack.callback(self.key.close)
                 self.key.release()
+                self._caution(*self._control.cautions())
+        if caution := self.soak.recall():
+            self.chamber_moved = True
+            self._caution(caution)
         self.simulated |= any("SIMULATED" in identity for identity in self.identities.values())
         self.corrections = load_corrections(
             self.calibration_path,

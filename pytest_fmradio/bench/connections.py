@@ -17,6 +17,7 @@ from pytest_fmradio.instruments import prologix
 from pytest_fmradio.instruments.driver import Clock, Context, Driver
 from pytest_fmradio.instruments.link import Link
 from pytest_fmradio.instruments.port import Framing, Port, VisaPort
+from pytest_fmradio.instruments.watch import Watch, needs_watching
 
 PortFactory = Callable[[Instrument, Framing], Port]
 
@@ -67,20 +68,22 @@ def make_driver(
     console: Console,
     stack: ExitStack,
 ) -> Driver:
-    driver = instrument.driver(
-        Context(
-            name=instrument.name,
-            address=instrument.table.address,
-            roles=instrument.table.roles,
-            specs=instrument.specs,
-            options=instrument.options,
-            clock=clock,
-            port=partial(ports, instrument),
-            log=partial(journal.log, instrument.name),
-            ask=console.ask,
-            tell=console.tell,
-        )
+    context = Context(
+        name=instrument.name,
+        address=instrument.table.address,
+        roles=instrument.table.roles,
+        specs=instrument.specs,
+        options=instrument.options,
+        clock=clock,
+        port=partial(ports, instrument),
+        log=partial(journal.log, instrument.name),
+        ask=console.ask,
+        tell=console.tell,
     )
+    if needs_watching(instrument.driver):
+        driver = stack.enter_context(Watch(context)).make(instrument.driver)
+    else:
+        driver = instrument.driver(context)
     stack.callback(attempt, driver.close, instrument.specs.timeout_s)
     return driver
 

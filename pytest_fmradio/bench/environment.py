@@ -1,12 +1,12 @@
 """The radio's supply and climate."""
 
-from pytest_fmradio.bench.bench import AMBIENT_C
+from pytest_fmradio.bench.soak import AMBIENT_C, SOAK_S
 from pytest_fmradio.bench.view import View
 from pytest_fmradio.errors import BenchError
 from pytest_fmradio.inputs.figures import in_unit
 from pytest_fmradio.results.measurement import Measurement, combined
 
-SOAK_S = 3600.0
+__all__ = ["SOAK_S", "Chamber", "Supply"]
 
 _BOOT_S = 5.0
 _WITHIN_C = 1.0
@@ -48,6 +48,7 @@ class Chamber(View):
         celsius = in_unit(temperature, "degC")
         self._bench.interlock.check_temperature(celsius)
         self._bench.chamber_moved = True
+        self._bench.soak.left_for(celsius)
         self._apply("set_temperature", celsius)
         waited_s = 0.0
         while abs((now := self.temperature().value) - celsius) > _WITHIN_C:
@@ -64,9 +65,13 @@ class Chamber(View):
     def restore(self) -> None:
         """If a test moved the chamber, bring it and the radio back to ambient."""
         if self._bench.chamber_moved:
+            soak_s = self._bench.soak.owed_s()
+            if soak_s < SOAK_S and abs(self.temperature().value - AMBIENT_C) > _WITHIN_C:
+                soak_s = SOAK_S
             self.go_to(AMBIENT_C)
-            self._bench.wait(SOAK_S, "Letting the radio return to ambient")
+            self._bench.wait(soak_s, "Letting the radio return to ambient")
             self._bench.chamber_moved = False
+            self._bench.soak.done()
 
     def temperature(self) -> Measurement:
         uncertainty = self.specs.temperature_uncertainty_c or _WITHIN_C

@@ -1,6 +1,7 @@
 """The transmitter's key: the only code that keys or unkeys the radio."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import asdict
 
 from pytest_fmradio.bench.guardian import Guardian
@@ -19,8 +20,26 @@ _GUARDIAN_GRACE_S = 1.0
 class Key:
     """Three things end a key-down that goes on too long: `check`, a timer, and the guardian."""
 
-    def __init__(self, radio: RadioDriver, interlock: Interlock, clock: Clock, guarded: bool):
+    def __init__(
+        self,
+        radio: RadioDriver,
+        interlock: Interlock,
+        clock: Clock,
+        guarded: bool,
+        *,
+        prepare: Callable[[], None],
+        still_on_air: Callable[[], str | None],
+    ) -> None:
+        """`prepare` comes before a keying that is asked of the driver itself.
+
+        `still_on_air` gives any evidence, other than the radio's word, that it is transmitting.
+        """
         self._radio, self._interlock, self._clock = radio, interlock, clock
+        self._prepare, self._still_on_air = prepare, still_on_air
+        self._ours = threading.local()
+        self._unwitnessed = False
+        self._drivers_own = radio.set_ptt
+        setattr(radio, "set_ptt", self._asked_of_the_driver)  # noqa: B010
         self._unkeying = radio.unkeying() if guarded else None
         self._guardian: Guardian | None = None
         self._timer: threading.Timer | None = None
@@ -45,20 +64,28 @@ class Key:
         self._since, self._overrun = self._clock.now(), False
         self._timer = threading.Timer(cap_s, self._time_out)
         self._timer.daemon = True
-        self.down = True
+        self.down = self._unwitnessed = True
         self._timer.start()
-        self._radio.set_ptt(True)
+        self._send(True)
 
-    def release(self, *, urgent: bool = False) -> None:
+    def release(self, *, urgent: bool = False, witnessed: bool = True) -> None:
         """Unkey, or raise. Only an operator is waited for, and not when it is urgent."""
         failure = None
         if not self._radio.manual_ptt:
-            failure = attempt(lambda: self._radio.set_ptt(False), _UNKEY_LIMIT_S, _UNKEY_TRIES)
+            failure = attempt(lambda: self._send(False), _UNKEY_LIMIT_S, _UNKEY_TRIES)
         elif not urgent:
-            self._radio.set_ptt(False)
+            self._send(False)
         elif self.down:
             self._radio.unkey_unattended()
+            witnessed = False
+        self._conclude(failure, witnessed)
+
+    def _conclude(self, failure: str | None, witnessed: bool) -> None:
+        if witnessed and self._unwitnessed and not failure:
+            failure = self._still_on_air()
+            self._unwitnessed = failure is not None
         if failure:
+            self.down |= self._unwitnessed
             message = f"THE RADIO MAY STILL BE KEYED. Unkey it or cut its power now. {failure}"
             self._radio.context.tell(message)
             raise SafetyError(message)
@@ -92,4 +119,28 @@ class Key:
 
     def _time_out(self) -> None:
         self._overrun = True
-        attempt(lambda: self.release(urgent=True), _UNKEY_LIMIT_S)
+        # The meters are the test's, which may be in the middle of a reading.
+        attempt(lambda: self.release(urgent=True, witnessed=False), _UNKEY_LIMIT_S)
+
+    def _send(self, keyed: bool) -> None:
+        self._ours.now = True
+        try:
+            self._radio.set_ptt(keyed)
+        finally:
+            self._ours.now = False
+
+    def _asked_of_the_driver(self, keyed: bool) -> None:
+        """Stands for the driver's `set_ptt`, so that no way to the PTT goes round the guards."""
+        if getattr(self._ours, "now", False) or keyed == self.down:
+            self._drivers_own(keyed)
+        elif keyed:
+            self._prepare()
+            self.press()
+        else:
+            try:
+                self._drivers_own(False)
+            except Exception:
+                self.release()
+            else:
+                self._conclude(None, witnessed=True)
+            self.check()

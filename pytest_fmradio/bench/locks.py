@@ -12,8 +12,8 @@ from pyvisa import rname
 from pytest_fmradio.errors import BenchError
 
 
-def lock_address(stack: ExitStack, name: str, address: str, adapter: str | None) -> None:
-    """Hold the address until `stack` closes. The system frees it if the process dies."""
+def shared_file(address: str, adapter: str | None, suffix: str) -> Path:
+    """A file that every run on this computer finds from the instrument's address."""
     with suppress(Exception):
         address = rname.to_canonical_name(address)
     key = f"{adapter or ''} {address}".lower().replace("localhost", "127.0.0.1")
@@ -21,7 +21,12 @@ def lock_address(stack: ExitStack, name: str, address: str, adapter: str | None)
     folder = Path(os.environ.get("PUBLIC") or ("/tmp" if os.name == "posix" else ""))
     if not folder.is_absolute() or not folder.is_dir():
         folder = Path(tempfile.gettempdir())
-    path = folder / f"fmradio-{hashlib.sha256(key.encode()).hexdigest()[:20]}.lock"
+    return folder / f"fmradio-{hashlib.sha256(key.encode()).hexdigest()[:20]}{suffix}"
+
+
+def lock_address(stack: ExitStack, name: str, address: str, adapter: str | None) -> None:
+    """Hold the address until `stack` closes. The system frees it if the process dies."""
+    path = shared_file(address, adapter, ".lock")
     try:
         stack.enter_context(FileLock(path, timeout=0, mode=0o666, thread_local=False))
     except Timeout:

@@ -3,7 +3,25 @@
 import threading
 from collections.abc import Callable, Iterable
 
+from pytest_fmradio.bench.soak import AMBIENT_C
+from pytest_fmradio.instruments.roles import GENERATORS
+
 Action = Callable[[], object]
+Setting = tuple[str, str, str, tuple[object, ...]]
+"""What it is called, a role, its method and the values."""
+
+
+def safe_settings(*, stuck: bool, supply_v: float, chamber_moved: bool) -> list[Setting]:
+    """What follows the unkeying, in order."""
+    return [
+        # Cutting the power is the last way left to stop a radio that would not unkey.
+        *[("cut the supply", "supply", "set_output", (False,))] * stuck,
+        *((f"switch {role} off", role, "set_rf", (False,)) for role in GENERATORS),
+        ("stop the impulses", "impulse_generator", "impulses_off", ()),
+        ("switch the audio off", "audio_source", "audio_off", ()),
+        ("restore the supply", "supply", "set_voltage", (supply_v,)),
+        *[("return to ambient", "chamber", "set_temperature", (AMBIENT_C,))] * chamber_moved,
+    ]
 
 
 def attempt(action: Action, limit_s: float, tries: int = 1) -> str | None:

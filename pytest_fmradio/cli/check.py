@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from pytest_fmradio.bench.normal_conditions import normal_conditions
 from pytest_fmradio.cli.arguments import add_bench_arguments, bench_from
 from pytest_fmradio.errors import BenchError
+from pytest_fmradio.instruments.driver import CONTROLS
 from pytest_fmradio.library import Workbench
 from pytest_fmradio.procedures import needs
 from pytest_fmradio.procedures.requirements import findings
@@ -15,6 +16,12 @@ from pytest_fmradio.standards.selection import select_standards
 from pytest_fmradio.standards.standard import Standard
 
 _MET = {True: "met", False: "NOT MET", None: ""}
+_CONTROLS = {
+    "rx.squelch_threshold": "squelch",
+    "rx.ctcss_opening": "ctcss",
+    "tx.ctcss": "ctcss",
+    "tx.ctcss_deviation": "ctcss",
+}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -46,6 +53,8 @@ def run(arguments: Namespace) -> int:
     print(f"\nDeviation calibration: {entry.state} {entry.date or ''}".rstrip())
     refusal = _refusal(bench)
     print(f"Keying: {refusal or 'allowed on every channel'}")
+    if bench.cautions:
+        _section("Cautions", [(caution,) for caution in bench.cautions])
     _section(
         "Tests", [row for name in QUANTITIES if (row := _test(bench, name, standards, refusal))]
     )
@@ -86,5 +95,7 @@ def _test(
         return quantity, f"cannot run: needs {' and '.join(least)}"
     if refusal and quantity.startswith("tx."):
         return quantity, "cannot run: keying is refused"
+    if (control := _CONTROLS.get(quantity)) and not bench.radio_has(CONTROLS[control]):
+        return quantity, f"cannot run: needs a way to set the radio's {control}"
     but = "".join(f"; for {id} it needs {' and '.join(lack)}" for id, lack in lacks.items() if lack)
     return quantity, f"can run{but}"

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, Literal, Protocol
 
-from pytest_fmradio.errors import BenchError
+from pytest_fmradio.errors import BenchError, UnequippedError
 from pytest_fmradio.inputs.radio_file import Channel
 from pytest_fmradio.inputs.tables import Table
 from pytest_fmradio.instruments.link import Link
@@ -130,6 +130,22 @@ class Unkeying:
     serial: tuple[str, bool, bool] | None = None
     """The port, and the RTS and DTR states that mean receive."""
     command: tuple[str, ...] | None = None
+    proof: tuple[tuple[str, str], ...] = ()
+    """With `tcp`: queries to send next, each with a pattern that its one-line reply must match."""
+
+
+CONTROLS = {
+    "channel": "select_channel",
+    "volume": "set_volume",
+    "squelch": "set_squelch",
+    "ctcss": "set_ctcss",
+}
+"""The radio's controls as a bench file names them, and their methods."""
+
+
+class RadioOptions(Table):
+    by_hand: tuple[Literal["channel", "volume", "squelch", "ctcss"], ...] = ()
+    """The controls that the operator is asked to set."""
 
 
 class RadioDriver(Driver):
@@ -137,8 +153,19 @@ class RadioDriver(Driver):
 
     kinds: ClassVar[tuple[str, ...]] = ("radio",)
     defaults = Specs.of(settling="100 ms")
+    Options: ClassVar[type[Table]] = RadioOptions
     manual_ptt: ClassVar[bool] = False
     """True where a person works the PTT, and so may have to be waited for."""
+    reads_ptt = True
+    """False where `set_ptt` cannot tell whether the radio obeyed."""
+
+    def has_control(self, method: str) -> bool:
+        """Whether this optional method works on the radio that was opened."""
+        return getattr(type(self), method) is not getattr(RadioDriver, method)
+
+    def cautions(self) -> list[str]:
+        """Sentences for the record on what cannot be set or confirmed. Asked once, unkeyed."""
+        return []
 
     def set_ptt(self, keyed: bool) -> None:
         raise self._cannot("set_ptt")
@@ -166,7 +193,13 @@ class RadioDriver(Driver):
         return None
 
     def _cannot(self, method: str) -> BenchError:
-        return BenchError(
-            f"{self.context.name}: {type(self).__name__} has no {method}, which this test needs. "
-            "Add the method, or leave the test out."
+        name, control = self.context.name, {v: k for k, v in CONTROLS.items()}.get(method)
+        cures = ["leave the test out"]
+        if control and hasattr(self.context.options, "by_hand"):
+            cures.insert(0, f'add by_hand = ["{control}"] to instruments.{name} to be prompted')
+        if not type(self).__module__.startswith("pytest_fmradio."):
+            cures.insert(0, f"give {type(self).__name__} the method {method}")
+        return UnequippedError(
+            f"{name}: this test needs to set the radio's {control or 'PTT'}, and the bench "
+            f"cannot. You can {', or '.join(cures)}."
         )

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, model_validator
 from pytest_fmradio.errors import InputError, suggest
 from pytest_fmradio.inputs.fields import Name
 from pytest_fmradio.inputs.tables import Table
+from pytest_fmradio.instruments.driver import RadioOptions
 
 _FILTERS = ("carrier_hz", "high_pass_hz", "low_pass_hz")
 
@@ -79,7 +80,7 @@ class ReadBack(Table):
         return abs(read - sent) <= (usual if self.tolerance is None else self.tolerance)
 
 
-class Declaration(Table):
+class Declaration(RadioOptions):
     identity_query: Name | None = None
     identity: Name | None = None
     error_query: Name | None = None

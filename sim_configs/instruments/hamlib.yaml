@@ -1,5 +1,6 @@
 # Hamlib's rigctld with a radio behind it. Every setting is acknowledged, and an unknown
-# command gets no reply. The model sends "radio is off" for any command while there is no supply.
+# command gets no reply. The dialogues in plain words are the model's, for a radio that is off,
+# stuck or unplugged, and for the PTT that rigctld remembers without asking the radio.
 spec: "1.1"
 devices:
   hamlib:
@@ -9,17 +10,46 @@ devices:
       - {q: '\chk_vfo', r: "0"}
       - {q: "_", r: "SIMULATED radio"}
       - {q: "radio is off", r: "RPRT -20"}
+      - {q: "no answer", r: "RPRT -5"}
+      - {q: "not obeyed", r: "RPRT 0"}
+      - {q: "remembered 0", r: "0"}
+      - {q: "remembered 1", r: "1"}
     properties:
+      # Faults that a test may switch on: it stays in transmit, or its control cable is out.
+      stuck: {default: 0, specs: {type: int}}
+      unplugged: {default: 0, specs: {type: int}}
+      reads_ptt:
+        default: 1
+        getter:
+          q: '\dump_caps'
+          r: "Caps dump for model: 0\nModel name:\tradio\nMfg name:\tSIMULATED\n\
+            Set functions: TONE TSQL\nSet level: AF(0..1/0) SQL(0..1/0)\nMode list: FM FMN\n\
+            Can get PTT:\t{}\nRPRT 0"
+        specs: {type: int}
+      cache:
+        default: 500
+        getter: {q: '\get_cache', r: "{}"}
+        setter: {q: '\set_cache {}', r: "RPRT 0", e: "RPRT -1"}
+        specs: {type: int}
+      # It was last used on a repeater.
+      shift:
+        default: "+"
+        getter: {q: 'r', r: "{}"}
+        setter: {q: 'R {}', r: "RPRT 0"}
+      split:
+        default: 0
+        getter: {q: 's', r: "{}\nVFOA"}
+        setter: {q: 'S {} VFOA', r: "RPRT 0", e: "RPRT -1"}
+        specs: {type: int}
       frequency:
         default: 145000000
         getter: {q: 'f', r: "{:.0f}"}
         setter: {q: 'F {}', r: "RPRT 0", e: "RPRT -1"}
         specs: {type: float, min: 1}
-      width:
-        default: 15000
-        getter: {q: 'm', r: "FM\n{}"}
-        setter: {q: 'M FM {}', r: "RPRT 0", e: "RPRT -1"}
-        specs: {type: int}
+      mode:
+        default: FM 0
+        getter: {q: 'm', r: "{}"}
+        setter: {q: 'M {}', r: "RPRT 0"}
       ptt:
         default: 0
         getter: {q: 't', r: "{}"}

@@ -2,24 +2,20 @@
 
 import json
 import os
-import shutil
 import signal
-import socket
 import subprocess
 import sys
 import time
+from contextlib import suppress
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+from support.cat_radios import needs_rigctld, rigctld
 
 from pytest_fmradio.simulation.configs import config_file
 
-pytestmark = [
-    pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals"),
-    pytest.mark.skipif(
-        not (shutil.which("rigctld") or os.environ.get("CI")), reason="needs Hamlib's rigctld"
-    ),
-]
+pytestmark = needs_rigctld
 
 BENCH = """
 name = "dummy-rig"
@@ -46,20 +42,6 @@ def test_never_reached(radio):
 """
 
 
-class Rig:
-    def __init__(self, port):
-        self.port = port
-
-    def ask(self, command):
-        with socket.create_connection(("127.0.0.1", self.port), timeout=2) as connection:
-            connection.sendall(f"{command}\n".encode())
-            return connection.recv(100).decode().strip()
-
-    @property
-    def keyed(self):
-        return self.ask("t") != "0"
-
-
 def wait_for(condition, seconds):
     began = time.monotonic()
     while not condition():
@@ -70,20 +52,8 @@ def wait_for(condition, seconds):
 
 @pytest.fixture
 def rig():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        rig = Rig(probe.getsockname()[1])
-    command = ["rigctld", "-m", "1", "-T", "127.0.0.1", "-t", str(rig.port), "-P", "RIG"]
-    with subprocess.Popen(command, start_new_session=True) as server:
-
-        def answers():
-            try:
-                return not rig.keyed
-            except OSError:
-                return False
-
-        wait_for(answers, 10)
-        yield rig
-        server.kill()
+    with rigctld("-m", "1") as server:
+        yield server
 
 
 @pytest.fixture
@@ -168,6 +138,22 @@ def test_a_signal_to_xdists_controller_alone_reaches_the_worker(pytester, rig, s
     assert record_in(pytester.path)["verdict"] == "aborted"
     if name == "SIGTERM":
         assert_shown_as_interrupted(pytester.path)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_the_guardian_is_not_among_what_a_ci_runner_kills(rig, start, monkeypatch):
+    monkeypatch.setenv("RUNNER_TRACKING_ID", "github_1")
+    run = start()
+    parents = {path: parent_in(path) for path in Path("/proc").glob("[0-9]*")}
+    (guardian,) = (path for path, parent in parents.items() if parent == run.pid)
+    assert b"RUNNER_TRACKING_ID" not in (guardian / "environ").read_bytes()
+    run.kill()
+    wait_for(lambda: not rig.keyed, 2)
+
+
+def parent_in(process):
+    with suppress(OSError):
+        return int((process / "stat").read_text().rpartition(")")[2].split()[1])
 
 
 def test_a_forked_child_does_not_blind_the_guardian(pytester, rig, start):

@@ -4,6 +4,7 @@ import threading
 import pytest
 
 from pytest_fmradio import BenchError, open_bench
+from pytest_fmradio.cli import main
 from pytest_fmradio.errors import SafetyError
 from pytest_fmradio.simulation.configs import config_file
 
@@ -166,3 +167,69 @@ def test_an_address_that_nothing_answers(tmp_path):
 def test_canned_pyvisa_sim_answers_count_as_simulated(bench_file):
     path = bench_file('visa = "canned.yaml@sim"', ["simulation"])
     assert open_bench(path, config_file("radios", "ht-100")).simulated
+
+
+@pytest.mark.parametrize("reads_ptt", [True, False])
+@pytest.mark.parametrize("fault", ["stuck", "unplugged"])
+def test_a_radio_that_rigctld_only_believes_unkeyed_has_its_power_cut(fault, reads_ptt):
+    bench = open_bench("sim")
+    rig = bench.simulation.panels["rig"]
+    rig["reads_ptt"] = reads_ptt
+    with (
+        pytest.raises(SafetyError, match="MAY STILL BE KEYED"),
+        bench,
+        bench.job("vhf").radio.keyed(),
+    ):
+        rig[fault] = 1
+    assert bench.simulation.world.radio.supply_v == 0
+
+
+def test_keying_through_the_driver_meets_the_interlock(bench_file):
+    with open_bench(bench_file('load.rating = "5 W"')) as bench:
+        with pytest.raises(SafetyError, match="the load could get"):
+            bench.instrument("radio").set_ptt(True)
+        assert "T 1" not in sent(bench)
+
+
+def test_and_is_guarded_like_any_other_keying(bench_file):
+    with open_bench(bench_file('caps.key_down = "10 s"')) as bench:
+        world, rig = bench.simulation.world, bench.instrument("rig")
+        bench.job("vhf").generators.wanted.on(-60)
+        rig.set_ptt(True)
+        assert (world.radio.keyed, world.outputs, bench.setup) == (True, {}, "transmit")
+        with pytest.raises(SafetyError, match="while keyed"):
+            rig.select_channel(bench.radio.channels[-1])
+        with pytest.raises(SafetyError, match=r"caps\.key_down"):
+            bench.wait(11)
+        rig.set_ptt(False)
+        bench.wait(11)
+        rig.set_ptt(True)
+        bench.make_safe(trusting=True)
+        assert not world.radio.keyed
+
+
+def test_a_radio_with_no_guardian_and_no_ptt_query_is_named_in_the_record(
+    pytester, run, bench_file
+):
+    pytester.makepyfile("def test_it(bench): assert not bench.radio_has('set_volume')")
+    commands = '{key = "T 1", unkey = "T 0", select_channel = "F {frequency_hz}"}'
+    rig = f'{{driver = "declared", acknowledgement = "RPRT 0", commands = {commands}}}'
+    model = 'simulation.instruments.rig.model = "hamlib"'
+    ran = run(bench=bench_file(f"instruments.rig = {rig}\n{model}"))
+    ran.result.assert_outcomes(passed=1)
+    for caution in ("There is no guardian", "PTT cannot be read"):
+        assert caution in ran.output
+        assert any(caution in note for note in ran.record["notes"])
+
+
+def test_safe_goes_on_past_what_is_dead_and_cuts_a_stuck_radio_off(monkeypatch, capsys):
+    bench = open_bench("sim")
+    panels, world = bench.simulation.panels, bench.simulation.world
+    panels["rig"]["stuck"] = panels["rig"]["ptt"] = 1
+    panels["smb"].split = lambda message: []
+    world.radio.supply_v = 7.5
+    monkeypatch.setattr("pytest_fmradio.cli.safe.bench_from", lambda arguments: bench)
+    assert main(["safe", "--bench=sim"]) == 2
+    said = capsys.readouterr().err
+    assert all(words in said for words in ("KEYED", "supply has been cut", "generator_a off"))
+    assert world.radio.supply_v == 0

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from pytest_fmradio.errors import BenchError
+from pytest_fmradio.errors import BenchError, UnequippedError
 from pytest_fmradio.inputs.radio_file import Channel
-from pytest_fmradio.instruments.driver import Context, RadioDriver
+from pytest_fmradio.instruments.driver import CONTROLS, Context, RadioDriver
 from pytest_fmradio.instruments.port import Framing
 from pytest_fmradio.instruments.roles import (
     KINDS,
@@ -39,6 +39,7 @@ class Declared(ScpiDriver, RadioDriver):
         end = _LINE_ENDS[self._declared.line_end]
         self.framing = Framing(end, end, self._declared.baud)
         self.error_query = self._declared.error_query
+        self.reads_ptt = "unkey" in self._declared.read_back
         super().__init__(context)
 
     @classmethod
@@ -176,6 +177,10 @@ class Declared(ScpiDriver, RadioDriver):
     def read_temperature(self) -> float:
         return self._number("read_temperature")
 
+    def has_control(self, method: str) -> bool:
+        own = getattr(type(self), method) is not getattr(Declared, method)
+        return own or method == "set_ptt" or method in self._declared.commands
+
     def set_ptt(self, keyed: bool) -> None:
         self._do("key" if keyed else "unkey")
 
@@ -191,7 +196,11 @@ class Declared(ScpiDriver, RadioDriver):
 
     def _messages(self, action: str, values: dict[str, float]) -> list[str]:
         if action not in self._declared.commands:
-            raise BenchError(f"{self.link.name}: this test needs commands.{action}. Declare it.")
+            control = action.removeprefix("set_")
+            by_hand = f', or add by_hand = ["{control}"]' * (control in CONTROLS)
+            raise UnequippedError(
+                f"{self.link.name}: this test needs commands.{action}. Declare it{by_hand}."
+            )
         return [fill(template, values) for template in self._declared.commands[action]]
 
     def _set(self, setting: str, action: str, **values: float) -> None:

@@ -1,31 +1,54 @@
 """Any radio that Hamlib's `rigctld` controls."""
 
 import re
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Literal
 
-from pytest_fmradio.errors import BenchError
+from pydantic import Field
+
+from pytest_fmradio.errors import BenchError, UnequippedError
 from pytest_fmradio.inputs.radio_file import Channel
-from pytest_fmradio.instruments.driver import LinkedDriver, RadioDriver, Unkeying
+from pytest_fmradio.inputs.tables import Table
+from pytest_fmradio.instruments.driver import (
+    CONTROLS,
+    Context,
+    LinkedDriver,
+    RadioDriver,
+    Unkeying,
+)
+from pytest_fmradio.instruments.rigctld import Abilities, Mode, Rigctld
 from pytest_fmradio.instruments.specs import Specs
 
-_CODES = {
-    -1: "bad parameter; for PTT, start rigctld with -P RIG or another PTT type",
-    -2: "bad configuration",
-    -4: "not implemented for this radio",
-    -5: "the radio did not answer",
-    -6: "input/output error",
-    -8: "protocol error",
-    -9: "refused by the radio",
-    -11: "not available on this radio",
-    -16: "bad VFO",
-    -20: "the radio is off",
-}
-_UNSUPPORTED = ("RPRT -4", "RPRT -11")
-# Radios hold a level in as few as 15 steps.
+# Radios hold a level in as few as 15 steps, unless the bench file declares fewer.
 _LEVEL_TOLERANCE = 0.04
+_SAME_LEVEL = 0.0005
+# For their squelch, Hamlib sends the TH-D72 its power command, and the TH-D74 only 0 or 1.
+_FAULTY_SQUELCH = re.compile(r"TH-D7[24]")
+_WIDE_FROM_HZ = 4000
+_CACHE_S = 1.1
+_PTT_POLLS, _PTT_POLL_S = 4, 0.1
+_TONES = {"TONE": ("C", "c"), "TSQL": ("\\set_ctcss_sql", "\\get_ctcss_sql")}
+_MODE = r"^[A-Z][A-Z0-9-]* (-1|\d{1,6})$"
+
+
+class Options(Table):
+    by_hand: tuple[Literal["channel", "width", "volume", "squelch", "ctcss"], ...] = ()
+    leave_alone: tuple[Literal["width", "shift", "volume", "squelch", "ctcss"], ...] = ()
+    wide_mode: str | None = Field(None, pattern=_MODE, description='Such as "FM 15000"')
+    narrow_mode: str | None = Field(None, pattern=_MODE, description='Such as "FMN 0"')
 
 
 class Hamlib(LinkedDriver, RadioDriver):
-    defaults = Specs.of(settling="100 ms", timeout="1.5 s")
+    defaults = Specs.of(settling="100 ms", timeout="10 s")
+    Options = Options
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._rig, self._able = Rigctld(self.link), Abilities()
+        self._options = context.options
+        self._cache_can_go = True
+        self._width_asked: str | None = None
 
     def identify(self) -> str:
         reply = self.link.query("\\chk_vfo")
@@ -34,90 +57,219 @@ class Hamlib(LinkedDriver, RadioDriver):
                 f"{self.link.name}: \\chk_vfo gave {reply[:60]!r}, not 0. Check that "
                 f"{self.context.address} is rigctld, started without -o."
             )
-        info = self.link.query("_")
-        return "Hamlib rigctld" + ("" if info.startswith("RPRT") else f": {info}")
+        # That prefix marks an old Hamlib, which would not answer a command that it does not know.
+        self._cache_can_go = reply == "0"
+        self._able = self._rig.abilities()
+        self.reads_ptt = bool(self._able.lines) and self._able.can("get PTT")
+        return f"Hamlib rigctld: {self._able.name}".removesuffix(": ")
+
+    def has_control(self, method: str) -> bool:
+        able = self._able
+        if any(CONTROLS.get(name) == method for name in self._options.leave_alone):
+            return False
+        return {
+            "set_volume": able.lists("Set level", "AF"),
+            "set_squelch": able.lists("Set level", "SQL") and not _FAULTY_SQUELCH.search(able.name),
+            "set_ctcss": able.lists("Set functions", "TONE") and able.can("set CTCSS"),
+        }.get(method, True)
+
+    def cautions(self) -> list[str]:
+        found, by_hand = [], self._options.by_hand
+        if not {"channel", "width"} & set(by_hand):
+            mode = self._fm_mode()
+            if not (mode and self._mode_for(True, mode)):
+                said = f"it reports {mode or 'no mode'}"
+                found.append(
+                    f"Narrow or wide FM could not be confirmed on this radio ({said}). Set it to "
+                    'suit the channel, or add by_hand = ["width"] to be prompted.'
+                )
+        cannot_open = "squelch" not in by_hand and not self.has_control("set_squelch")
+        if cannot_open and self._read("l SQL"):
+            found.append(
+                "The radio's squelch is not open, and the bench does not set it. Open it for "
+                'receiver tests, or add by_hand = ["squelch"] to be prompted.'
+            )
+        return found
 
     def set_ptt(self, keyed: bool) -> None:
-        self._set(f"T {keyed:d}", "t", keyed=keyed)
+        # This goes before any query, and is given up soon enough to leave time for another try.
+        patience_s = min(self.link.timeout_s, max(2.5, self.link.timeout_s / 4))
+        self._rig.command(f"T {keyed:d}", None if keyed else patience_s)
+        if not keyed:
+            self._sent.pop("cache", None)  # Another client may have switched it on again.
+        for polls_left in reversed(range(_PTT_POLLS)):
+            # PTT reads 2 or 3 when keyed from the microphone or data socket.
+            if (state := self._read("t")) is None or bool(state) == keyed:
+                break
+            if not polls_left:
+                raise self._ignored(f"T {keyed:d}", f"{state:g}")
+            self.context.clock.sleep(_PTT_POLL_S)
+        if not keyed:
+            # For many radios `t` is only Hamlib's memory of `T`. This one must reach the radio.
+            self._read("f")
 
     def select_channel(self, channel: Channel) -> None:
-        hz = round(channel.frequency_hz)
-        self.once("frequency", hz, lambda: self._set(f"F {hz}", "f", hz, tolerance=1))
-        width_hz = round(2 * (channel.max_deviation_hz + 2500))
-        self.once("mode", width_hz, lambda: self._set_mode(width_hz))
+        # A new frequency can bring a mode, a shift and a tone of its own with it.
+        def tune() -> None:
+            if "shift" not in self._options.leave_alone:
+                self._clear_split()
+            if self._read("f") != hz:
+                self._set(f"F {hz}", "f", hz, tolerance=1)
+            for setting in ("narrow", "ctcss"):
+                self._sent.pop(setting, None)
+
+        hz, narrow = round(channel.frequency_hz), channel.max_deviation_hz < _WIDE_FROM_HZ
+        self.once("frequency", hz, tune)
+        self.once("narrow", narrow, lambda: self._set_mode_and_shift(narrow))
 
     def set_volume(self, fraction: float) -> None:
-        self._set_level("AF", fraction)
+        if not self.has_control("set_volume"):
+            raise self._cannot("set_volume")
+        self._set_level("AF", fraction, self.context.specs.volume_steps)
 
     def set_squelch(self, fraction: float) -> None:
-        self._set_level("SQL", fraction)
+        # A radio with no remote squelch still serves every test that wants it left open.
+        if self.has_control("set_squelch"):
+            with suppress(*[UnequippedError] * (not fraction)):
+                self._set_level("SQL", fraction, self.context.specs.squelch_steps)
+        elif fraction:
+            raise self._cannot("set_squelch")
 
     def set_ctcss(self, send_hz: float | None, require_hz: float | None) -> None:
-        self._set_tone("TONE", "C", "c", send_hz)
-        self._set_tone("TSQL", "\\set_ctcss_sql", "\\get_ctcss_sql", require_hz)
+        wanted = {"TONE": round(10 * (send_hz or 0)), "TSQL": round(10 * (require_hz or 0))}
+        left_alone = "ctcss" in self._options.leave_alone
+        tones = {
+            switch: tenths
+            for switch, tenths in wanted.items()
+            if self._able.lists("Set functions", switch) and not left_alone
+        }
+        if any(wanted[switch] for switch in wanted.keys() - tones.keys()):
+            raise self._cannot("set_ctcss")
+        self.once("ctcss", tones, lambda: self._set_tones(tones))
 
     def unkeying(self) -> Unkeying | None:
         # rigctld leaves the radio keyed when its client goes away.
         found = re.fullmatch(r"TCPIP\d*::(.+)::(\d+)::SOCKET", self.context.address, re.IGNORECASE)
-        return Unkeying(tcp=(found[1], int(found[2]), "T 0\n")) if found else None
+        if not found:
+            return None
+        cannot = "|RPRT -4|RPRT -11"
+        proof = [("\\set_cache 0\n", "RPRT .*")] * self._cache_can_go
+        proof += [("t\n", f"0{cannot}"), ("f\n", rf"[\d.]+{cannot}")]
+        return Unkeying(tcp=(found[1], int(found[2]), "T 0\n"), proof=tuple(proof))
 
-    def _set_level(self, name: str, fraction: float) -> None:
-        command = f"L {name} {fraction:.4f}"
-        # A radio with no remote squelch still serves every test that wants it left open.
-        optional = (name, fraction) == ("SQL", 0)
-        self.once(
-            name,
-            command,
-            lambda: self._set(command, f"l {name}", fraction, _LEVEL_TOLERANCE, optional=optional),
-        )
+    def _read(self, query: str) -> float | None:
+        self._pass_the_cache()
+        return self._rig.number(query)
 
-    def _set_tone(self, switch: str, setter: str, getter: str, tone_hz: float | None) -> None:
-        if tone_hz:
-            tenths = round(tone_hz * 10)
-            self.once(setter, tenths, lambda: self._set(f"{setter} {tenths}", getter, tenths))
-        on = tone_hz is not None
-        self.once(
-            switch, on, lambda: self._set(f"U {switch} {on:d}", f"u {switch}", on, optional=not on)
-        )
+    def _pass_the_cache(self) -> None:
+        """rigctld answers for half a second from what it was last told, without asking."""
 
-    def _set_mode(self, width_hz: int) -> None:
-        self._command(f"M FM {width_hz}")
-        with self.link.exchange("'m'"):
-            mode = self.link.query("m")
-            if not mode.startswith("RPRT"):
-                self.link.read()
-        if not mode.startswith("FM"):
-            raise self.link.failed(f"was set to FM but reads back {mode!r}. Check the radio.")
+        def switch_off() -> None:
+            if self._rig.number("\\get_cache") == 0:
+                return
+            try:
+                self._rig.command("\\set_cache 0")
+            except UnequippedError:
+                self._cache_can_go = False
+            else:
+                if left_ms := self._rig.number("\\get_cache"):
+                    raise self._ignored("\\set_cache 0", f"{left_ms:g}")
 
-    def _set(
-        self,
-        command: str,
-        query: str,
-        expected: float = 0,
-        tolerance: float = 0,
-        *,
-        keyed: bool | None = None,
-        optional: bool = False,
-    ) -> None:
-        if not self._command(command, optional):
-            return
-        reply = self.link.query(query)
-        if reply in _UNSUPPORTED:
-            return  # Some radios cannot be asked; rigctld's acknowledgement is all there is.
-        value = self.link.parse(reply, query)
-        # PTT reads 2 or 3 when keyed from the microphone or data socket.
-        obeyed = abs(value - expected) <= tolerance if keyed is None else bool(value) == keyed
-        if not obeyed:
-            raise self.link.failed(f"was sent {command!r} but reads back {reply}. Check the radio.")
+        if self._cache_can_go:
+            self.once("cache", 0, switch_off)
+        if not self._cache_can_go:
+            self.context.clock.sleep(_CACHE_S)
 
-    def _command(self, command: str, optional: bool = False) -> bool:
-        reply = self.link.query(command)
-        if reply == "RPRT 0" or (optional and reply in _UNSUPPORTED):
-            return reply == "RPRT 0"
-        if not re.fullmatch(r"RPRT -\d+", reply):
-            raise self.link.garbled(command, reply)
-        cause = _CODES.get(int(reply.split()[1]), "see rigctld's manual")
-        raise self.link.failed(f"{command!r} gave {reply}: {cause}.")
+    def _mode(self) -> Mode | None:
+        self._pass_the_cache()
+        return self._rig.mode()
+
+    def _fm_mode(self) -> Mode | None:
+        """The mode, once the radio is in some kind of FM. It keeps the width that it had."""
+        mode = self._mode()
+        if mode is None or mode.name not in ("FM", "FMN"):
+            with suppress(UnequippedError):
+                self._rig.command("M FM 0")
+            if (mode := self._mode()) and not mode.name.startswith("FM"):
+                raise self._ignored("M FM 0", str(mode))
+        return mode
+
+    def _mode_for(self, narrow: bool, now: Mode | None) -> str | None:
+        not_ours = "width" in (*self._options.leave_alone, *self._options.by_hand)
+        return None if not_ours else self._able.mode_for(narrow, now)
+
+    def _set_mode_and_shift(self, narrow: bool) -> None:
+        mode, options, width = self._fm_mode(), self._options, "narrow" if narrow else "wide"
+        chosen = options.narrow_mode if narrow else options.wide_mode
+        certain = self._mode_for(narrow, mode)
+        if chosen or (certain and not (mode and self._able.shows(narrow, mode))):
+            self._rig.command(f"M {chosen or certain}")
+            if certain and (mode := self._mode()) and not self._able.shows(narrow, mode):
+                raise self.link.failed(
+                    f"was sent 'M {chosen or certain}' for {width} FM but reads back {mode}. "
+                    'Check the radio, or add by_hand = ["width"].'
+                )
+        if "width" in options.by_hand and self._width_asked != width:
+            self.context.ask(f"Set the radio to {width} FM.")
+            self._width_asked = width
+        if "shift" not in options.leave_alone and self._able.can("set Repeater Duplex"):
+            self._clear("R None", lambda: self._rig.ask("r"), "None")
+
+    def _clear_split(self) -> None:
+        # Hamlib's query of the split fails on a TH-D72, whose PTT always takes the tuned band.
+        if self._able.can("set Split VFO") and "TH-D72" not in self._able.name:
+            self._pass_the_cache()
+            self._clear("S 0 VFOA", lambda: self._rig.ask("s", 2), "0")
+
+    def _clear(self, command: str, read: Callable[[], list[str] | None], cleared: str) -> None:
+        if (before := read()) is None or before[0] != cleared:
+            with suppress(*[UnequippedError] * (before is None)):
+                self._rig.command(command)
+            if before and (after := read()) and after[0] != cleared:
+                raise self._ignored(command, after[0])
+
+    def _set_level(self, name: str, fraction: float, steps: int | None) -> None:
+        def send() -> None:
+            now = None if was_known else self._read(f"l {name}")
+            if now is None or abs(now - fraction) > _SAME_LEVEL:
+                tolerance = max(_LEVEL_TOLERANCE, 1 / steps if steps and fraction else 0)
+                self._set(f"L {name} {fraction:.4f}", f"l {name}", fraction, tolerance)
+
+        was_known = name in self._sent and self.link.in_step
+        self.once(name, round(fraction, 4), send)
+
+    def _set_tones(self, tones: dict[str, int]) -> None:
+        """Off goes first and on last, because some radios hold both switches in one setting."""
+        wanted = {switch: tenths for switch, tenths in tones.items() if tenths}
+        states = {switch: self._read(f"u {switch}") for switch in tones}
+        to_clear = [switch for switch in tones if switch not in wanted and states[switch] != 0]
+        for switch in to_clear:
+            with suppress(UnequippedError):
+                self._rig.command(f"U {switch} 0")
+        for switch, tenths in wanted.items():
+            setter, getter = _TONES[switch]
+            if self._read(getter) != tenths:
+                self._rig.command(f"{setter} {tenths}")
+            if not self._read(f"u {switch}"):
+                self._rig.command(f"U {switch} 1")
+        for switch, tenths in tones.items() if wanted or to_clear else ():
+            on = self._read(f"u {switch}")
+            # Such a radio sends the tone of its tone squelch, and calls its encoder off.
+            if on == 0 and switch == "TONE" and tenths and tenths == tones.get("TSQL"):
+                continue
+            if on is not None and bool(on) != bool(tenths):
+                raise self._ignored(f"U {switch} {bool(tenths):d}", f"{on:g}")
+            if tenths and (read := self._read(_TONES[switch][1])) not in (None, tenths):
+                raise self._ignored(f"{_TONES[switch][0]} {tenths}", f"{read:g}")
+
+    def _set(self, command: str, query: str, expected: float, tolerance: float) -> None:
+        self._rig.command(command)
+        # Some radios cannot be asked; rigctld's acknowledgement is then all there is.
+        if (value := self._read(query)) is not None and abs(value - expected) > tolerance:
+            raise self._ignored(command, f"{value:.10g}")
+
+    def _ignored(self, command: str, reply: str) -> BenchError:
+        return self.link.failed(f"was sent {command!r} but reads back {reply}. Check the radio.")
 
 
 DRIVER = Hamlib

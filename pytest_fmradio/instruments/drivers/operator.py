@@ -4,6 +4,7 @@ from typing import ClassVar
 
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.inputs.radio_file import Channel
+from pytest_fmradio.inputs.tables import Table
 from pytest_fmradio.instruments.driver import RadioDriver
 from pytest_fmradio.instruments.specs import Specs
 
@@ -11,8 +12,10 @@ from pytest_fmradio.instruments.specs import Specs
 class Operator(RadioDriver):
     kinds: ClassVar[tuple[str, ...]] = ("radio", "attenuator")
     defaults = Specs.of(settling="0 s", volume_steps=20, squelch_steps=20)
+    Options: ClassVar[type[Table]] = Table
     manual = True
     manual_ptt = True
+    reads_ptt = False
 
     def open(self) -> str:
         return "the operator"
