@@ -218,6 +218,7 @@ def _environment(record: Record) -> list[tuple[str, str]]:
     facts = {
         "Simulated": wording.SIMULATED if record.simulated else "no",
         "Verdict": record.verdict,
+        "Partial": wording.partial_passes(record.measurements),
         "Model": record.model,
         "Serial": record.serial,
         "Firmware": record.firmware,
