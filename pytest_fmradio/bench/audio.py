@@ -15,7 +15,6 @@ from pytest_fmradio.standards.conditions import Weighting
 # A reading less than 10 dB over an instrument's own noise is not the radio's alone.
 CLEAR_OF_FLOOR = 10 ** (10 / 20)
 _NOISE_SCATTER = 0.03
-_SINAD_UNCERTAINTY_DB = 0.5
 
 
 class AudioAnalyzer(View):
@@ -42,15 +41,15 @@ class AudioAnalyzer(View):
     def sinad(self, tone: str | float = TEST_TONE_HZ) -> Measurement:
         """(S+N+D)/(N+D) in dB, with the standard's weighting."""
         value = self.reading(tone, self._conditions.weighting).sinad_db
-        # Clicks make readings near threshold scatter by 1 dB; above it, noise alone does.
-        scatter = 1.0 if value < 20 else 0.25
-        return Measurement(
-            value, "dB", combined(_SINAD_UNCERTAINTY_DB, COVERAGE * scatter), scatter
-        )
+        # Clicks make readings scatter near threshold; above it, noise alone does.
+        scatter = self.specs.sinad_scatter_db * (1.0 if value < 20 else 0.25)
+        uncertainty = combined(self.specs.sinad_uncertainty_db, COVERAGE * scatter)
+        return Measurement(value, "dB", uncertainty, scatter)
 
     def distortion(self, tone: str | float = TEST_TONE_HZ) -> Measurement:
         """Harmonics and noise, in per cent of the whole."""
-        return distortion(distortion_percent(self.reading(tone).sinad_db))
+        percent = distortion_percent(self.reading(tone).sinad_db)
+        return distortion(percent, self.specs.sinad_uncertainty_db)
 
     def reading(
         self, tone: str | float = TEST_TONE_HZ, weighting: Weighting = "flat"
@@ -67,9 +66,10 @@ class AudioAnalyzer(View):
         return watts * 2 * self.specs.audio_uncertainty_percent / 100
 
 
-def distortion(percent: float) -> Measurement:
-    """A distortion meter's reading: good to 1 dB, with a source of 0.1 %."""
-    return Measurement(percent, "%", combined(0.12 * percent, 0.1), combined(0.02 * percent, 0.01))
+def distortion(percent: float, uncertainty_db: float = 1.0) -> Measurement:
+    """A distortion meter's reading: good to 1 dB at best, with a source of 0.1 %."""
+    share = 10 ** (max(uncertainty_db, 1.0) / 20) - 1
+    return Measurement(percent, "%", combined(share * percent, 0.1), combined(0.02 * percent, 0.01))
 
 
 class AudioSource(View):

@@ -33,7 +33,7 @@ class Calibration(Table):
     ratios: dict[str, Ratio]
     """For each role, the true deviation over that set or shown."""
     volts_per_hz: float | None = Field(None, gt=0)
-    """At the meter's demodulated output, on the external voltmeter."""
+    """At the meter's demodulated output, on the external voltmeter, for small deviations."""
     residual_deviation_hz: float | None = Field(None, ge=0)
     """The meter's own noise, with that of the generator."""
 

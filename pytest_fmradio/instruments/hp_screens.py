@@ -11,7 +11,7 @@ from pytest_fmradio.inputs.fields import Name
 from pytest_fmradio.inputs.tables import Table
 from pytest_fmradio.instruments.scpi import ScpiDriver
 
-Unconfirmed = Literal["TRIG:ABORT", "Pk+", "Pk-", "AF Freq", ">99kHz LP"]
+Unconfirmed = Literal["TRIG:ABORT", "Pk+", "Pk-", "Pk+ Hold", "Pk- Hold", "AF Freq", ">99kHz LP"]
 
 _OWNERS = {
     "RFG": "RFG",
@@ -21,19 +21,11 @@ _OWNERS = {
     "AFAN": "AFAN",
     "CONF": "CONF",
 }
-_READINGS = (
-    "AFR:ACL",
-    "AFR:SINAD",
-    "AFR:FM",
-    "AFR:DIST",
-    "AFR:FREQ",
-    "RFR:POW",
-    "RFR:FREQ:ABS",
-)
 
 
 class ScreenOptions(Table):
     screen_for_settings: bool = Field(True, description="Show a setting's screen before making it")
+    trigger: Literal["single", "repetitive"] = "single"
     spellings: dict[Unconfirmed, Name] = Field(default_factory=dict)
 
 
@@ -50,8 +42,12 @@ class HpScreenDriver(ScpiDriver):
         # Recovery depends on this command, so a wrong spelling must show now.
         self.send(self.spelt("TRIG:ABORT"))
         self.send("*RST")
-        self.set_choice("TRIG:MODE:RETR", "SING")
+        self.after_reset()
+        self._retrigger(self.context.options.trigger == "single")
         self.set_choice("TRIG:MODE:SETT", "FULL")
+
+    def after_reset(self) -> None:
+        """Undo at once whatever the preset did that is unsafe."""
 
     def recover(self) -> None:
         # Anything between the device clear and the abort can hang it until it is switched off.
@@ -78,17 +74,38 @@ class HpScreenDriver(ScpiDriver):
         quoted = self.spelt(word).replace("'", "''")
         self.set_choice(header, f"'{quoted}'")
 
-    def measure(self, readings: Sequence[str], likely_cause: str) -> list[float]:
-        """Readings of one screen, all from one fresh trigger."""
-        self.set_choice("DISP", "RFAN" if readings[0].startswith("RFR") else "AFAN")
-        # A trigger waits for every active reading, so one that has no signal would block the rest.
-        for reading in _READINGS:
-            self.set_switch(f"MEAS:{reading}:STAT", reading in readings)
+    def measure(
+        self, readings: Sequence[str], shown: Sequence[str], likely_cause: str, held: bool = False
+    ) -> list[float]:
+        """Fresh readings, among those that one screen has on show.
+
+        A `held` one is read with the set running freely, since a trigger may empty the hold.
+        """
+        screen = "RFAN" if readings[0].startswith("RFR") else "AFAN"
+        single = self.context.options.trigger == "single"
+        self.set_choice("DISP", screen)
+        self._retrigger(single and not held)
+        if single:
+            # A trigger waits for every active reading, so one with no signal would block the rest.
+            for field, reading in enumerate(shown):
+                self._activate(f"{screen} field {field}", reading, reading in readings)
         queries = [f"MEAS:{reading}?" for reading in readings]
-        # Were the trigger lost on its own, the query would get the last result again.
-        queries[0] = f"TRIG:IMM;:{queries[0]}"
+        if not held:
+            # Were this command lost on its own, the query would get the last result again.
+            queries[0] = f"{'TRIG:IMM' if single else 'MEAS:RES'};:{queries[0]}"
         with self.link.exchange("a reading"):
             return [self._result(query, likely_cause) for query in queries]
+
+    def _retrigger(self, single: bool) -> None:
+        self.set_choice("TRIG:MODE:RETR", "SING" if single else "REP")
+
+    def _activate(self, field: str, reading: str, on: bool) -> None:
+        def send() -> None:
+            # Readings that take turns in one field may share its state.
+            self._sent.pop(f"MEAS:{reading}:STAT", None)
+            self.set_switch(f"MEAS:{reading}:STAT", on)
+
+        self.once(field, (reading, on), send)
 
     def _result(self, query: str, likely_cause: str) -> float:
         self.link.write(query)

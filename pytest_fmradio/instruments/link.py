@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from pytest_fmradio.errors import BenchError, InputError, NoReadingError
-from pytest_fmradio.instruments.port import Port
+from pytest_fmradio.instruments.port import Port, VisaPort
 
 _OVERRANGE = 9e36
 _MAX_STALE_REPLIES = 8
@@ -25,6 +25,8 @@ class Link:
         self.recover: Callable[[], None] = lambda: None
         self.in_step = True
         self._port, self._log = port, log
+        if isinstance(port, VisaPort):
+            port.timeout_s = timeout_s
         self._lock = threading.RLock()
         self._depth = 0
 

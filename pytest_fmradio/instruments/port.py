@@ -3,11 +3,13 @@
 import contextlib
 import socket
 from dataclasses import dataclass
-from typing import Any, Protocol, cast
+from typing import Any, Literal, Protocol, cast
 
 import pyvisa
-from pyvisa.constants import StatusCode
+from pyvisa.constants import ControlFlow, StatusCode, StopBits
 from pyvisa.resources import MessageBasedResource
+
+FlowControl = Literal["none", "xon-xoff", "rts-cts", "dtr-dsr"]
 
 
 class Port(Protocol):
@@ -30,6 +32,18 @@ class Framing:
     write_end: str = "\n"
     read_end: str = "\n"
     baud: int | None = None
+    """This and the rest are for a serial port. None leaves the VISA library's default."""
+    stop_bits: Literal[1, 2] | None = None
+    flow_control: FlowControl | None = None
+
+    def serial_settings(self) -> dict[str, Any]:
+        """As PyVISA names them."""
+        settings = {
+            "baud_rate": self.baud or None,
+            "stop_bits": self.stop_bits and {1: StopBits.one, 2: StopBits.two}[self.stop_bits],
+            "flow_control": self.flow_control and ControlFlow[self.flow_control.replace("-", "_")],
+        }
+        return {name: value for name, value in settings.items() if value is not None}
 
 
 class VisaPort:
@@ -38,6 +52,9 @@ class VisaPort:
     def __init__(self, manager: pyvisa.ResourceManager, address: str, framing: Framing) -> None:
         self._manager, self._address, self._framing = manager, address, framing
         self._resource: MessageBasedResource | None = None
+        self._timeout_ms: int | None = None
+        self.timeout_s = 2.0
+        """For a write or a device clear."""
 
     def open(self) -> None:
         settings: dict[str, Any] = {
@@ -45,34 +62,31 @@ class VisaPort:
             "read_termination": self._framing.read_end,
             "encoding": "latin-1",
         }
-        if self._framing.baud and self._address.upper().startswith("ASRL"):
-            settings["baud_rate"] = self._framing.baud
+        if self._address.upper().startswith("ASRL"):
+            settings |= self._framing.serial_settings()
         with as_os_error():
             resource = self._manager.open_resource(self._address, open_timeout=3000, **settings)
-        self._resource = cast(MessageBasedResource, resource)
+        self._resource, self._timeout_ms = cast(MessageBasedResource, resource), None
         _send_at_once(self._resource)
 
     def write(self, message: str) -> None:
         with as_os_error():
-            self._opened().write_raw((message + self._framing.write_end).encode("latin-1"))
+            data = (message + self._framing.write_end).encode("latin-1")
+            self._opened(self.timeout_s).write_raw(data)
 
     def read(self, timeout_s: float) -> str:
         with as_os_error():
-            resource = self._opened()
-            resource.timeout = max(1, round(timeout_s * 1000))
-            return resource.read_raw().decode("latin-1")
+            return self._opened(timeout_s).read_raw().decode("latin-1")
 
     def read_byte(self, timeout_s: float) -> str:
         """Unlike `read`, it loses nothing when it times out."""
         with as_os_error():
-            resource = self._opened()
-            resource.timeout = max(1, round(timeout_s * 1000))
-            return resource.read_bytes(1).decode("latin-1")
+            return self._opened(timeout_s).read_bytes(1).decode("latin-1")
 
     def clear(self) -> None:
         if self._resource is not None and not self._address.upper().endswith("SOCKET"):
             with contextlib.suppress(OSError), as_os_error():
-                self._resource.clear()
+                self._opened(self.timeout_s).clear()
                 return
         # A socket has no device clear, but a reply still on its way dies with the old connection.
         self.close()
@@ -84,9 +98,11 @@ class VisaPort:
             with contextlib.suppress(OSError), as_os_error():
                 resource.close()
 
-    def _opened(self) -> MessageBasedResource:
+    def _opened(self, timeout_s: float) -> MessageBasedResource:
         if self._resource is None:
             raise OSError("not connected")
+        if (timeout_ms := max(1, round(timeout_s * 1000))) != self._timeout_ms:
+            self._resource.timeout = self._timeout_ms = timeout_ms
         return self._resource
 
 

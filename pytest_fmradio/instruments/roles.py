@@ -94,6 +94,10 @@ class AudioSource(Protocol):
 
 
 class DeviationMeter(Protocol):
+    """A meter whose demodulated output changes gain with its range also needs
+    `fix_output(carrier_hz, filters)`, which demodulates on one range whatever the deviation.
+    """
+
     def read_deviation(self, carrier_hz: float, detector: Detector, filters: Demodulation) -> float:
         """Hz, positive for either peak."""
 

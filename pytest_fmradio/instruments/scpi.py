@@ -83,6 +83,18 @@ class ScpiDriver(LinkedDriver):
     def set_switch(self, header: str, on: bool) -> None:
         self.set_choice(header, *(("ON", "1") if on else ("OFF", "0")))
 
+    def check_reverse_power(self, query: str, rf_on: bool) -> None:
+        """Ask a generator each time that its RF goes on: tripped, it may still read back as on."""
+
+        def check() -> None:
+            if rf_on and self.link.number(query):
+                raise BenchError(
+                    f"{self.link.name}: its reverse-power protection has tripped, so no signal "
+                    "leaves it. Find what fed power into it, then reset the trip on its panel."
+                )
+
+        self.once(query, rf_on, check)
+
     def ignored(self, command: str, reply: str) -> BenchError:
         return self.link.failed(
             f"was sent {command!r} but reads back {reply[:60]!r}. "

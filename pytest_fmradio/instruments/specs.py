@@ -45,19 +45,40 @@ class Specs(Table):
     audio_floor_v: Volts = Field(100e-6, alias="audio_floor")
     audio_uncertainty_percent: Percent = Field(4.0, alias="audio_uncertainty", ge=0)
     notch_db: PositiveDb | None = Field(None, alias="notch")
+    sinad_uncertainty_db: PositiveDb = Field(0.5, alias="sinad_uncertainty")
+    sinad_scatter_db: PositiveDb = Field(
+        1.0, alias="sinad_scatter", gt=0, description="One reading's standard deviation at 12 dB"
+    )
     audio_range_v: tuple[Volts, Volts] = Field((1e-4, 2.0), alias="audio_range")
     audio_step_v: Volts | None = Field(None, alias="audio_step")
+    audio_offset_v: Volts | None = Field(
+        None, alias="audio_offset", description="The part of a source's error that is fixed"
+    )
     audio_distortion_percent: Percent | None = Field(None, alias="audio_distortion", ge=0)
 
     deviation_uncertainty_percent: Percent = Field(5.0, alias="deviation_uncertainty", ge=0)
     residual_deviation_hz: Hertz = Field(10.0, alias="residual_deviation")
+    residual_per_ghz_hz: Hertz | None = Field(
+        None, alias="residual_per_ghz", description="Where the residual grows with the carrier"
+    )
+    residual_bandwidth_hz: Hertz | None = Field(
+        None, alias="residual_bandwidth", gt=0, description="Where a wider filter has more residual"
+    )
+    deviation_resolution_hz: Hertz = Field(1.0, alias="deviation_resolution")
+    rms_uncertainty_percent: Percent = Field(
+        0.0, alias="rms_uncertainty", ge=0, description="What the RMS detector adds"
+    )
     peak_hold: bool = False
     power_uncertainty_percent: Percent = Field(10.0, alias="power_uncertainty", ge=0)
     reference_ppm: Ppm = Field(1.0, alias="reference", ge=0)
+    count_uncertainty_hz: Hertz = Field(
+        2.0, alias="count_uncertainty", description="A counter's, with a perfect reference"
+    )
 
     amplitude_uncertainty_db: PositiveDb = Field(2.0, alias="amplitude_uncertainty")
     dynamic_range_db: PositiveDb = Field(70.0, alias="dynamic_range")
     max_span_hz: Hertz | None = Field(None, alias="max_span")
+    max_reference_level_dbm: Dbm | None = Field(None, alias="max_reference_level")
 
     impulse_range: tuple[DbuvPerMhz, DbuvPerMhz] = (0.0, 70.0)
     pad_db: PositiveDb = Field(10.0, alias="pad", gt=0)

@@ -28,6 +28,8 @@ _RATIOS = np.arange(0.75, 1.3, 0.0001)
 _LEAST_DEPTH_DB = 35.0
 _TONE_TOLERANCE = 0.002
 _METER_READINGS = 4
+# Under the 4 kHz at which an HP 8901 changes range, yet well over a generator's fixed error.
+_LOWEST_RANGE = Tone(1000.0, 3000.0)
 
 
 def carrier_null(order: int) -> float:
@@ -78,9 +80,9 @@ def calibrate(bench: Bench, carrier_hz: float, deviation_hz: float) -> Calibrati
                 null = _find_null(bench, role, carrier_hz, tone_hz)
                 ratios[role] = null.true_hz / null.set_hz
                 if role == roles[0] and "deviation_meter" in connected:
-                    ratios["deviation_meter"], volts_per_hz = _meter(
-                        bench, carrier_hz, null.true_hz
-                    )
+                    ratios["deviation_meter"] = _meter_ratio(bench, carrier_hz, null.true_hz)
+                    if bench.has("demod_voltmeter"):
+                        volts_per_hz = _volts_per_hz(bench, role, carrier_hz, ratios[role])
                     bench.apply(role, "set_fm", ())
                     residual_hz = _residual_hz(
                         bench, carrier_hz, ratios["deviation_meter"], volts_per_hz
@@ -133,8 +135,8 @@ def _find_null(bench: Bench, role: str, carrier_hz: float, tone_hz: float) -> _N
     return _Null(set_hz, set_hz * ratio)
 
 
-def _meter(bench: Bench, carrier_hz: float, true_hz: float) -> tuple[float, float | None]:
-    """With the generator at its null: the meter's ratio, and the voltmeter's scale."""
+def _meter_ratio(bench: Bench, carrier_hz: float, true_hz: float) -> float:
+    """The true deviation over that shown, with the generator at its null."""
     counted_hz = bench.read("deviation_meter", "read_tone", carrier_hz, WIDE)
     if abs(counted_hz * carrier_null(1) / true_hz - 1) > _TONE_TOLERANCE + 10 / true_hz:
         raise BenchError(
@@ -145,10 +147,15 @@ def _meter(bench: Bench, carrier_hz: float, true_hz: float) -> tuple[float, floa
         bench.read("deviation_meter", "read_deviation", carrier_hz, side, WIDE)
         for side in ("peak+", "peak-") * (_METER_READINGS // 2)
     )
-    volts_per_hz = None
-    if bench.has("demod_voltmeter"):
-        volts_per_hz = bench.read("demod_voltmeter", "read_level", None) / (true_hz / math.sqrt(2))
-    return true_hz / max(shown_hz, 1.0), volts_per_hz
+    return true_hz / max(shown_hz, 1.0)
+
+
+def _volts_per_hz(bench: Bench, role: str, carrier_hz: float, ratio: float) -> float:
+    """The voltmeter's scale. It serves small deviations, so it is found on their range."""
+    bench.apply(role, "set_fm", (_LOWEST_RANGE,))
+    bench.read("deviation_meter", "read_deviation", carrier_hz, "rms", VOICE)
+    volts: float = bench.read("demod_voltmeter", "read_level", None)
+    return volts / (_LOWEST_RANGE.deviation_hz * ratio / math.sqrt(2))
 
 
 def _residual_hz(
@@ -157,4 +164,5 @@ def _residual_hz(
     shown_hz: float = bench.read("deviation_meter", "read_deviation", carrier_hz, "rms", VOICE)
     if volts_per_hz:
         return round(float(bench.read("demod_voltmeter", "read_level", None) / volts_per_hz), 2)
-    return round(max(shown_hz, 0.5) * ratio, 2)
+    least_hz = bench.specs("deviation_meter").deviation_resolution_hz / 2
+    return float(f"{max(shown_hz, least_hz) * ratio:.3g}")

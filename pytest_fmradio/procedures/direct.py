@@ -13,12 +13,12 @@ from pytest_fmradio.instruments.roles import RF_METERS, Trace, TraceDetector
 _LEVEL_DBM = -10.0
 
 
-def can_connect_directly(bench: Bench, role: str) -> bool:
-    """Whether a switch, with nobody's help, can take this generator to the analyser."""
+def can_connect_directly(bench: Bench, role: str, meter: str = "spectrum_analyzer") -> bool:
+    """Whether a switch, with nobody's help, can take this generator to the meter."""
     setup = bench.layout.tables.setups.get("calibrate")
     if setup is None or setup.prompt:
         return False
-    return {role, "spectrum_analyzer"} <= set(bench.layout.connected("calibrate"))
+    return {role, meter} <= set(bench.layout.connected("calibrate"))
 
 
 @contextmanager

@@ -5,17 +5,19 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from pytest_fmradio.bench.audio import CLEAR_OF_FLOOR
 from pytest_fmradio.bench.bench import Bench
 from pytest_fmradio.bench.meters import VOICE
 from pytest_fmradio.inputs.figures import emf_to_dbm, show_hz
 from pytest_fmradio.inputs.radio_file import Channel
-from pytest_fmradio.instruments.roles import GENERATORS
+from pytest_fmradio.instruments.roles import GENERATORS, Tone
 from pytest_fmradio.procedures import direct
 
 Basis = Literal["measured", "declared", "unknown"]
 
 _WEAKEST_DBM = emf_to_dbm(0.1e-6)
 _METER_NOISE_HZ = 5000 * 10 ** (-50 / 20)
+_LEAST_REJECTION_DB = 20.0
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,10 @@ class Finding:
 def findings(bench: Bench, channel: Channel) -> list[Finding]:
     """For the roles that the bench has. Nothing is keyed, and nobody is asked to re-cable."""
     found = [f for role in filter(bench.has, GENERATORS) for f in _generator(bench, role, channel)]
-    return found + [f for f in _others(bench, channel) if bench.has(f.role)]
+    found += [f for f in _others(bench, channel) if bench.has(f.role)]
+    if bench.has("demod_voltmeter") and bench.specs("demod_voltmeter").selective:
+        found.append(_selective(bench, channel))
+    return found
 
 
 def _declared(
@@ -96,6 +101,26 @@ def _generator(bench: Bench, role: str, channel: Channel) -> Iterator[Finding]:
             yield Finding(role, requirement, "measured", f"{seen:.0f} dBc/Hz", seen <= -125)
         else:
             yield stated
+
+
+def _selective(bench: Bench, channel: Channel) -> Finding:
+    """An instrument may take band edges, and yet leave them out of its level reading."""
+    role, source, hz = "demod_voltmeter", GENERATORS[0], channel.frequency_hz
+    requirement = f"selective: a tone outside its band falls {_LEAST_REJECTION_DB:g} dB"
+    if not direct.can_connect_directly(bench, source, "deviation_meter"):
+        return Finding(role, requirement, value="needs a switched calibrate set-up")
+    with direct.carrier(bench, source, hz):
+        bench.apply(source, "set_fm", (Tone(1000.0, 3000.0),))
+        bench.read("deviation_meter", "read_deviation", hz, "rms", VOICE)
+        whole, inside, outside = (
+            bench.read(role, "read_level", band) for band in (None, (990, 1010), (2990, 3010))
+        )
+    if not inside > max(whole / 2, CLEAR_OF_FLOOR * bench.specs(role).audio_floor_v):
+        return Finding(role, requirement, "measured", "no tone inside the band either", False)
+    fall_db = 20 * math.log10(inside / max(outside, bench.specs(role).audio_floor_v, 1e-9))
+    met = fall_db >= _LEAST_REJECTION_DB
+    cure = "" if met else ": set selective = false"
+    return Finding(role, requirement, "measured", f"{abs(fall_db):.0f} dB{cure}", met)
 
 
 def _others(bench: Bench, channel: Channel) -> Iterator[Finding]:

@@ -22,6 +22,7 @@ _RESOLUTIONS_HZ = ((400e3, 3e3), (20e6, 100e3), (math.inf, 100e3))
 _MOST_SPURS_A_SWEEP = 8
 _HARMONIC_RESOLUTION_HZ = 100e3
 _OVERLOAD = "the spectrum analyser's own distortion"
+_HEADROOM_DB = 10
 
 
 @shared
@@ -54,8 +55,16 @@ def spurious_emissions(tx: Tx) -> Measurement:
             own = [hz for hz in _harmonics_hz(tx, stop) if _is_the_analysers(tx, hz)]
     with tx.step("Sweep again unkeyed, for the analyser's own floor"):
         unkeyed = [tx.analyzer.trace(*sweep) for sweep in sweeps]
+    limits, notes = dict.fromkeys(own, _OVERLOAD), []
+    if (short_db := _HEADROOM_DB - tx.analyzer.spare_headroom_db) > 0:
+        unproven = f"{_OVERLOAD} (to rule it out, add {short_db:.0f} dB of pad)"
+        limits = dict.fromkeys(_harmonics_hz(tx, stop), unproven) | limits
+        notes += [
+            "The harmonics may be the analyser's own, as its reference level goes no higher. "
+            f"Add {short_db:.0f} dB of pad before it."
+        ]
     points = tuple(
-        replace(point, bound="at least", limited_by=_OVERLOAD) if point.x in own else point
+        replace(point, bound="at least", limited_by=limits[point.x]) if point.x in limits else point
         for trace, quiet in zip(traces, unkeyed, strict=True)
         for point in _emissions(tx, trace, quiet, carrier_dbm)
     )
@@ -68,7 +77,7 @@ def spurious_emissions(tx: Tx) -> Measurement:
         reference_dbm=carrier_dbm,
         points=points,
         curve=Curve("Frequency (Hz)", "Below the carrier (dB)", (), (), "stems"),
-    )
+    ).noting(*notes)
 
 
 def _harmonics_hz(tx: Tx, stop_hz: float) -> list[float]:
@@ -80,7 +89,9 @@ def _is_the_analysers(tx: Tx, harmonic_hz: float) -> bool:
     """A harmonic made in the analyser's mixer falls with attenuation; the radio's does not."""
     half_hz = 3 * _HARMONIC_RESOLUTION_HZ
     sweep = harmonic_hz - half_hz, harmonic_hz + half_hz, _HARMONIC_RESOLUTION_HZ
-    plain, padded = (tx.analyzer.trace(*sweep, "peak", db).level_dbm.max() for db in (0, 10))
+    plain, padded = (
+        tx.analyzer.trace(*sweep, "peak", db).level_dbm.max() for db in (0, _HEADROOM_DB)
+    )
     return bool(padded < plain - 2)
 
 

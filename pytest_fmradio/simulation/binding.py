@@ -42,6 +42,8 @@ class Panel:
         self.changed: Callable[[], None] = lambda: None
         """Called after every command that has no `?` in it."""
         self.cleared: Callable[[], None] = lambda: None
+        self.holds_bus: Callable[[str], float] = lambda message: 0.0
+        """The seconds that it takes to accept a message."""
         self.on("*RST", self.reset)
 
     def __getitem__(self, name: str) -> Any:
@@ -65,6 +67,10 @@ class Panel:
     def reset(self) -> None:
         for name, value in self._defaults.items():
             self[name] = value
+
+    def survives_reset(self, *names: str) -> None:
+        for name in names:
+            del self._defaults[name]
 
     def compute(self, name: str, value: Callable[[], object]) -> None:
         """Answer a property's query from the physics. None is no reply at all."""
@@ -118,7 +124,13 @@ class _Library(SimVisaLibrary):  # type: ignore[misc]
         self.devices: dict[str, Panel] = {}
 
     def write(self, session: int, data: bytes) -> tuple[int, StatusCode]:
-        self.sessions[session].device.receive(data.decode("latin-1"))
+        panel, message = self.sessions[session].device, data.decode("latin-1")
+        if held_s := panel.holds_bus(message):
+            timeout_ms, _ = self.get_attribute(session, pyvisa.constants.VI_ATTR_TMO_VALUE)
+            panel.spend(min(held_s, timeout_ms / 1000))
+            if held_s > timeout_ms / 1000:
+                raise pyvisa.VisaIOError(StatusCode.error_timeout)
+        panel.receive(message)
         return len(data), StatusCode.success
 
     def read(self, session: int, count: int) -> tuple[bytes, StatusCode]:

@@ -1,7 +1,7 @@
 """The insides of one simulated instrument. A model connects its front panel to these."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -25,9 +25,9 @@ from pytest_fmradio.simulation.world import Output, World
 
 AUDIO_READING_S = 0.25
 METER_READING_S = 0.1
+DEMOD_VOLTS_PER_HZ = 1e-3
 
 _DEMOD_RATE_HZ = 96_000
-_DEMOD_VOLTS_PER_HZ = 1e-3
 _WIDEST_HZ = 40e3
 _LEAST_INPUT_MW = milliwatts(-35)
 _CAPTURE_HZ = 200e3
@@ -40,6 +40,8 @@ class Box:
         self.world, self.roles, self.flaws = world, roles, flaws
         self._boxes = boxes
         self._demodulating = (0.0, Demodulation())
+        self.output_gain: Callable[[Real], float] = lambda hz: DEMOD_VOLTS_PER_HZ
+        """Volts for each Hz at a deviation meter's demodulated output, given that signal."""
         boxes.append(self)
 
     def generate(
@@ -66,7 +68,7 @@ class Box:
 
     def speak(self, on: bool, frequency_hz: float, volts: float) -> None:
         if "audio_source" in self.roles:
-            volts *= 1 + self.flaws.audio_error / 100
+            volts *= (1 + self.flaws.audio_error / 100) * 10 ** (-self.flaws.microphone_pad / 20)
             self.world.radio.microphone = (frequency_hz, volts) if on else None
 
     def sinad(
@@ -86,7 +88,7 @@ class Box:
         if hz is None:
             return None
         if detector == "rms":
-            return audio.level(hz, _DEMOD_RATE_HZ)
+            return audio.level(hz, _DEMOD_RATE_HZ) * (1 + self.flaws.rms_error / 100)
         return fm.peak(hz if detector == "peak+" else -hz)
 
     def distortion(self, carrier_hz: float, chosen: Demodulation) -> float | None:
@@ -151,9 +153,10 @@ class Box:
             rate_hz = _DEMOD_RATE_HZ
             for meter in (box for box in self._boxes if "deviation_meter" in box.roles):
                 samples = meter._demodulate(*meter._demodulating, AUDIO_READING_S)
+                if samples is not None:
+                    samples = samples * meter.output_gain(samples)
             if samples is None:
                 samples = np.zeros(round(rate_hz * AUDIO_READING_S))
-            samples = samples * _DEMOD_VOLTS_PER_HZ
         else:
             samples, rate_hz = self.world.loudspeaker(AUDIO_READING_S), AUDIO_RATE_HZ
             self.world.sleep(AUDIO_READING_S)
@@ -182,6 +185,25 @@ class Box:
         np.add.at(spectrum, np.round(hz[audible] * seconds).astype(int), deviation[audible])
         gain = (1 + self.flaws.deviation_error / 100) * count / 2
         return np.fft.irfft(spectrum * _response(chosen, count) * gain, count)
+
+
+class PeakHold:
+    """A deviation meter's held peak."""
+
+    def __init__(self, box: Box) -> None:
+        self._world = box.world
+        self.empty()
+
+    def empty(self) -> None:
+        self._held_hz, self._input = 0.0, self._world.radio.microphone
+
+    def keep(self, steady_hz: float, detector: Detector) -> float:
+        """The greatest peak since it was emptied, with that of any step in the input."""
+        radio = self._world.radio
+        if radio.microphone != self._input:
+            steady_hz *= radio.overshoot(positive=detector != "peak-")
+        self._held_hz = max(self._held_hz, steady_hz)
+        return self._held_hz
 
 
 @lru_cache(maxsize=32)

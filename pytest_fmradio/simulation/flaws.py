@@ -34,7 +34,9 @@ class Flaws(Table):
     shielding: PositiveDb = Field(200.0, description="Of a leak around the path and the pad")
     audio_error: Percent = 0.0
     audio_floor: Volts = 3e-6
+    microphone_pad: PositiveDb = Field(0.0, description="Between an audio source and the radio")
     deviation_error: Percent = 0.0
+    rms_error: Percent = Field(0.0, description="What a deviation meter's RMS detector adds")
     residual_deviation: Hertz = Field(0.5, description="RMS in 3 kHz")
     power_error: Percent = 0.0
     noise_figure: PositiveDb = 20.0

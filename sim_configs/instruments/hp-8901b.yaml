@@ -50,6 +50,18 @@ devices:
       trigger_settled:
         default: ""
         getter: {q: "T3", r: "{}"}
+      range:
+        default: 0
+        setter: {q: "2.{}SP"}
+        specs: {type: int, valid: [0, 1, 2, 3]}
+      counts:
+        default: 0
+        setter: {q: "7.{}SP"}
+        specs: {type: int, valid: [0, 1, 2, 3]}
+      # The seconds for which a preset holds up the rest of its message.
+      preset_time:
+        default: 0
+        specs: {type: float}
 resources:
   GPIB0::14::INSTR:
     device: hp-8901b

@@ -15,6 +15,7 @@ devices:
       - {q: "*RST"}
       - {q: "*CLS"}
       - {q: "TRIG:IMM"}
+      - {q: "MEAS:RES"}
       - {q: "TRIG:ABORT"}
       - {q: "RFAN:PME:ZERO"}
     properties:
@@ -158,6 +159,11 @@ devices:
         getter: {q: "AFAN:INP?", r: "{}"}
         setter: {q: "AFAN:INP '{}'"}
         specs: {type: str, valid: ["Audio In", "FM Demod"]}
+      low_side:
+        default: "Gnd"
+        getter: {q: "AFAN:AIN?", r: "{}"}
+        setter: {q: "AFAN:AIN '{}'"}
+        specs: {type: str, valid: ["Gnd", "Float"]}
       filter1:
         default: "50Hz HPF"
         getter: {q: "AFAN:FILT1?", r: "{}"}
@@ -177,7 +183,7 @@ devices:
         default: "RMS"
         getter: {q: "AFAN:DET?", r: "{}"}
         setter: {q: "AFAN:DET '{}'"}
-        specs: {type: str, valid: ["RMS", "Pk+", "Pk-"]}
+        specs: {type: str, valid: ["RMS", "Pk+", "Pk-", "Pk+ Hold", "Pk- Hold"]}
       chosen:
         default: "SINAD"
         getter: {q: "MEAS:AFR:SEL?", r: "{}"}

@@ -97,6 +97,25 @@ devices:
         getter: {q: ":OUTP?", r: "{}"}
         setter: {q: ":OUTP {}"}
         specs: {type: str, valid: ["0", "1", "OFF", "ON"]}
+      averaging:
+        default: "0"
+        getter: {q: ":SENS:DIST:AVER:STAT?", r: "{}"}
+        setter: {q: ":SENS:DIST:AVER:STAT {}"}
+        specs: {type: str, valid: ["0", "1", "OFF", "ON"]}
+      averages:
+        default: 10
+        getter: {q: ":SENS:DIST:AVER:COUN?", r: "{}"}
+        setter: {q: ":SENS:DIST:AVER:COUN {}"}
+        specs: {type: int, min: 1, max: 100}
+      average_kind:
+        default: "REP"
+        getter: {q: ":SENS:DIST:AVER:TCON?", r: "{}"}
+        setter: {q: ":SENS:DIST:AVER:TCON {}"}
+        specs: {type: str, valid: ["REP", "MOV"]}
+      # 0 if the band edges do not filter the level. Which holds is unknown.
+      edges_reach_level:
+        default: 1
+        specs: {type: int}
 resources:
   GPIB0::16::INSTR:
     device: keithley-2015

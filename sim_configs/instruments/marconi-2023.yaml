@@ -80,6 +80,18 @@ devices:
         getter: {q: "FM2?", r: ":FM2:{};INC 1000.0"}
         setter: {q: "FM2:{}"}
         specs: {type: str, valid: ["ON", "OFF"]}
+      offset:
+        default: 0
+        specs: {type: float}
+      offsets:
+        default: "DISABLE"
+        getter: {q: "RFLV:OFFS?", r: ":RFLV:OFFS:{}"}
+        setter: {q: "RFLV:OFFS:{}"}
+        specs: {type: str, valid: ["ENABLE", "DISABLE"]}
+      tripped:
+        default: 0
+        getter: {q: "RPP:TRIPPED?", r: "{}"}
+        specs: {type: int}
 resources:
   GPIB0::7::INSTR:
     device: marconi-2023

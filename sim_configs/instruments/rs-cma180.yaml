@@ -246,6 +246,10 @@ devices:
       demod_tone:
         default: ""
         getter: {q: "READ:AFRF:MEAS:MEV:DEML:AFS:AVER?", r: "{}"}
+      # 1 if an audio result is unreliable while the RF analyser has no carrier. Which holds is unknown.
+      audio_needs_rf:
+        default: 0
+        specs: {type: int}
 resources:
   TCPIP::localhost::5025::SOCKET:
     device: rs-cma180

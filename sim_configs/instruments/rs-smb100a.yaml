@@ -54,6 +54,18 @@ devices:
         getter: {q: "FM:STAT?", r: "{}"}
         setter: {q: "FM:STAT {}"}
         specs: {type: str, valid: ["0", "1", "OFF", "ON"]}
+      limit:
+        default: 30
+        getter: {q: "POW:LIM?", r: "{:.10g}"}
+        setter: {q: "POW:LIM {}"}
+        specs: {type: float, min: -145, max: 30}
+      tripped:
+        default: 0
+        getter: {q: "OUTP:PROT:TRIP?", r: "{}"}
+        specs: {type: int}
+      # An SMA100B may call its internal source LF1.
+      internal_name:
+        default: "INT"
 resources:
   TCPIP::localhost::5025::SOCKET:
     device: rs-smb100a

@@ -81,6 +81,10 @@ devices:
         getter: {q: ":AVER:TYPE?", r: "{}"}
         setter: {q: ":AVER:TYPE {}"}
         specs: {type: str, valid: ["LOGP", "POW"]}
+      # 0 for firmware that leaves :SYST:ERR? unanswered.
+      answers_errors:
+        default: 1
+        specs: {type: int}
 resources:
   TCPIP::localhost::5025::SOCKET:
     device: siglent-ssa3000x

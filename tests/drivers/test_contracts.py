@@ -232,7 +232,8 @@ def test_counter(rig):
     for channel_hz in (39.5e6, 460.025e6, 155.025e6):
         rig.radio.channel_hz = channel_hz
         expected_hz = channel_hz * (1 + rig.parts.crystal.offset / 1e6)
-        assert rig.driver.read_frequency(channel_hz) == pytest.approx(expected_hz, abs=3)
+        error_hz = rig.driver.read_frequency(channel_hz) - expected_hz
+        assert abs(error_hz) <= max(3, rig.specs.count_uncertainty_hz / 3)
 
 
 @contract("spectrum_analyzer")

@@ -26,6 +26,7 @@ def test_smb_opens_with_rf_off():
         *setting("OUTP:STAT OFF", "0"),
         *setting("UNIT:POW DBM", "DBM"),
         *setting("FM:SOUR INT", "INT"),
+        ("POW:LIM?", "30"),
     ) as smb:
         assert smb.open() == SMB
 
@@ -93,7 +94,7 @@ def test_keithley_source():
 def test_8901_joins_changed_codes_to_the_trigger():
     with transcript(
         Hp8901b,
-        ("145.500000MZM2D1H1L2P0T3", "+0000003012E+00"),
+        ("145.5MZ2.0SPM2D1H1L2P0T3", "+0000003012E+00"),
         ("D2T3", "+0000002998E+00"),
         ("M2D5S2D8P1P5T3", "+0000000125E-02"),
     ) as meter:
@@ -113,7 +114,7 @@ def test_8901_joins_changed_codes_to_the_trigger():
 )
 def test_8901_errors_are_never_readings(reply, error, message):
     with (
-        transcript(Hp8901b, ("145.500000MZM5T3", reply)) as meter,
+        transcript(Hp8901b, ("145.5MZ7.1SPM5T3", reply)) as meter,
         pytest.raises(error, match=message),
     ):
         meter.read_frequency(145.5e6)

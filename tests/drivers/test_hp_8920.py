@@ -9,7 +9,6 @@ from pytest_fmradio.instruments.roles import Demodulation, Tone
 
 IDN = "Hewlett-Packard,8920A,US12345678,A.18.00"
 OK = ("SYST:ERR?", '+0,"No error"')
-READINGS = ("AFR:ACL", "AFR:SINAD", "AFR:FM", "AFR:DIST", "AFR:FREQ", "RFR:POW", "RFR:FREQ:ABS")
 ANY_SCREEN = {"screen_for_settings": False}
 
 
@@ -24,7 +23,7 @@ def sets(*commands):
 
 
 def only(*active):
-    return sets(*(f"MEAS:{name}:STAT {'ON' if name in active else 'OFF'}" for name in READINGS))
+    return sets("TRIG:MODE:RETR SING", *(f"MEAS:{name}:STAT ON" for name in active))
 
 
 def analyser(source, filter1, filter2, deemphasis, detector):
@@ -46,6 +45,7 @@ def test_it_opens_by_clearing_and_aborting_and_leaves_every_output_off():
     with transcript(
         Hp8920,
         *(CLEAR, "TRIG:ABORT", CLEAR, ("*IDN?", IDN), OK, "TRIG:ABORT", OK, "*RST", OK),
+        *sets("DISP AFAN", "AFAN:AIN 'Float'"),
         *sets("TRIG:MODE:RETR SING", "TRIG:MODE:SETT FULL", "DISP RFG", "RFG:AMPL:STAT OFF"),
         *sets("DISP CONF", "CONF:ARTS 'Manual'", "CONF:OMOD 'Off'", "CONF:OFL:MODE 'Off'"),
         *sets("DISP RFG", "RFG:OUTP 'RF Out'", "RFG:ATT 'Off'", "RFG:AMPL:UNIT DBM"),
@@ -106,12 +106,28 @@ def test_deviation_with_a_spelling_of_the_users():
         Hp8920,
         *sets("RFAN:TMOD 'Manual'", "RFAN:FREQ 145500000 HZ"),
         *analyser("FM Demod", "50Hz HPF", "3kHz LPF", "750 us", "Peak-"),
-        *sets("DISP AFAN"),
+        *sets("DISP AFAN", "MEAS:AFR:SEL 'SINAD'"),
         *only("AFR:FM"),
+        *sets("MEAS:AFR:SINAD:STAT OFF"),
         ("TRIG:IMM;:MEAS:AFR:FM?", "-2.99800000E+003"),
         options={**ANY_SCREEN, "spellings": {"Pk-": "Peak-"}},
     ) as box:
         assert box.read_deviation(145.5e6, "peak-", Demodulation(50, 3000, True)) == 2998
+
+
+def test_a_held_peak_is_read_with_no_trigger():
+    with transcript(
+        Hp8920,
+        *sets("RFAN:TMOD 'Manual'", "RFAN:FREQ 145500000 HZ"),
+        *analyser("FM Demod", "<20Hz HPF", "15kHz LPF", "Off", "Pk-"),
+        *sets("DISP AFAN", "MEAS:AFR:SEL 'SINAD'", "TRIG:MODE:RETR REP"),
+        ("MEAS:RES;:MEAS:AFR:FM?", "-3.0E+003"),
+        *sets("AFAN:DET 'Pk- Hold'"),
+        *[("MEAS:AFR:FM?", "-3.0E+003"), ("MEAS:AFR:FM?", "-5.4E+003")],
+        options={**ANY_SCREEN, "trigger": "repetitive"},
+    ) as box:
+        box.hold_negative_peak(145.5e6, Demodulation())
+        assert box.read_held_peak() == 5400
 
 
 def test_power_is_read_in_watts_and_none_is_no_reading():
@@ -139,7 +155,7 @@ def test_after_a_hang_nothing_is_sent_before_the_clear_and_the_abort():
     ("keys", "message"),
     [
         ('output = "Dupl"', "DUPLEX OUT takes only 200 mW"),
-        ("peak_hold = true", "hp8920.peak_hold: its driver cannot"),
+        ("selective = true", "hp8920.selective: its driver cannot"),
         ('roles = ["generator_a", "generator_b"]', "one RF generator"),
         ('roles = ["audio_analyzer", "demod_voltmeter"]', "one audio analyser"),
     ],
@@ -217,6 +233,41 @@ def test_the_model_keeps_an_abandoned_reply_until_a_device_clear(bench, say):
     bench.simulation.world.radio.ptt = True
     assert float(say("*CLS", "*IDN?")) == pytest.approx(5.3 * 10**-0.05, rel=0.05)
     assert say(CLEAR, "DISP?") == "RFAN"
+
+
+@pytest.mark.parametrize(("keys", "low"), [("", "FLOAT"), ('audio_in_low = "Gnd"', "GND")])
+def test_the_loudspeaker_is_grounded_only_on_request(bench_file, keys, low):
+    with open_bench(bench_file(f"[instruments.hp8920]\n{keys}", base="hp-8920")) as bench:
+        link = bench.instrument("hp8920").link
+        assert link.query("AFAN:AIN?") == f'"{low}"'
+        link.write("*RST")
+        assert link.query("AFAN:AIN?") == '"GND"'
+
+
+def test_the_model_refuses_the_state_of_a_reading_that_is_not_on_show(say):
+    assert say("DISP AFAN", "MEAS:RFR:POW:STAT OFF", "SYST:ERR?").startswith("-100")
+
+
+@pytest.mark.parametrize("trigger", ["single", "repetitive"])
+def test_readings_of_either_screen_can_follow_each_other(bench_file, trigger):
+    path = bench_file(f'instruments.hp8920.trigger = "{trigger}"', base="hp-8920")
+    with open_bench(path) as bench:
+        job = bench.job("vhf")
+        job.audio_source.on("6 mV")
+        with job.radio.keyed():
+            for _ in range(2):
+                assert job.deviation_meter.tone().value == pytest.approx(1000, abs=0.1)
+                assert job.counter.error().value == pytest.approx(0, abs=100)
+                # The unit gives 1 kHz for each 3 mV.
+                assert job.deviation_meter.peak().value == pytest.approx(2000, rel=0.03)
+                assert job.power_meter.power().value == pytest.approx(5.3, rel=0.05)
+
+
+def test_a_deviation_between_its_steps_is_no_error(bench):
+    bench.job("vhf").generators.wanted.on("-60 dBm")
+    bench.instrument("hp8920").set_fm([Tone(88.5, 380)])
+    (tone,) = bench.simulation.world.outputs["generator_a"].carrier.tones
+    assert tone.deviation_hz == pytest.approx(400, rel=0.02)
 
 
 def test_a_hang_costs_one_reading_and_no_more(bench):

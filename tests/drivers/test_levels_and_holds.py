@@ -14,7 +14,7 @@ def test_the_source_gives_its_nearest_step_within_its_range(bench_file, asked, m
         assert bench.simulation.world.radio.microphone == pytest.approx((1000, made))
 
 
-@pytest.mark.parametrize("name", ["sim"])
+@pytest.mark.parametrize("name", ["sim", "sim:hp-8920"])
 @pytest.mark.parametrize("overshooting", ["peak+", "peak-"])
 def test_each_side_holds_its_own_overshoot(name, overshooting):
     with open_bench(name) as bench:
@@ -29,6 +29,7 @@ def test_each_side_holds_its_own_overshoot(name, overshooting):
                 job.audio_source.on("30 mV")
                 ratio = meter.held_peak().value / meter.read(side).value
                 assert ratio == pytest.approx(1.3 if side == overshooting else 1, rel=0.01)
+        assert any("hold is unverified" in text for text in bench.cautions) == (name != "sim")
 
 
 def test_a_driver_with_only_hold_peak_holds_the_positive_side(monkeypatch):

@@ -62,6 +62,7 @@ def test_the_transmitters_readings():
         ("3,-23.5,36.99,37.2", NoReadingError, "overdriven"),
         ("0,-23.5,OFL,OFL", NoReadingError, "OFL"),
         ("15,-23.5,36.99,37.2", BenchError, "reliability 15"),
+        ("93,-23.5,36.99,37.2", BenchError, "oven is still cold"),
         ("0,-23.5", BenchError, "not the reply expected"),
         ("0,-23.5,3", BenchError, "not the reply expected"),
     ],

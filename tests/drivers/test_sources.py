@@ -24,6 +24,7 @@ def test_marconi_opens_with_rf_off():
         *("*RST", ("ERROR?", "0")),
         *marconi("RFLV:OFF", "RFLV?", level),
         *marconi("RFLV:UNITS DBM", "RFLV?", level),
+        *marconi("RFLV:OFFS:DISABLE", "RFLV:OFFS?", ":RFLV:OFFS:VALUE -3.2;DISABLE"),
         *marconi("MODE FM", "MODE?", ":MODE FM"),
     ) as generator:
         assert generator.open() == "IFR,2023A,1,1"

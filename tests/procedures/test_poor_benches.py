@@ -127,6 +127,22 @@ def test_a_meter_that_sets_the_result_is_named(suite, bench_file, test, changes,
     assert cause in ran.output
 
 
+@pytest.mark.parametrize(("down", "outcome"), [("85 dB", "pass"), ("35 dB", "inconclusive")])
+def test_an_analyser_at_the_top_of_its_reference_level_says_what_pad_it_needs(
+    suite, bench_file, unit_file, down, outcome
+):
+    changes = """
+    paths.spectrum_analyzer = "25 dB"
+    instruments.analyzer.driver = "rigol-dsa815"
+    instruments.analyzer.frequency_range = ["9 kHz", "1.5 GHz"]
+    """
+    unit = unit_file(f'transmitter.harmonics = ["{down}"]')
+    ran = suite("-k", "spurious_emissions", bench=f"{unit}@{bench_file(changes)}")
+    (found,) = ran.measurements
+    assert found["outcome"] == outcome
+    assert "Add 5 dB of pad" in found["notes"][0]
+
+
 def test_a_counter_of_1_ppm_cannot_decide_1_ppm(suite, bench_file):
     ran = suite(
         "-k", "stability", bench=bench_file('instruments.counter.reference = "1 ppm"'), channel=None

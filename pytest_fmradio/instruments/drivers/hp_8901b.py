@@ -11,6 +11,10 @@ from pytest_fmradio.instruments.specs import Specs
 _DETECTORS = {"peak+": "D1", "peak-": "D2", "rms": "D8"}
 _HIGH_PASS = {None: "H0", 50: "H1", 300: "H2"}
 _LOW_PASS = {3000: "L1", 15000: "L2", None: "L3"}
+# Special function 2 is the modulation range. That 2.2 is 40 kHz is unverified; any fixed range
+# gives true ratios, or else an overload error.
+_AUTOMATIC_RANGE, _FIXED_RANGE = "2.0SP", "2.2SP"
+_TEN_HERTZ_COUNTS = "7.1SP"
 
 
 class Hp8901b(HpCodeDriver):
@@ -21,6 +25,10 @@ class Hp8901b(HpCodeDriver):
         frequency_range=["150 kHz", "1300 MHz"],
         deviation_uncertainty="2 %",
         residual_deviation="2 Hz",
+        residual_per_ghz="6.5 Hz",
+        residual_bandwidth="3 kHz",
+        rms_uncertainty="3 %",
+        count_uncertainty="30 Hz",
         peak_hold=True,
     )
     reply_form = r"[+-]\d{10}E[+-]\d\d"
@@ -28,6 +36,7 @@ class Hp8901b(HpCodeDriver):
         1: "input level too high",
         2: "input level too low",
         5: "overload",
+        7: "the deviation is over its range",
         24: "unknown program code",
         96: "no signal",
     }
@@ -46,6 +55,10 @@ class Hp8901b(HpCodeDriver):
     def read_deviation(self, carrier_hz: float, detector: Detector, filters: Demodulation) -> float:
         return abs(self.measure(_codes(carrier_hz, filters, "M2", _DETECTORS[detector])))
 
+    def fix_output(self, carrier_hz: float, filters: Demodulation) -> None:
+        # The gain of MODULATION OUTPUT falls by 20 dB with each range.
+        self.measure(_codes(carrier_hz, filters, "M2", "D8") | {"range": _FIXED_RANGE})
+
     def read_distortion(self, carrier_hz: float, filters: Demodulation) -> float:
         return self.measure(_codes(carrier_hz, filters, "M2D5S2", "D8"))
 
@@ -62,16 +75,19 @@ class Hp8901b(HpCodeDriver):
         return abs(self.measure({}, trigger="T2"))
 
     def read_frequency(self, expected_hz: float) -> float:
-        return self.measure({"tuning": _tuning(expected_hz), "measurement": "M5"})
+        codes = {"tuning": _tuning(expected_hz), "counts": _TEN_HERTZ_COUNTS, "measurement": "M5"}
+        return self.measure(codes)
 
     def _hold(self, carrier_hz: float, side: Side, filters: Demodulation) -> None:
-        # Coming from a peak detector empties the hold, and chooses its side.
-        self.read_deviation(carrier_hz, side, filters)
+        # Coming from a peak detector empties the hold, and chooses its side. A change of range
+        # during the step would lose the peak.
+        self.measure(_codes(carrier_hz, filters, "M2", _DETECTORS[side]) | {"range": _FIXED_RANGE})
         self.measure({"detector": "D3"}, trigger="T0")
 
 
 def _tuning(carrier_hz: float) -> str:
-    return f"{carrier_hz / 1e6:.6f}MZ"
+    """A number has eight digits at most."""
+    return f"{round(carrier_hz / 1e6, 5):.8g}MZ"
 
 
 def _codes(
@@ -79,6 +95,7 @@ def _codes(
 ) -> dict[str, str]:
     return {
         "tuning": _tuning(carrier_hz),
+        "range": _AUTOMATIC_RANGE,
         "measurement": measurement,
         "detector": detector,
         "high-pass": _HIGH_PASS[filters.high_pass_hz],

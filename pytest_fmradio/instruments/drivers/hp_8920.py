@@ -10,13 +10,14 @@ from pytest_fmradio.inputs.fields import Name
 from pytest_fmradio.inputs.figures import watts_to_dbm
 from pytest_fmradio.instruments.hp_screens import HpScreenDriver, ScreenOptions
 from pytest_fmradio.instruments.one_box import TEST_SET_KINDS, refuse_abilities, role_clash
-from pytest_fmradio.instruments.roles import AudioReading, Demodulation, Detector, Tone
+from pytest_fmradio.instruments.roles import AudioReading, Demodulation, Detector, Side, Tone
 from pytest_fmradio.instruments.specs import Specs
 from pytest_fmradio.standards.conditions import Weighting
 
 _HIGH_PASS = {None: "<20Hz HPF", 50: "50Hz HPF", 300: "300Hz HPF"}
 _LOW_PASS = {3000: "3kHz LPF", 15000: "15kHz LPF", None: ">99kHz LP"}
 _DETECTORS = {"peak+": "Pk+", "peak-": "Pk-", "rms": "RMS"}
+_CHOICES = {"AFR:SINAD": "SINAD", "AFR:DIST": "Distn", "AFR:FREQ": "AF Freq"}
 _CONFIGURATION = {
     "CONF:ARTS": "Manual",  # Or keying the radio changes the screen.
     "CONF:RFD": "Freq",  # In channel mode a frequency is ignored.
@@ -24,6 +25,7 @@ _CONFIGURATION = {
     "CONF:OFL:MODE": "Off",  # The bench adds the path loss itself.
 }
 _NOTCH_HZ = 1000.0
+_DEVIATION_STEP_HZ = 50.0
 _DUPLEX_MAX_W = 0.2
 _LEAST_POWER_W = 1e-3
 _NO_CARRIER = "check that the radio transmits on this channel, into RF IN/OUT"
@@ -32,6 +34,7 @@ _NO_AUDIO = "check the cable to AUDIO IN, and the radio's volume and squelch"
 
 class Options(ScreenOptions):
     output: Literal["RF Out", "Dupl"] = "RF Out"
+    audio_in_low: Literal["Float", "Gnd"] = Field("Float", description="AUDIO IN's LO terminal")
     psophometric_filter: tuple[Literal[1, 2], Name] = (2, "CCITT")
     c_message_filter: tuple[Literal[1, 2], Name] = (1, "C MESSAGE")
     omit: tuple[
@@ -48,15 +51,21 @@ class Hp8920(HpScreenDriver):
         max_input="2.4 W",
         timeout="10 s",
         frequency_range=["30 MHz", "1 GHz"],
-        level_range=["-137 dBm", "-21 dBm"],
+        level_range=["-137 dBm", "-22.5 dBm"],
         level_uncertainty="1.8 dB",
-        modulation_uncertainty="4 %",
+        modulation_uncertainty="9 %",  # 7.5 % and 50 Hz, at 3 kHz.
         audio_floor="150 uV",
         audio_uncertainty="3 %",
         audio_range=["0.1 mV", "4 V"],
         deviation_uncertainty="4 %",
         residual_deviation="20 Hz",
+        peak_hold=True,
     )
+    hold_caution = (
+        "The HP 8920's peak hold is unverified: a short overshoot of the deviation may be missed."
+    )
+    _second = "AFR:SINAD"
+    """The reading in the audio analyser's second field."""
     _rf_on = False
     _level_dbm: float | None = None
     _tones: tuple[Tone, ...] = ()
@@ -67,7 +76,7 @@ class Hp8920(HpScreenDriver):
         return role_clash(roles)
 
     def open(self) -> str:
-        refuse_abilities(self.context, "peak_hold", "selective")
+        refuse_abilities(self.context, "selective")
         duplex = self.context.options.output == "Dupl"
         if duplex and self.context.specs.max_input_dbm > watts_to_dbm(_DUPLEX_MAX_W) + 0.01:
             raise InputError(
@@ -75,6 +84,10 @@ class Hp8920(HpScreenDriver):
                 'Set max_input = "200 mW", so that the interlock protects it.'
             )
         return super().open()
+
+    def after_reset(self) -> None:
+        # The preset may ground LO, which shorts one half of a bridged loudspeaker amplifier.
+        self.choose("AFAN:AIN", self.context.options.audio_in_low)
 
     def prepare(self) -> None:
         options = self.context.options
@@ -127,7 +140,7 @@ class Hp8920(HpScreenDriver):
 
     def read_level(self, band_hz: tuple[float, float] | None = None) -> float:
         self._listen("Audio In", "rms", Demodulation())
-        return self.measure(["AFR:ACL"], _NO_AUDIO)[0]
+        return self._read_audio("AFR:ACL", ["AFR:ACL"], _NO_AUDIO)[0]
 
     def read_sinad(self, tone_hz: float, weighting: Weighting) -> AudioReading:
         if tone_hz != _NOTCH_HZ:
@@ -136,26 +149,32 @@ class Hp8920(HpScreenDriver):
                 f"distortion at {tone_hz:g} Hz. Use another audio_analyzer."
             )
         self._listen("Audio In", "rms", Demodulation(), weighting)
-        self.choose("MEAS:AFR:SEL", "SINAD")
-        return AudioReading(*self.measure(["AFR:SINAD", "AFR:ACL"], _NO_AUDIO))
+        return AudioReading(*self._read_audio("AFR:ACL", ["AFR:SINAD", "AFR:ACL"], _NO_AUDIO))
 
     def read_deviation(self, carrier_hz: float, detector: Detector, filters: Demodulation) -> float:
         self._demodulate(carrier_hz, detector, filters)
-        return abs(self.measure(["AFR:FM"], _NO_CARRIER)[0])
+        return abs(self._read_audio("AFR:FM", ["AFR:FM"], _NO_CARRIER)[0])
 
     def read_distortion(self, carrier_hz: float, filters: Demodulation) -> float:
         self._demodulate(carrier_hz, "rms", filters)
-        self.choose("MEAS:AFR:SEL", "Distn")
-        return self.measure(["AFR:DIST"], f"{_NO_CARRIER}, with a 1 kHz tone")[0]
+        return self._read_audio("AFR:FM", ["AFR:DIST"], f"{_NO_CARRIER}, with a 1 kHz tone")[0]
 
     def read_tone(self, carrier_hz: float, filters: Demodulation) -> float:
         self._demodulate(carrier_hz, "rms", filters)
-        self.choose("MEAS:AFR:SEL", "AF Freq")
-        return self.measure(["AFR:FREQ"], f"{_NO_CARRIER}, with a tone")[0]
+        return self._read_audio("AFR:FM", ["AFR:FREQ"], f"{_NO_CARRIER}, with a tone")[0]
+
+    def hold_peak(self, carrier_hz: float, filters: Demodulation) -> None:
+        self._hold(carrier_hz, "peak+", filters)
+
+    def hold_negative_peak(self, carrier_hz: float, filters: Demodulation) -> None:
+        self._hold(carrier_hz, "peak-", filters)
+
+    def read_held_peak(self) -> float:
+        return abs(self._read_audio("AFR:FM", ["AFR:FM"], _NO_CARRIER, held=True)[0])
 
     def read_power(self, carrier_hz: float) -> float:
         self._tune(carrier_hz)
-        (watts,) = self.measure(["RFR:POW"], _NO_CARRIER)
+        (watts,) = self.measure(["RFR:POW"], ["RFR:POW"], _NO_CARRIER)
         if watts < _LEAST_POWER_W:
             raise NoReadingError(
                 f"{self.link.name}: {watts:g} W is under its range of 1 mW: {_NO_CARRIER}."
@@ -166,7 +185,22 @@ class Hp8920(HpScreenDriver):
         # With manual tuning the screen shows the error in place of the frequency.
         self.choose("RFAN:TMOD", "Auto")
         self._sent.pop("RFAN:FREQ", None)
-        return self.measure(["RFR:FREQ:ABS"], _NO_CARRIER)[0]
+        return self.measure(["RFR:FREQ:ABS"], ["RFR:POW", "RFR:FREQ:ABS"], _NO_CARRIER)[0]
+
+    def _hold(self, carrier_hz: float, side: Side, filters: Demodulation) -> None:
+        # Coming from another detector empties the hold, once the filters have settled.
+        self.read_deviation(carrier_hz, side, filters)
+        self.choose("AFAN:DET", f"{_DETECTORS[side]} Hold")
+        self.read_held_peak()
+
+    def _read_audio(
+        self, first: str, readings: list[str], likely_cause: str, held: bool = False
+    ) -> list[float]:
+        """The input decides the analyser's `first` reading; the second is chosen."""
+        self._second = next((name for name in readings if name in _CHOICES), self._second)
+        self.set_choice("DISP", "AFAN")
+        self.choose("MEAS:AFR:SEL", _CHOICES[self._second])
+        return self.measure(readings, [first, self._second], likely_cause, held)
 
     def _route(self) -> None:
         """AFG1 makes the FM tone unless the microphone needs it; then AFG2 takes over."""
@@ -188,7 +222,8 @@ class Hp8920(HpScreenDriver):
             if index < len(tones):
                 tone_hz, deviation_hz = tones[index]
                 self.set_number(f"{source}:FREQ", tone_hz, 1, "HZ")
-                self.set_number(f"{source}:FM", deviation_hz, 0, "HZ", 0.01 * deviation_hz)
+                rounding_hz = max(0.01 * deviation_hz, 0.51 * _DEVIATION_STEP_HZ)
+                self.set_number(f"{source}:FM", deviation_hz, 0, "HZ", rounding_hz)
             self.set_switch(f"{source}:FM:STAT", index < len(tones))
 
     def _connect(self, source: str, destination: str) -> None:

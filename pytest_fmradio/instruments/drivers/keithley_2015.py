@@ -6,6 +6,9 @@ from pytest_fmradio.instruments.specs import Specs
 from pytest_fmradio.standards.conditions import Weighting
 
 _FILTERS = {"flat": "NONE", "psophometric": "CCITT", "c-message": "C"}
+_TOP_EDGE_HZ = 50e3
+# Single readings scatter by some 3 dB near 12 dB SINAD.
+_AVERAGES = 9
 
 
 class Keithley2015(ScpiDriver):
@@ -18,6 +21,7 @@ class Keithley2015(ScpiDriver):
         weightings=list(_FILTERS),
         audio_floor="10 uV",
         audio_uncertainty="1 %",
+        sinad_uncertainty="1.5 dB",
         audio_range=["0.1 mV", "4 V"],
     )
 
@@ -29,6 +33,10 @@ class Keithley2015(ScpiDriver):
         self.set_switch(":SENS:DIST:RANG:AUTO", True)
         # On a noisy signal the automatic fundamental wanders by tens of hertz.
         self.set_switch(":SENS:DIST:FREQ:AUTO", False)
+        # A moving average would take in readings from before the last change of level.
+        self.set_choice(":SENS:DIST:AVER:TCON", "REP")
+        self.set_number(":SENS:DIST:AVER:COUN", _AVERAGES, 0)
+        self.set_switch(":SENS:DIST:AVER:STAT", True)
         self.set_choice(":OUTP:IMP", "HIZ")
 
     def read_level(self, band_hz: tuple[float, float] | None = None) -> float:
@@ -43,6 +51,9 @@ class Keithley2015(ScpiDriver):
         return AudioReading(self.link.number(":READ?"), self.link.number(":SENS:DIST:RMS?"))
 
     def set_audio(self, frequency_hz: float, volts: float) -> None:
+        # The analyser may take the source's frequency as its fundamental.
+        if self._sent.get(":SENS:DIST:FREQ") != f"{frequency_hz:.1f}":
+            self._sent.pop(":SENS:DIST:FREQ", None)
         self.set_number(":OUTP:FREQ", frequency_hz, 1)
         self.set_number(":OUTP:AMPL", volts, 6, tolerance=0.01 * volts)
         self.set_switch(":OUTP", True)
@@ -54,10 +65,15 @@ class Keithley2015(ScpiDriver):
         self.set_choice(":SENS:DIST:SFIL", _FILTERS[weighting])
         # Only some models have band edges, so they are touched only where the bench file says so.
         if self.context.specs.selective:
-            for index, edge in enumerate(("LCO", "HCO")):
-                if band_hz:
-                    self.set_number(f":SENS:DIST:{edge}", band_hz[index], 0)
+            if band_hz:
+                self.once("band", band_hz, lambda: self._set_edges(*band_hz))
+            for edge in ("LCO", "HCO"):
                 self.set_switch(f":SENS:DIST:{edge}:STAT", band_hz is not None)
+
+    def _set_edges(self, low_hz: float, high_hz: float) -> None:
+        # Neither edge may pass the other, even for a moment.
+        for edge, hz in (("HCO", _TOP_EDGE_HZ), ("LCO", low_hz), ("HCO", high_hz)):
+            self.set_number(f":SENS:DIST:{edge}", hz, 0)
 
 
 DRIVER = Keithley2015

@@ -12,6 +12,8 @@ from pydantic import Field
 from pytest_fmradio.errors import BenchError, NoReadingError
 from pytest_fmradio.inputs.fields import Amps
 from pytest_fmradio.inputs.tables import Table
+from pytest_fmradio.instruments.driver import Context
+from pytest_fmradio.instruments.port import FlowControl, Framing
 from pytest_fmradio.instruments.scpi import ScpiDriver
 from pytest_fmradio.instruments.specs import Specs
 
@@ -34,10 +36,16 @@ class E36xx(ScpiDriver):
         current_limit_a: Amps | None = Field(
             None, alias="current_limit", description="By default left as it is"
         )
+        flow_control: FlowControl = Field("none", description="On RS-232")
 
     kinds = ("supply",)
     models = rf"E363[1-4]A|E364\dA|{_LISTED}"
     defaults = Specs.of(settling="300 ms")
+
+    def __init__(self, context: Context) -> None:
+        # Two stop bits also suit a receiver that expects one.
+        self.framing = Framing(stop_bits=2, flow_control=context.options.flow_control)
+        super().__init__(context)
 
     def identify(self) -> str:
         if self.context.address.upper().startswith("ASRL"):

@@ -26,7 +26,8 @@ class Esg(ScpiDriver):
         )
 
     kinds = ("generator",)
-    models = r"E44[0-3]\d|ESG|N51[78][12]"
+    # E4401 to E4419 are analysers and power meters.
+    models = r"E44(00|[23]\d)|ESG|N51[78][12]"
     defaults = Specs.of(
         max_input="0.5 W",
         frequency_range=["250 kHz", "1 GHz"],

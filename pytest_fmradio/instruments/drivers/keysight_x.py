@@ -19,6 +19,7 @@ class KeysightX(SweptAnalyzer):
     error_query = ":SYST:ERR?"
     defaults = Specs.of(
         max_input="30 dBm",
+        max_reference_level="30 dBm",
         timeout="10 s",
         frequency_range=["9 kHz", "3.6 GHz"],
         amplitude_uncertainty="1 dB",

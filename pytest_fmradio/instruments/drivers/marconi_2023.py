@@ -2,7 +2,8 @@
 
 The settings, the error query and the replies for carrier, level, mode and deviation are confirmed
 by two sources. The reply to `FM1:MODF?`, the identity, the resolutions and the ranges are
-unverified. Switch off any level offset in the utility menus. Not tried on an instrument.
+unverified; the level offset and the reverse-power trip have one source. Not tried on an
+instrument.
 """
 
 import re
@@ -33,6 +34,8 @@ class Marconi2023(ScpiDriver):
         self.send("*RST")
         self.set_rf(False)
         self._set("units", "RFLV:UNITS DBM", "RFLV?", UNITS="DBM")
+        # An offset from the utility menus outlives the reset, and does not show in the level.
+        self._set("offset", "RFLV:OFFS:DISABLE", "RFLV:OFFS?", DISABLE="")
         self._set("mode", "MODE FM", "MODE?", MODE="FM")
 
     def set_carrier(self, frequency_hz: float) -> None:
@@ -50,6 +53,7 @@ class Marconi2023(ScpiDriver):
         self._switch("MOD", bool(tones))
 
     def set_rf(self, on: bool) -> None:
+        self.check_reverse_power("RPP:TRIPPED?", on)
         # Not OUTPUT:DISABLE, which only holds settings back.
         self._switch("RFLV", on)
 

@@ -17,6 +17,7 @@ class Dsa815(SweptAnalyzer):
     error_query = ":SYST:ERR?"
     defaults = Specs.of(
         max_input="20 dBm",
+        max_reference_level="20 dBm",
         timeout="10 s",
         frequency_range=["9 kHz", "1.5 GHz"],
         amplitude_uncertainty="1.5 dB",

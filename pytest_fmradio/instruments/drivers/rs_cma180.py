@@ -27,6 +27,25 @@ _LOW_PASS = {None: "OFF", 3000: "F3K", 15000: "F15K"}
 _DEVIATION_FIELDS = {"rms": 1, "peak+": 3, "peak-": 4}
 _NOT_NUMBERS = ("INV", "NAV", "NCAP", "OFL", "UFL")
 _NO_SIGNAL = {1: "timed out", 3: "overdriven", 4: "underdriven", 6: "no trigger"}
+_FAULTS = {
+    2: "its capture buffer overflowed",
+    7: "the acquisition failed",
+    8: "it could not synchronise",
+    9: "it is not calibrated for these settings",
+    15: "its frequency reference is at fault",
+    16: "its RF path is not available",
+    17: "its RF level has not settled",
+    18: "its RF frequency has not settled",
+    23: "an option is missing",
+    24: "an RF setting is invalid",
+    26: "another task uses the same hardware",
+    28: "a setting changed during the measurement",
+    60: "the RF connector setting is invalid",
+    93: "its reference oven is still cold, so let it warm up",
+    101: "its firmware is at fault",
+    103: "a parameter is invalid",
+    104: "it is out of order",
+}
 _SCENARIO_S = 30.0
 _POLL_S = 0.5
 
@@ -204,8 +223,15 @@ class Cma180(ScpiDriver):
         reliability = int(fields[0])
         if reliability and reliability not in _NO_SIGNAL:
             raise BenchError(
-                f"{self.link.name}: {query!r} has reliability {reliability}, not 0. "
-                "Look that up in its manual."
+                f"{self.link.name}: {query!r} has reliability {reliability}, not 0: "
+                f"{_FAULTS.get(reliability, 'look that up in its manual')}."
+            )
+        if reliability and "AIN1" in name and self.context.options.scenario != "RXT":
+            # One indicator covers both the audio and the RF analyser.
+            raise NoReadingError(
+                f"{self.link.name}: {query!r} has no valid result ({_NO_SIGNAL[reliability]}). "
+                "Check the cable and the level at AF1 IN. If they are right, the set misses a "
+                'carrier at RF COM: test the receiver with scenario = "RXT".'
             )
         if reliability or fields[field] in _NOT_NUMBERS:
             raise NoReadingError(

@@ -1,7 +1,9 @@
 """Rohde & Schwarz SMB100A, SMC100A and SMA100B signal generators."""
 
+import math
 from collections.abc import Sequence
 
+from pytest_fmradio.errors import BenchError
 from pytest_fmradio.instruments.roles import Tone
 from pytest_fmradio.instruments.scpi import ScpiDriver
 from pytest_fmradio.instruments.specs import Specs
@@ -18,18 +20,28 @@ class Smb100a(ScpiDriver):
         modulation_uncertainty="3 %",
         max_deviation="125 kHz",
     )
+    _limit_dbm = math.inf
 
     def prepare(self) -> None:
         # The reset also removes any level offset left on the front panel.
         self.send("*RST")
         self.set_rf(False)
         self.set_choice("UNIT:POW", "DBM")
-        self.set_choice("FM:SOUR", "INT")
+        self.set_choice("FM:SOUR", "INT", "LF1")
+        # Someone set the limit to protect something, so it is never raised.
+        self._limit_dbm = self.link.number("POW:LIM?")
 
     def set_carrier(self, frequency_hz: float) -> None:
         self.set_number("FREQ", frequency_hz, 1)
 
     def set_level(self, level_dbm: float) -> None:
+        if level_dbm > self._limit_dbm:
+            # The level would read back as asked, and be made at the limit.
+            raise BenchError(
+                f"{self.link.name}: {level_dbm:g} dBm is over the level limit of "
+                f"{self._limit_dbm:g} dBm set on its front panel. Raise that limit, or end its "
+                "`level_range` there."
+            )
         self.set_number("POW", level_dbm, 2, "DBM")
 
     def set_fm(self, tones: Sequence[Tone]) -> None:
@@ -39,6 +51,7 @@ class Smb100a(ScpiDriver):
         self.set_switch("FM:STAT", bool(tones))
 
     def set_rf(self, on: bool) -> None:
+        self.check_reverse_power("OUTP:PROT:TRIP?", on)
         self.set_switch("OUTP:STAT", on)
 
 

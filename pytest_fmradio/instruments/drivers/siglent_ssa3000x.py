@@ -7,6 +7,7 @@ Resolution goes from 10 Hz to 1 MHz in steps of 1, 3, 10. Not tried on an instru
 
 from pydantic import Field
 
+from pytest_fmradio.errors import BenchError
 from pytest_fmradio.instruments.specs import Specs
 from pytest_fmradio.instruments.swept import Dialect, SweptAnalyzer, SweptOptions, one_three_ten
 
@@ -24,6 +25,7 @@ class Ssa3000x(SweptAnalyzer):
     error_query = ":SYST:ERR?"
     defaults = Specs.of(
         max_input="30 dBm",
+        max_reference_level="30 dBm",
         timeout="10 s",
         frequency_range=["9 kHz", "2.1 GHz"],
         amplitude_uncertainty="1 dB",
@@ -42,9 +44,23 @@ class Ssa3000x(SweptAnalyzer):
         attenuations_db=range(51),
         mixer_dbm=-20.0,
     )
+    _queue_answers = False
 
     def errors(self) -> list[str]:
-        return super().errors() if self.context.options.error_queue else []
+        if not self.context.options.error_queue:
+            return []
+        try:
+            found = super().errors()
+        except BenchError as error:
+            if self._queue_answers:
+                raise
+            # It has just given its identity, so its power and cable are not at fault.
+            raise BenchError(
+                f"{self.link.name}: names itself, but gives no proper answer to "
+                f"{self.error_query!r}, as some firmware does not. Set error_queue = false."
+            ) from error
+        self._queue_answers = True
+        return found
 
     def reset(self) -> None:
         self.send("*RST")

@@ -1,7 +1,7 @@
 """A climatic chamber with a Watlow F4T controller, by SCPI on port 5025.
 
-The unit, temperature and set point are confirmed by two sources, and the event output by one.
-The identity is unverified. Cascade control is not supported. Not tried on an instrument.
+The identity, unit, temperature and set point are confirmed by two sources, and the event output by
+one. Cascade control is not supported. Not tried on an instrument.
 """
 
 from pydantic import Field

@@ -8,13 +8,15 @@ from typing import Literal
 from pytest_fmradio.inputs.figures import dbm_to_watts
 from pytest_fmradio.instruments.roles import Demodulation, Detector, Tone
 from pytest_fmradio.simulation.binding import Panel
-from pytest_fmradio.simulation.box import Box
+from pytest_fmradio.simulation.box import Box, PeakHold
 
 _HIGH_PASS: dict[str, Literal[50, 300]] = {"50Hz HPF": 50, "300Hz HPF": 300}
 _LOW_PASS: dict[str, Literal[3000, 15000]] = {"3kHz LPF": 3000, "15kHz LPF": 15000}
 _DETECTORS: dict[str, Detector] = {"RMS": "rms", "Pk+": "peak+", "Pk-": "peak-"}
 _CHOSEN = {"SINAD": "sinad", "Distn": "distortion", "AF Freq": "tone"}
 _READINGS = ("volts", "deviation", *_CHOSEN.values(), "power", "count")
+_HEADERS = ("AFR:ACL", "AFR:FM", "AFR:SINAD", "AFR:DIST", "AFR:FREQ", "RFR:POW", "RFR:FREQ:ABS")
+_STATES = {f"MEAS:{header}:STAT": name for header, name in zip(_HEADERS, _READINGS, strict=True)}
 _SCREENS = ("RX", "TX", "RFG", "RFAN", "AFAN", "SAN", "CONF")
 _NUMBERS = (
     *("frequency", "level", "tuned", "afg1_volts"),
@@ -23,7 +25,7 @@ _NUMBERS = (
 _CHOICES = (
     *("auto_screen", "tuning_display", "frequency_offset", "level_offset", "port"),
     *("attenuator_hold", "afg1_to", "afg2_to", "tuning", "input", "if_filter", "squelch"),
-    *("source", "filter1", "filter2", "deemphasis", "detector", "chosen"),
+    *("source", "filter1", "filter2", "deemphasis", "detector", "chosen", "low_side"),
 )
 _RF_OUT_MAX_DBM = -19.0
 _LEAST_POWER_DBM = -20.0
@@ -41,6 +43,7 @@ class _TestSet:
         self.asked: str | None = None
         """The reading whose query has had no reply yet."""
         self.must_abort = False
+        self.hold = PeakHold(box)
 
     def split(self, message: str) -> Iterator[str]:
         for command in message.split(";:"):
@@ -56,6 +59,10 @@ class _TestSet:
         if header == "DISP":
             panel.spend(_SCREEN_S)
             return [message] if value in _SCREENS else []
+        if header == "AFAN:DET" or message in ("TRIG:IMM", "MEAS:RES"):
+            self.hold.empty()
+        if (name := _STATES.get(header.removesuffix("?"))) and name not in self.shown():
+            return [_REFUSED]
         if header == "RFG:FREQ" and panel["tuning_display"] == "Chan":
             return []
         if header == "RFG:AMPL":
@@ -70,6 +77,8 @@ class _TestSet:
 
     def changed(self) -> None:
         panel = self.panel
+        for name in ("afg1_deviation", "afg2_deviation"):
+            panel[name] = 50.0 * round(panel[name] / 50)
         tones = [
             Tone(panel[f"{source}_tone"], panel[f"{source}_deviation"])
             for source in ("afg1", "afg2")
@@ -102,6 +111,9 @@ class _TestSet:
         return None if value is None else _number(value)
 
     def active(self) -> list[str]:
+        return [name for name in self.shown() if self.panel.is_on(f"{name}_on")]
+
+    def shown(self) -> list[str]:
         panel, shown = self.panel, []
         if panel["auto_screen"] == "Auto" and self.box.world.radio.keyed:
             panel["screen"] = "TX"
@@ -110,7 +122,7 @@ class _TestSet:
             shown += [_CHOSEN[panel["chosen"]]]
         if panel["screen"] in ("RFAN", "TX"):
             shown += ["power", *["count"] * (panel["tuning"] == "Auto")]
-        return [name for name in shown if panel.is_on(f"{name}_on")]
+        return shown
 
     def read(self, names: list[str]) -> dict[str, float | None]:
         panel, box = self.panel, self.box
@@ -124,11 +136,15 @@ class _TestSet:
         )
         meters = {"power": self._power, "count": box.frequency}
         if panel["source"] == "FM Demod":
-            detector = _DETECTORS[panel["detector"]]
-            meters["deviation"] = partial(box.deviation, carrier_hz, detector, filters)
+            meters["deviation"] = partial(self._deviation, carrier_hz, filters)
             meters["distortion"] = partial(box.distortion, carrier_hz, filters)
             meters["tone"] = partial(box.tone, carrier_hz)
         return {name: meters[name]() if name in meters else found.get(name) for name in names}
+
+    def _deviation(self, carrier_hz: float, filters: Demodulation) -> float | None:
+        name, _, held = self.panel["detector"].partition(" ")
+        hz = self.box.deviation(carrier_hz, _DETECTORS[name], filters)
+        return self.hold.keep(hz, _DETECTORS[name]) if held and hz is not None else hz
 
     def _audio(self) -> dict[str, float | None]:
         panel = self.panel

@@ -25,7 +25,9 @@ def attach(panel: Panel, box: Box) -> None:
             for path in _PATHS
             if modulated and panel.is_on(path) and panel[f"{path}_source"] == "INT"
         ]
-        box.generate(panel.is_on("RFLV"), panel["frequency"], panel["level"], tones)
+        level_dbm = panel["level"] + panel["offset"] * (panel["offsets"] == "ENABLE")
+        on = panel.is_on("RFLV") and not panel["tripped"]
+        box.generate(on, panel["frequency"], level_dbm, tones)
 
     def level() -> str:
         return f"UNITS {panel['units']};TYPE PD;VALUE {panel['level']:.1f};INC 1.0;{panel['RFLV']}"
@@ -34,6 +36,8 @@ def attach(panel: Panel, box: Box) -> None:
         return f"DEVN {panel[f'{path}_deviation']:.1f};{panel[f'{path}_source']};{panel[path]}"
 
     panel.split, panel.changed = _split, changed
+    panel.survives_reset("offset", "offsets", "tripped")
+    panel.compute("offsets", lambda: f"VALUE {panel['offset']:.1f};{panel['offsets']}")
     panel.compute("RFLV", level)
     for path in _PATHS:
         panel.compute(path, partial(deviation, path))

@@ -50,14 +50,15 @@ class _TestSet:
             self.volts = None
             return _reply(0, *[None] * 7)
         sinad_db, self.volts = self.box.sinad(panel["notch"], _WEIGHTINGS[panel["weighting"]])
-        return _reply(0, None, None, distortion_percent(sinad_db), sinad_db, None, None, None)
+        percent = distortion_percent(sinad_db)
+        return _reply(self._audio_fault(), None, None, percent, sinad_db, None, None, None)
 
     def audio_signal(self) -> str:
         self.audio_quality()
         return self.last_audio_signal()
 
     def last_audio_signal(self) -> str:
-        return _reply(0, None, self.volts, None)
+        return _reply(self._audio_fault(), None, self.volts, None)
 
     def carrier(self) -> str:
         hz = self.box.frequency()
@@ -95,6 +96,9 @@ class _TestSet:
             panel["deemphasis"] == "T750",
         )
 
+    def _audio_fault(self) -> int:
+        return self._fault() if self.panel["audio_needs_rf"] and self._has("TXT") else 0
+
     def _fault(self) -> int:
         panel = self.panel
         role = next((r for r in ("power_meter", "counter") if r in self.box.roles), None)
@@ -115,6 +119,7 @@ def _reply(reliability: int, *values: float | None) -> str:
 def attach(panel: Panel, box: Box) -> None:
     test_set = _TestSet(panel, box)
     panel.changed = test_set.changed
+    panel.survives_reset("audio_needs_rf")
     panel.compute("scenario", test_set.scenario_in_force)
     for name in (
         *("audio_quality", "audio_signal", "last_audio_signal"),
