@@ -3,17 +3,22 @@
 import math
 from dataclasses import replace
 
+from pytest_fmradio.bench.bench import Bench
 from pytest_fmradio.bench.generators import TEST_TONE_HZ
 from pytest_fmradio.bench.view import View
 from pytest_fmradio.dsp.audio import distortion_percent
 from pytest_fmradio.errors import BenchError
 from pytest_fmradio.inputs.figures import in_unit
+from pytest_fmradio.instruments.microphone_pad import PadOptions
 from pytest_fmradio.instruments.roles import AudioReading
+from pytest_fmradio.instruments.specs import Specs
 from pytest_fmradio.results.measurement import COVERAGE, Measurement, combined
 from pytest_fmradio.standards.conditions import Weighting
 
 # A reading less than 10 dB over an instrument's own noise is not the radio's alone.
 CLEAR_OF_FLOOR = 10 ** (10 / 20)
+MOST_OFFSET = 0.1
+"""The share of the microphone's level that a source's fixed error may be."""
 _NOISE_SCATTER = 0.03
 
 
@@ -73,6 +78,11 @@ def distortion(percent: float, uncertainty_db: float = 1.0) -> Measurement:
 
 
 class AudioSource(View):
+    @property
+    def specs(self) -> Specs:
+        """With its levels as they are at the microphone."""
+        return source_specs(self._bench)
+
     def on(self, level: str | float, frequency: str | float = TEST_TONE_HZ) -> float:
         """A tone into the microphone. Plain numbers are RMS volts and Hz.
 
@@ -80,7 +90,7 @@ class AudioSource(View):
         """
         volts = in_unit(level, "V")
         low, high = self.specs.audio_range_v
-        if not low <= volts <= high:
+        if not low * (1 - 1e-9) <= volts <= high * (1 + 1e-9):
             raise BenchError(
                 f"{self.role}: {volts:.4g} V is outside its audio_range of {low:g} to {high:g} V. "
                 "Change the pad or amplifier before the microphone."
@@ -88,8 +98,28 @@ class AudioSource(View):
         if step := self.specs.audio_step_v:
             least, most = math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6)
             volts = min(max(min(max(round(volts / step), least), most) * step, low), high)
+        self._mind_the_offset()
         self._apply("set_audio", in_unit(frequency, "Hz"), volts)
         return volts
 
     def off(self) -> None:
         self._apply("audio_off")
+
+    def _mind_the_offset(self) -> None:
+        offset_v = self.specs.audio_offset_v or 0.0
+        caution = (
+            f"The audio_source's level may be {offset_v * 1e3:.2g} mV out, which is too much for "
+            "this microphone input. Fit a pad, and declare it as microphone_pad."
+        )
+        too_much = offset_v > MOST_OFFSET * self._bench.radio.microphone_v
+        if too_much and caution not in self._bench.cautions:
+            self._bench.cautions.append(caution)
+
+
+def source_specs(bench: Bench) -> Specs:
+    """The audio_source's, after any pad."""
+    specs = bench.specs("audio_source")
+    source = bench.layout.roles["audio_source"]
+    if isinstance(source.options, PadOptions):
+        return source.options.after_pad(specs, source.declared)
+    return specs

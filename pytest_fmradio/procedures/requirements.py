@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from pytest_fmradio.bench.audio import CLEAR_OF_FLOOR
+from pytest_fmradio.bench.audio import CLEAR_OF_FLOOR, MOST_OFFSET, source_specs
 from pytest_fmradio.bench.bench import Bench
 from pytest_fmradio.bench.meters import VOICE
 from pytest_fmradio.inputs.figures import emf_to_dbm, show_hz
@@ -137,6 +137,14 @@ def _others(bench: Bench, channel: Channel) -> Iterator[Finding]:
     yield declared(
         "audio_source", "300 to 3000 Hz, THD under 1 %", "audio_distortion_percent", "%", 1
     )
+    if bench.has("audio_source") and (offset_v := source_specs(bench).audio_offset_v):
+        microphone_v = bench.radio.microphone_v
+        met = offset_v <= MOST_OFFSET * microphone_v
+        requirement = (
+            f"level within {MOST_OFFSET:.0%} of the microphone's {microphone_v * 1e3:g} mV"
+        )
+        value = f"{offset_v * 1e3:.2g} mV" + ("" if met else ": fit a microphone_pad")
+        yield Finding("audio_source", requirement, "declared", value, met)
     yield _declared(
         bench, "audio_analyzer", "notch of 80 dB", "notch_db", "dB", lambda db: db >= 80
     )

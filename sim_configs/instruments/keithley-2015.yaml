@@ -116,6 +116,10 @@ devices:
       edges_reach_level:
         default: 1
         specs: {type: int}
+      # Of the source's amplitude. A 2016's is 2.5 mV.
+      step:
+        default: 0.001
+        specs: {type: float}
 resources:
   GPIB0::16::INSTR:
     device: keithley-2015

@@ -166,7 +166,7 @@ def test_audio_analyzer(rig):
 @contract("audio_source")
 def test_audio_source(rig):
     assert rig.radio.microphone is None
-    for hz, volts in ((300, 0.0125), *((3000, volts) for volts in rig.specs.audio_range_v)):
+    for hz, volts in ((300, 0.012), *((3000, volts) for volts in rig.specs.audio_range_v)):
         rig.settles(rig.driver.set_audio, hz, volts)
         assert rig.radio.microphone == pytest.approx((hz, volts), rel=0.005)
     with pytest.raises(BenchError):

@@ -57,6 +57,8 @@ class Hp8920(HpScreenDriver):
         audio_floor="150 uV",
         audio_uncertainty="3 %",
         audio_range=["0.1 mV", "4 V"],
+        # Over 10 mV the steps are coarser, but round by less than the audio_uncertainty.
+        audio_step="50 uV",
         deviation_uncertainty="4 %",
         residual_deviation="20 Hz",
         peak_hold=True,

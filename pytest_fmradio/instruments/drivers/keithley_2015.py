@@ -1,5 +1,6 @@
 """Keithley 2015 THD multimeter, with its sine source."""
 
+from pytest_fmradio.instruments.microphone_pad import PadOptions
 from pytest_fmradio.instruments.roles import AudioReading
 from pytest_fmradio.instruments.scpi import ScpiDriver
 from pytest_fmradio.instruments.specs import Specs
@@ -9,11 +10,14 @@ _FILTERS = {"flat": "NONE", "psophometric": "CCITT", "c-message": "C"}
 _TOP_EDGE_HZ = 50e3
 # Single readings scatter by some 3 dB near 12 dB SINAD.
 _AVERAGES = 9
+# A 2016 has steps of 2.5 mV, and may read back the level as it rounded it.
+_ROUNDING_V = 1.3e-3
 
 
 class Keithley2015(ScpiDriver):
     kinds = ("audio_analyzer", "audio_source")
     models = "201[56]"
+    Options = PadOptions
     error_query = ":SYST:ERR?"
     defaults = Specs.of(
         timeout="10 s",
@@ -22,7 +26,9 @@ class Keithley2015(ScpiDriver):
         audio_floor="10 uV",
         audio_uncertainty="1 %",
         sinad_uncertainty="1.5 dB",
-        audio_range=["0.1 mV", "4 V"],
+        audio_range=["1 mV", "4 V"],
+        audio_step="1 mV",
+        audio_offset="5 mV",
     )
 
     def prepare(self) -> None:
@@ -55,7 +61,8 @@ class Keithley2015(ScpiDriver):
         if self._sent.get(":SENS:DIST:FREQ") != f"{frequency_hz:.1f}":
             self._sent.pop(":SENS:DIST:FREQ", None)
         self.set_number(":OUTP:FREQ", frequency_hz, 1)
-        self.set_number(":OUTP:AMPL", volts, 6, tolerance=0.01 * volts)
+        output_v = volts * self.context.options.pad_ratio
+        self.set_number(":OUTP:AMPL", output_v, 6, tolerance=_ROUNDING_V)
         self.set_switch(":OUTP", True)
 
     def audio_off(self) -> None:

@@ -4,25 +4,14 @@ The shape and the load are confirmed by two sources; frequency, level and output
 for an infinite load is unverified. Not tried on an instrument.
 """
 
-from pydantic import Field
-
 from pytest_fmradio.errors import BenchError
-from pytest_fmradio.inputs.fields import PositiveDb
-from pytest_fmradio.inputs.tables import Table
+from pytest_fmradio.instruments.microphone_pad import PadOptions
 from pytest_fmradio.instruments.scpi import ScpiDriver
 from pytest_fmradio.instruments.specs import Specs
 
 
 class Generator33220a(ScpiDriver):
-    class Options(Table):
-        microphone_pad_db: PositiveDb = Field(
-            0.0,
-            alias="microphone_pad",
-            le=100,
-            description="The voltage loss of a pad before the microphone. "
-            "Give `audio_range` too, as it is after the pad",
-        )
-
+    Options = PadOptions
     kinds = ("audio_source",)
     models = r"332[125]0A|335\d\d[AB]"
     defaults = Specs.of(
@@ -41,7 +30,7 @@ class Generator33220a(ScpiDriver):
 
     def set_audio(self, frequency_hz: float, volts: float) -> None:
         pad_db = self.context.options.microphone_pad_db
-        output_v = volts * 10 ** (pad_db / 20)
+        output_v = volts * self.context.options.pad_ratio
         self.once("load", "INF", self._expect_no_load)
         self.set_choice("VOLT:UNIT", "VRMS")
         self.set_number("FREQ", frequency_hz, 3)

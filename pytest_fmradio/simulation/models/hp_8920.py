@@ -30,6 +30,7 @@ _CHOICES = (
 _RF_OUT_MAX_DBM = -19.0
 _LEAST_POWER_DBM = -20.0
 _LEAST_SINAD_V = 0.03
+_AUDIO_STEPS_V = ((0.01, 50e-6), (0.1, 0.5e-3), (1.0, 5e-3), (math.inf, 50e-3))
 _SCREEN_S = 0.3
 _REFUSED = "refused"
 
@@ -79,6 +80,8 @@ class _TestSet:
         panel = self.panel
         for name in ("afg1_deviation", "afg2_deviation"):
             panel[name] = 50.0 * round(panel[name] / 50)
+        step_v = next(step for top, step in _AUDIO_STEPS_V if panel["afg1_volts"] <= top)
+        panel["afg1_volts"] = round(round(panel["afg1_volts"] / step_v) * step_v, 6)
         tones = [
             Tone(panel[f"{source}_tone"], panel[f"{source}_deviation"])
             for source in ("afg1", "afg2")

@@ -28,6 +28,7 @@ class _Meter:
             panel["low_edge"], panel["high_edge"] = self.edges
             panel.refuse()
         self.edges = panel["low_edge"], panel["high_edge"]
+        panel["amplitude"] = round(panel["amplitude"] / panel["step"]) * panel["step"]
         self.box.speak(panel.is_on("output"), panel["tone"], panel["amplitude"])
 
     def read(self) -> float:
@@ -48,5 +49,5 @@ def attach(panel: Panel, box: Box) -> None:
     meter = _Meter(panel, box)
     panel.split, panel.changed = meter.split, meter.changed
     panel.compute("reading", meter.read)
-    panel.survives_reset("edges_reach_level")
+    panel.survives_reset("edges_reach_level", "step")
     panel.reads_back_as_digit(*_SWITCHES)
