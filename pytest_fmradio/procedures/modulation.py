@@ -8,7 +8,6 @@ from pytest_fmradio.bench.generators import TEST_TONE_HZ
 from pytest_fmradio.bench.meters import METER_NOISE, STANDARD_RECEIVER
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.instruments.roles import Demodulation
-from pytest_fmradio.procedures.limiting import modulation_limiting as modulation_limiting
 from pytest_fmradio.procedures.response import response
 from pytest_fmradio.procedures.sharing import shared
 from pytest_fmradio.procedures.tx import OVERDRIVE, Tx

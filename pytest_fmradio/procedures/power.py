@@ -6,7 +6,7 @@ from dataclasses import replace
 from pytest_fmradio.inputs.figures import show_seconds
 from pytest_fmradio.procedures.sharing import shared
 from pytest_fmradio.procedures.tx import LAST_READING_S, Tx
-from pytest_fmradio.results.measurement import Curve, Measurement
+from pytest_fmradio.results.measurement import Curve, Measurement, Point
 from pytest_fmradio.standards.conditions import Conditions, DutyCycle
 
 # A long key-down is read as it goes, so that a dip before its end is not missed.
@@ -36,7 +36,8 @@ def carrier_power(tx: Tx) -> Measurement:
         return cold.noting("There was no carrier, so the duty cycle was not run.")
     if longest_s > stretches[0].on and tx.declared.time_out_s is None:
         _try_key_down(tx, longest_s)
-    return _power_over(tx, stretches)
+    least = _power_over(tx, stretches)
+    return replace(least, also=(Point(0, cold.value, "the first key-down, from cold"), *least.also))
 
 
 @shared
@@ -72,7 +73,8 @@ def _power_over(tx: Tx, stretches: tuple[DutyCycle, ...]) -> Measurement:
         return Measurement(math.nan, "W", void="the standard's duty cycle takes no reading")
     watts = tuple(reading.value for reading in readings.values())
     curve = Curve("Time into the duty cycle (min)", "Carrier power (W)", tuple(readings), watts)
-    return replace(min(readings.values(), key=lambda reading: reading.value), curve=curve)
+    also = (Point(0, max(watts), "its greatest in the duty cycle"),)
+    return replace(min(readings.values(), key=lambda it: it.value), curve=curve, also=also)
 
 
 def _key_for(tx: Tx, seconds: float, then_s: float, watch_s: float) -> dict[float, Measurement]:

@@ -5,6 +5,7 @@ from pytest_fmradio.procedures import (
     ctcss,
     current,
     frequency,
+    limiting,
     modulation,
     power,
     spurious_emissions,
@@ -18,7 +19,7 @@ class Transmitter(Tx):
     """Each method measures the quantity `tx.<its name>`, and keys the radio itself."""
 
     carrier_power = power.carrier_power
-    modulation_limiting = modulation.modulation_limiting
+    modulation_limiting = limiting.modulation_limiting
     audio_response = modulation.audio_response
     distortion = modulation.distortion
     hum_and_noise = modulation.hum_and_noise

@@ -46,6 +46,9 @@ def judge(
         limited or judged,
         key=lambda j: (_WORST_FIRST.index(j.outcome), -math.inf if j.margin is None else j.margin),
     )
+    if worst.outcome == "pass":
+        others = (_judge_point(point, m, limit, rule) for point in m.also)
+        worst = next((j for j in others if j.outcome != "pass"), worst)
     point = worst.point
     usable = _is_number(point.value)
     is_level = m.unit == "dBm" and limit.quantity.startswith("rx.") and usable
@@ -72,7 +75,7 @@ def judge(
         bound=point.bound,
         limited_by=point.limited_by or (m.void if usable else None),
         reason=worst.reason,
-        where=(point.label or show_hz(point.x)) if m.points else None,
+        where=(point.label or show_hz(point.x)) if m.points else point.label or None,
         mask_id=_mask_id(limit, m.unit) if m.points else None,
         emf_uv=_tidy(dbm_to_emf(point.value, limit.radio.antenna_ohms) * 1e6, 4)
         if is_level and abs(point.value) < 400

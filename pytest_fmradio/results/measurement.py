@@ -68,6 +68,8 @@ class Measurement:
     """The readings that the value rests on, where a search counted them."""
     partial: str | None = None
     """What the clause asks that this measurement did not cover, such as "no duty cycle"."""
+    also: tuple[Point, ...] = ()
+    """Further readings that must meet the limit. One is reported only if it does not."""
     quantity: str | None = field(default=None, compare=False)
     """The shipped quantity that a procedure measured. No other one's limit may judge it."""
 

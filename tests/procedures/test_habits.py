@@ -221,6 +221,16 @@ def test_a_time_out_is_reported_as_that_in_the_first_cycle(suite, unit_file, sta
     assert ran.record["bench_seconds"] < time_out + 20
 
 
+def test_power_that_is_too_high_only_when_cold_fails(suite, unit_file):
+    unit = unit_file(
+        'transmitter = { power = "5.8 W", heating = "60 degC", power_sag = "0.03 dB" }'
+    )
+    (found,) = suite("-k", "carrier_power", bench=unit).measurements
+    assert 4.5 < min(found["plot"]["y"]) <= max(found["plot"]["y"]) < 5.5
+    assert (found["outcome"], found["where"]) == ("fail", "the first key-down, from cold")
+    assert found["value"] == pytest.approx(5.8, rel=0.02)
+
+
 def test_a_minutes_time_out_allows_a_minutes_key_down(suite, unit_file):
     unit = unit_file('transmitter.time_out = "60 s"')
     assert suite("-k", "carrier_power", bench=unit).verdict == "pass"
