@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 from pytest_fmradio.dsp.tones import VOICE_FROM_HZ, Line, Lines
 from pytest_fmradio.dsp.types import Real
+from pytest_fmradio.inputs.signalling import CTCSS_TONES_HZ
 
 _CTCSS_HZ = (65.0, 257.0)
 _HUM_FROM_HZ = 45.0
 _LEAST_CTCSS_HZ = 50.0
 _GREATEST_CTCSS_HZ = 1500.0
 _LEAST_TONE_HZ = 20.0
-_MAINS_TOLERANCE = 0.003
-# The CTCSS tones that lie within that tolerance of a harmonic of 50 or 60 Hz.
-_LIKE_HUM_HZ = (100.0, 150.0, 179.9, 199.5, 250.3)
+_TOLERANCE = 0.003
+_MILITARY_HZ = 150.0
 _REVERSE_BURST_S = 0.27
 _MOST_LINES = 5
 
@@ -44,7 +44,7 @@ def listen(hz: Real, rate_hz: float, *, ends: bool) -> Heard:
 
 def could_be_hum(frequency_hz: float) -> bool:
     return any(
-        abs(math.remainder(frequency_hz, mains_hz)) < _MAINS_TOLERANCE * frequency_hz
+        abs(math.remainder(frequency_hz, mains_hz)) < _TOLERANCE * frequency_hz
         for mains_hz in (50.0, 60.0)
     )
 
@@ -56,13 +56,11 @@ def _heard(lines: Lines) -> Heard:
     low = lines.several(_HUM_FROM_HZ, _CTCSS_HZ[1], _MOST_LINES, _LEAST_TONE_HZ)
     # So strong, and with nothing but its own harmonics above it, a low line is the test tone.
     if low and low[0].amplitude > max(_GREATEST_CTCSS_HZ, 20 * lines.rms(VOICE_FROM_HZ, math.inf)):
-        is_round = abs(math.remainder(low[0].frequency_hz, 10.0)) < 0.05
-        is_ctcss = not is_round and low[0].frequency_hz >= _CTCSS_HZ[0]
-        return Heard(low[0], low[0] if is_ctcss else None, None)
+        return Heard(low[0], low[0] if _is_standard(low[0].frequency_hz) else None, None)
 
     hums = [line for line in low if could_be_hum(line.frequency_hz)]
     choices = [line for line in low if line not in hums]
-    choices += [line for line in hums if _is_also_ctcss(line.frequency_hz)]
+    choices += [line for line in hums if _is_standard(line.frequency_hz)]
     for line in choices:
         others = [hum for hum in hums if hum != line]
         humming = sum(hum.amplitude**2 / 2 for hum in others if hum.frequency_hz >= _CTCSS_HZ[0])
@@ -73,5 +71,6 @@ def _heard(lines: Lines) -> Heard:
     return Heard(tone, None, hums[0] if hums else None)
 
 
-def _is_also_ctcss(frequency_hz: float) -> bool:
-    return any(abs(frequency_hz / hz - 1) < _MAINS_TOLERANCE for hz in _LIKE_HUM_HZ)
+def _is_standard(frequency_hz: float) -> bool:
+    tones_hz = (*CTCSS_TONES_HZ, _MILITARY_HZ)
+    return any(abs(frequency_hz / hz - 1) < _TOLERANCE for hz in tones_hz)

@@ -1,6 +1,7 @@
 import pytest
 
 from pytest_fmradio import open_bench
+from pytest_fmradio.simulation.configs import config_file
 
 
 @pytest.fixture(params=["rack", "desk", "hp-8920"])
@@ -24,3 +25,20 @@ def test_hum_is_no_part_of_the_tone(measure, tone_hz, hum_hz, outcome):
     deviation, judged = measure(tone_hz, hum_hz)
     assert deviation.value == pytest.approx(tone_hz, rel=0.04)
     assert judged == outcome
+
+
+def test_hum_beside_the_tone_gives_no_verdict(unit_file, tmp_path):
+    radio = tmp_path / "radio.toml"
+    radio.write_text(config_file("radios", "ht-100").read_text("utf-8").replace("88.5", "118.8"))
+    unit = unit_file('transmitter.ctcss_deviation = "420 Hz"\ntransmitter.hum = "150 Hz"')
+    with open_bench(unit, radio) as bench:
+        transmitter = bench.transmitter("vhf")
+        assert "hum at 120 Hz" in transmitter.ctcss_deviation().void
+        assert "hum at 120 Hz" in transmitter.ctcss().void
+
+
+def test_the_counter_is_not_believed_under_stronger_hum(unit_file):
+    unit = unit_file('transmitter.ctcss_deviation = "300 Hz"\ntransmitter.hum = "420 Hz"')
+    with open_bench(unit) as bench:
+        error = bench.transmitter("vhf").ctcss()
+        assert bench.judge("tx.ctcss", error, "vhf", "tia-603").outcome == "inconclusive"

@@ -135,8 +135,8 @@ def test_ctcss_that_is_far_too_strong(strongest):
     keys = "tone_hz", "tone_deviation_hz", "ctcss_hz", "ctcss_deviation_hz"
     assert [found[key] for key in keys] == pytest.approx([800, 1200, 167.9, 2100], rel=0.002)
     assert strongest(fm((167.9, 2100), offset=900))["ctcss_hz"] == pytest.approx(167.9, abs=0.02)
-    alone = strongest(fm((200, 3000), offset=900))
-    assert (round(alone["tone_hz"]), alone["ctcss_hz"]) == (200, None)
+    alone = strongest(fm((220, 3000), offset=900))
+    assert (round(alone["tone_hz"]), alone["ctcss_hz"]) == (220, None)
 
 
 @pytest.mark.parametrize("seconds", [0.5, 0.7, 1.2])
