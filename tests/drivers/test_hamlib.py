@@ -44,7 +44,7 @@ def test_a_radio_that_stays_wide_is_an_error():
 
 
 def test_the_bench_file_may_name_the_mode_and_leave_controls_alone():
-    options = {"narrow_mode": "FM 9000", "leave_alone": ["shift", "squelch", "ctcss"]}
+    options = {"narrow_mode": "fm  9000", "leave_alone": ["shift", "squelch", "ctcss"]}
     lines = NO_CACHE, ("f", "145500000"), ("m", "FM", "0"), ("M FM 9000", "RPRT 0")
     with transcript(Hamlib, *lines, options=options) as rig:
         rig.select_channel(NARROW)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Literal
 
-from pydantic import Field
+from pydantic import field_validator
 
 from pytest_fmradio.errors import BenchError, UnequippedError
 from pytest_fmradio.inputs.radio_file import Channel
@@ -29,14 +29,21 @@ _WIDE_FROM_HZ = 4000
 _CACHE_S = 1.1
 _PTT_POLLS, _PTT_POLL_S = 4, 0.1
 _TONES = {"TONE": ("C", "c"), "TSQL": ("\\set_ctcss_sql", "\\get_ctcss_sql")}
-_MODE = r"^[A-Z][A-Z0-9-]* (-1|\d{1,6})$"
 
 
 class Options(Table):
     by_hand: tuple[Literal["channel", "width", "volume", "squelch", "ctcss"], ...] = ()
     leave_alone: tuple[Literal["width", "shift", "volume", "squelch", "ctcss"], ...] = ()
-    wide_mode: str | None = Field(None, pattern=_MODE, description='Such as "FM 15000"')
-    narrow_mode: str | None = Field(None, pattern=_MODE, description='Such as "FMN 0"')
+    wide_mode: str | None = None
+    narrow_mode: str | None = None
+
+    @field_validator("wide_mode", "narrow_mode")
+    @classmethod
+    def _mode_and_passband(cls, text: str) -> str:
+        mode = " ".join(text.upper().split())
+        if not re.fullmatch(r"[A-Z][A-Z0-9-]* (-1|[0-9]{1,6})", mode):
+            raise ValueError('write a mode and a passband in Hz, such as "FM 15000" or "FMN 0".')
+        return mode
 
 
 class Hamlib(LinkedDriver, RadioDriver):
