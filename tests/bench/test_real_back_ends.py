@@ -12,9 +12,8 @@ from support.cat_radios import (
     Ic7100,
     ThD72,
     TmD710,
-    behind_rigctld,
-    needs_rigctld,
 )
+from support.rigctld import behind_rigctld, needs_rigctld
 
 from pytest_fmradio import Driver, Specs
 from pytest_fmradio.bench.guardian import Guardian

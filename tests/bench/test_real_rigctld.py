@@ -11,7 +11,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from support.cat_radios import needs_rigctld, rigctld
+from support.rigctld import needs_rigctld, rigctld
 
 from pytest_fmradio.simulation.configs import config_file
 
