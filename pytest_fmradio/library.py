@@ -46,15 +46,18 @@ class Workbench(Bench):
         layout = load_layout(path, drivers)
         self.sources = list(reversed(layout.sources))
         self.simulation: Simulation | None = None
+        radio = radio or layout.tables.radio
         if layout.in_process:
             from pytest_fmradio.simulation import simulation
 
-            self.simulation = simulation.Simulation(layout, unit, seed)
+            self.simulation = simulation.Simulation(
+                layout, unit, seed, Path(radio) if radio else None
+            )
             self.sources += self.simulation.unit.sources
         elif unit:
             raise InputError(f'{path}: a simulated unit needs a bench with visa = "@sim".')
 
-        if radio := radio or layout.tables.radio:
+        if radio:
             declared, source = load_radio(Path(radio))
             self.sources.append(source)
         elif self.simulation:
@@ -76,6 +79,8 @@ class Workbench(Bench):
         )
         self.sources += self.paths.sources
         self._found_normal = False
+        if self.simulation:
+            self.cautions += self.simulation.cautions
 
     def receiver(self, channel: str, standard: str = DEFAULT) -> Receiver:
         return Receiver(self.job(channel, standard))
@@ -113,7 +118,9 @@ class Workbench(Bench):
 
     def why_pointless(self, quantity: str, channel: Channel, conditions: Conditions) -> str | None:
         """Why measuring this quantity would say nothing of the unit under test, or None."""
-        return None
+        if self.simulation is None:
+            return None
+        return self.simulation.why_pointless(quantity, channel, conditions)
 
     def _select(self, channel: str, standard: str) -> tuple[Channel, Standard]:
         channels = select_channels(self.radio, names=[channel])

@@ -34,6 +34,11 @@ def run(arguments: Namespace) -> int:
     bench, output = bench_from(arguments), arguments.output
     if bench.simulation is None:
         raise InputError(f'{bench.layout.path}: only a bench with visa = "@sim" can be served.')
+    if bench.simulation.unit.parts.programs:
+        raise InputError(
+            "A unit with a program cannot be served: its clients would not know which tests to "
+            "leave out, nor which parts to report as simulated. Give it to pytest as --fm-bench."
+        )
     if output.exists() and not output.read_bytes().startswith(_MARK.encode()):
         raise InputError(f"{output}: exists, and is not this command's. Choose another --output.")
     signal.signal(signal.SIGTERM, signal.default_int_handler)

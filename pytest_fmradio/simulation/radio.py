@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import ExitStack
 
 import numpy as np
 
@@ -31,6 +32,9 @@ class SimulatedRadio:
         self.case_c = ambient_c
         self.heating_c = 0.0
         self.start_afresh()
+
+    def switch_on(self, stack: ExitStack) -> None:
+        """Start whatever must run while the bench is open."""
 
     def start_afresh(self) -> None:
         """Forget what it has lately heard and sent. The controls stay as they are."""

@@ -27,6 +27,8 @@ class Carrier:
     tones: tuple[Tone, ...] = ()
     sideband_noise: float = 0.0
     """Per hertz at `NOISE_OFFSET_HZ`, as a share of the carrier."""
+    source: str = ""
+    """The generator's role. A product of two generators has none."""
 
 
 @dataclass(frozen=True)

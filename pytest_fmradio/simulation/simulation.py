@@ -9,7 +9,8 @@ from pyvisa.rname import to_canonical_name
 from pytest_fmradio.bench.connections import PortFactory
 from pytest_fmradio.bench.layout import Instrument, Layout
 from pytest_fmradio.bench.paths import Paths
-from pytest_fmradio.errors import InputError, suggest
+from pytest_fmradio.errors import BenchError, InputError, suggest
+from pytest_fmradio.inputs.radio_file import Channel
 from pytest_fmradio.inputs.tables import validate
 from pytest_fmradio.instruments.driver import Clock, LinkedDriver
 from pytest_fmradio.instruments.drivers.sdr import Sdr
@@ -22,13 +23,28 @@ from pytest_fmradio.simulation.box import Box
 from pytest_fmradio.simulation.configs import config_file, config_names
 from pytest_fmradio.simulation.dongle import Dongle
 from pytest_fmradio.simulation.flaws import Flaws, SimulationTable
+from pytest_fmradio.simulation.program import scope
 from pytest_fmradio.simulation.sound import Converters, SimulatedStream
 from pytest_fmradio.simulation.unit import find_unit, load_unit
 from pytest_fmradio.simulation.world import World
+from pytest_fmradio.standards.conditions import Conditions
+
+
+class _Port(VisaPort):
+    def write(self, message: str) -> None:
+        """What goes wrong in the simulated radio is no fault of the instrument that reads it."""
+        try:
+            super().write(message)
+        except OSError as error:
+            if isinstance(error.__cause__, BenchError):
+                raise error.__cause__ from None
+            raise
 
 
 class Simulation:
-    def __init__(self, layout: Layout, unit: str | None, seed: int) -> None:
+    def __init__(
+        self, layout: Layout, unit: str | None, seed: int, radio: Path | None = None
+    ) -> None:
         self.layout = layout
         table = validate(SimulationTable, layout.tables.simulation, layout.path, "simulation")
         for name in table.instruments.keys() - layout.instruments.keys():
@@ -45,7 +61,7 @@ class Simulation:
                     'real hardware, and the bench is simulated. Use "hamlib", or visa = "@py".'
                 )
         self.unit = load_unit(
-            find_unit(unit, Path()) if unit else find_unit(table.unit, layout.path)
+            find_unit(unit, Path()) if unit else find_unit(table.unit, layout.path), radio
         )
         paths = Paths(layout.tables, layout.path, self.unit.radio.antenna_ohms, set(layout.roles))
         self.world = World(self.unit, table, paths, seed)
@@ -62,8 +78,16 @@ class Simulation:
             if issubclass(instrument.driver, SoundCard)
         }
 
+    @property
+    def cautions(self) -> list[str]:
+        return scope.cautions(self.unit.parts)
+
+    def why_pointless(self, quantity: str, channel: Channel, conditions: Conditions) -> str | None:
+        return scope.why_pointless(self.unit.parts, quantity, channel, conditions)
+
     def connect(self, stack: ExitStack) -> tuple[PortFactory, Clock]:
         """Ports and a clock for `Bench`."""
+        self.world.radio.switch_on(stack)
         instruments = self.layout.instruments
         manager = resource_manager(
             {instruments[n].table.address: p for n, p in self.panels.items()}
@@ -76,7 +100,7 @@ class Simulation:
                 return StandIn(address=dongles[instrument.name])
             if instrument.name in self.cards:
                 return StandIn(stream=SimulatedStream(self.cards[instrument.name].answer))
-            return VisaPort(manager, instrument.table.address, framing)
+            return _Port(manager, instrument.table.address, framing)
 
         return port, self.world
 

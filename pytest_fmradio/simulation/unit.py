@@ -1,5 +1,6 @@
 """A simulated unit's file: physical parameters, never a test's answer."""
 
+import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,16 +12,21 @@ from pytest_fmradio.inputs.radio_file import RadioFile, load_radio
 from pytest_fmradio.inputs.tables import Table, beside, merge, read_lineage, validate
 from pytest_fmradio.inputs.text import Source
 from pytest_fmradio.simulation.configs import config_file, config_names
-from pytest_fmradio.simulation.parts import Crystal, Currents, ReceiverParts, TransmitterParts
+from pytest_fmradio.simulation.parts import Crystal, Currents
+from pytest_fmradio.simulation.program.tables import ProgramTable, ReceiverTable, TransmitterTable
 
 
 class UnitFile(Table):
     description: str = ""
     radio: Path
-    receiver: ReceiverParts = Field(default_factory=ReceiverParts)
-    transmitter: TransmitterParts = Field(default_factory=TransmitterParts)
+    receiver: ReceiverTable = Field(default_factory=ReceiverTable)
+    transmitter: TransmitterTable = Field(default_factory=TransmitterTable)
     crystal: Crystal = Field(default_factory=Crystal)
     current: Currents = Field(default_factory=Currents)
+
+    @property
+    def programs(self) -> list[ProgramTable]:
+        return [half.program for half in (self.receiver, self.transmitter) if half.program]
 
 
 @dataclass(frozen=True)
@@ -38,13 +44,35 @@ def find_unit(name: str, named_in: Path) -> Path:
     return config_file("units", name)
 
 
-def load_unit(path: Path) -> Unit:
+def load_unit(path: Path, radio_path: Path | None = None) -> Unit:
+    """`radio_path` serves where the unit file names no radio."""
     lineage = read_lineage(path, find_unit)
-    data: dict[str, Any] = {}
+    data: dict[str, Any] = {"radio": radio_path} if radio_path else {}
     for layer, source in lineage:
         if isinstance(layer.get("radio"), str):
             layer["radio"] = beside(source.path, layer["radio"])
+        _place_programs(layer, source.path)
         data = merge(data, layer)
     parts = validate(UnitFile, data, path)
     radio, radio_source = load_radio(parts.radio)
-    return Unit(parts, radio, (*(source for _, source in lineage), radio_source))
+    files = (file for program in parts.programs for file in program.files())
+    sources = *(source for _, source in lineage), radio_source, *filter(None, map(_hashed, files))
+    return Unit(parts, radio, sources)
+
+
+def _place_programs(layer: dict[str, Any], path: Path) -> None:
+    """A program is found from the file that names it, and runs in that file's folder."""
+    for half in (layer.get("receiver"), layer.get("transmitter")):
+        program = half.get("program") if isinstance(half, dict) else None
+        if isinstance(program, dict) and program.keys() & {"command", "folder"}:
+            folder = program.get("folder", ".")
+            if isinstance(folder, str):
+                program["folder"] = beside(path, folder).absolute()
+
+
+def _hashed(path: Path) -> Source | None:
+    try:
+        with path.open("rb") as file:
+            return Source(path, hashlib.file_digest(file, "sha256").hexdigest())
+    except OSError:  # A program may be run by those who may not read it.
+        return None

@@ -37,7 +37,7 @@ class Output:
 
 class World:
     def __init__(self, unit: Unit, table: SimulationTable, paths: Paths, seed: int) -> None:
-        self.radio = SimulatedRadio(unit, table.ambient)
+        self.radio = _radio(unit, table.ambient)
         self.outputs: dict[str, Output] = {}
         self.impulses: Impulses | None = None
         self.route: Route = "all"
@@ -113,7 +113,8 @@ class World:
             unsettled_db = _UNSETTLED_DB * max(0, 1 - (time_s - output.since_s) / _SETTLING_S) ** 2
             gain = milliwatts(unsettled_db - self.loss_db(role, carrier.frequency_hz))
             leak_mw = milliwatts(flaws.leakage) + carrier.power_mw * milliwatts(-flaws.shielding)
-            carriers.append(replace(carrier, power_mw=carrier.power_mw * gain + leak_mw))
+            power_mw = carrier.power_mw * gain + leak_mw
+            carriers.append(replace(carrier, power_mw=power_mw, source=role))
         # Each generator's signal reaches the others' output stages through the combiner.
         for (role, near), (_, far) in permutations(self.outputs.items(), 2):
             product = third_order(near.carrier, far.carrier, milliwatts(near.flaws.intercept))
@@ -121,6 +122,15 @@ class World:
             if product.power_mw * gain > milliwatts(-150):
                 carriers.append(replace(product, power_mw=product.power_mw * gain))
         return AtAntenna(tuple(carriers), impulses)
+
+
+def _radio(unit: Unit, ambient_c: float) -> SimulatedRadio:
+    if not unit.parts.programs:
+        return SimulatedRadio(unit, ambient_c)
+    # It needs scipy.signal, which is slow to import.
+    from pytest_fmradio.simulation.program.radio import ProgramRadio
+
+    return ProgramRadio(unit, ambient_c)
 
 
 def _as_emission(carrier: Carrier) -> Emission:

@@ -1,0 +1,1 @@
+"""A user's program in place of the simulated receiver or transmitter."""
