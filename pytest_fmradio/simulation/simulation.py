@@ -1,6 +1,7 @@
 """A simulated bench: a world, and a pyvisa-sim device for each instrument of a bench file."""
 
 import importlib
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -39,6 +40,17 @@ class _Port(VisaPort):
             if isinstance(error.__cause__, BenchError):
                 raise error.__cause__ from None
             raise
+
+
+class _Dongle(Dongle):
+    def stream(self, commands: Mapping[int, int]) -> Iterator[bytes]:
+        """Samples cannot carry an error, so it goes to the wait that ends every capture."""
+        try:
+            yield from super().stream(commands)
+        except BenchError as error:
+            self.world.unreported = error
+        while True:
+            yield bytes(1 << 16)
 
 
 class Simulation:
@@ -111,7 +123,7 @@ class Simulation:
             if issubclass(instrument.driver, Sdr):
                 # It has one input, so any of its roles gives the path to it.
                 role = next(iter(instrument.table.roles), "deviation_meter")
-                dongle = Dongle(self.world, role, self._flaws.get(name) or Flaws())
+                dongle = _Dongle(self.world, role, self._flaws.get(name) or Flaws())
                 addresses[name] = stack.enter_context(dongle).address
         return addresses
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from pytest_fmradio.bench.paths import Paths
 from pytest_fmradio.dsp.types import Real
+from pytest_fmradio.errors import BenchError
 from pytest_fmradio.simulation.flaws import Flaws, SimulationTable
 from pytest_fmradio.simulation.front_end import third_order
 from pytest_fmradio.simulation.radio import SimulatedRadio
@@ -45,6 +46,8 @@ class World:
         self.air_c = self.set_point_c = table.ambient
         self.time_s = 0.0
         self.extra_loss_db = dict(table.extra_loss)
+        self.unreported: BenchError | None = None
+        """What went wrong in a server's thread. The next wait raises it."""
         self._paths, self._seed = paths, seed
         self._streams: dict[str, np.random.Generator] = {}
         self._stream = ""
@@ -67,6 +70,9 @@ class World:
         return self.time_s
 
     def sleep(self, seconds: float) -> None:
+        if error := self.unreported:
+            self.unreported = None
+            raise error
         seconds = max(seconds, 0)
         self.radio.advance(seconds, lambda: self._at_antenna(math.inf))
         self.time_s += seconds

@@ -20,11 +20,14 @@ class ProgramRadio(SimulatedRadio):
         channel_hz = unit.radio.channels[0].frequency_hz
         self._rx = receiver.ProgramReceiver(rx.program, rx, unit.radio) if rx.program else None
         self._tx = transmitter.ProgramTransmitter(tx.program, channel_hz) if tx.program else None
+        self._halves: list[receiver.ProgramReceiver | transmitter.ProgramTransmitter] = [
+            half for half in (self._rx, self._tx) if half
+        ]
         super().__init__(unit, ambient_c)
 
     def switch_on(self, stack: ExitStack) -> None:
         stack.callback(self._stop)
-        for half in filter(None, (self._rx, self._tx)):
+        for half in self._halves:
             half.align()
 
     def start_afresh(self) -> None:
@@ -64,5 +67,5 @@ class ProgramRadio(SimulatedRadio):
         return Input(self.microphone or (0.0, 0.0), lines)
 
     def _stop(self) -> None:
-        for half in filter(None, (self._rx, self._tx)):
+        for half in self._halves:
             half.stream.stop()
