@@ -18,7 +18,7 @@ def _processor_s() -> float:
 
 
 def measure() -> Iterator[Figure]:
-    """Bench time, with the program's two starts, in searches that change a level at each reading."""
+    """Bench time over real time, in searches. The program's two starts are counted."""
     bench = open_bench(f"sim:{_UNIT}")
     began, processor_s = time.perf_counter(), _processor_s()
     with bench:

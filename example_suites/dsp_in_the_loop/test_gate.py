@@ -12,11 +12,12 @@ test_transmitter_audio_response = tx.test_audio_response
 
 
 def test_only_the_right_tone_is_heard(radio, generators, audio_analyzer):
+    """A weak signal hisses, unless the receiver is muted."""
     radio.set_volume(0.3)
     radio.set_ctcss(require="88.5 Hz")
-    generators.wanted.on("-100 dBm")
+    generators.wanted.on("-115 dBm")
     heard = []
     for tone in ("88.5 Hz", "100 Hz"):
-        generators.wanted.modulate("750 Hz", tone, "1 kHz")
-        heard.append(audio_analyzer.level().value > 0.01)
+        generators.wanted.modulate("750 Hz", tone)
+        heard.append(audio_analyzer.level().value > 0.005)
     assert heard == [True, False]

@@ -13,6 +13,7 @@ from pytest_fmradio.dsp.types import Real
 from pytest_fmradio.errors import BenchError
 from pytest_fmradio.simulation.flaws import Flaws, SimulationTable
 from pytest_fmradio.simulation.front_end import third_order
+from pytest_fmradio.simulation.program.radio import ProgramRadio
 from pytest_fmradio.simulation.radio import SimulatedRadio
 from pytest_fmradio.simulation.signals import AtAntenna, Carrier, Emission, Impulses, milliwatts
 from pytest_fmradio.simulation.unit import Unit
@@ -38,7 +39,7 @@ class Output:
 
 class World:
     def __init__(self, unit: Unit, table: SimulationTable, paths: Paths, seed: int) -> None:
-        self.radio = _radio(unit, table.ambient)
+        self.radio = (ProgramRadio if unit.parts.programs else SimulatedRadio)(unit, table.ambient)
         self.outputs: dict[str, Output] = {}
         self.impulses: Impulses | None = None
         self.route: Route = "all"
@@ -128,15 +129,6 @@ class World:
             if product.power_mw * gain > milliwatts(-150):
                 carriers.append(replace(product, power_mw=product.power_mw * gain))
         return AtAntenna(tuple(carriers), impulses)
-
-
-def _radio(unit: Unit, ambient_c: float) -> SimulatedRadio:
-    if not unit.parts.programs:
-        return SimulatedRadio(unit, ambient_c)
-    # It needs scipy.signal, which is slow to import.
-    from pytest_fmradio.simulation.program.radio import ProgramRadio
-
-    return ProgramRadio(unit, ambient_c)
 
 
 def _as_emission(carrier: Carrier) -> Emission:

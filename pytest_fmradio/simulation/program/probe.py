@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-from scipy import ndimage
 
 from pytest_fmradio.dsp.types import Real
 from pytest_fmradio.inputs.figures import show_hz
@@ -48,13 +47,14 @@ def probe(
     audio = demodulate(stream.output(stream.now_s - _LOOK_S, 2 * _LOOK_S + _LONGEST_DELAY_S))
     turning = np.exp(-2j * np.pi * TONE_HZ / rate_hz * np.arange(len(audio)))
     mixed = (audio - np.mean(audio)) * turning
-    envelope = 2 * np.abs(ndimage.uniform_filter1d(mixed, round(_SMOOTHING_S * rate_hz)))
+    count, sums = round(_SMOOTHING_S * rate_hz), np.cumsum(mixed)
+    envelope = 2 * np.abs(sums[count:] - sums[:-count]) / count
     if not (onset := int(np.argmax(envelope > amplitude / 2))) > 0:
         raise stream.fail(
             f"did not follow a tone that stopped and began again. Its delay must be under "
             f"{_LONGEST_DELAY_S:g} s, and it must give samples even while muted."
         )
-    stream.delay_s = onset / rate_hz - _LOOK_S
+    stream.delay_s = (onset + count / 2) / rate_hz - _LOOK_S
     return Found(amplitude, float(np.mean(np.abs(output) ** 2)))
 
 
