@@ -37,7 +37,7 @@ class Process:
     def __init__(self, table: ProgramTable, title: str) -> None:
         self._table, self._title = table, title
         self._output, self._log = bytearray(), b""
-        self._ended = False
+        self._ended, self._fed = False, 0
         self._arrived = threading.Condition()
         self._input: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._closing = threading.Event()
@@ -92,10 +92,13 @@ class Process:
         with self._control.open("ab") as file:
             file.write(f"{line}\n".encode())
 
-    def read(self, count: int) -> bytes | None:
-        """That many bytes, or None if the program has stopped giving any."""
+    def read(self, count: int, fed: int) -> bytes | None:
+        """That many bytes, or None if the program has stalled.
+
+        It must also have taken `fed` bytes in all, so that output which comes too early shows.
+        """
         with self._arrived:
-            while len(self._output) < count and not self._ended:
+            while (len(self._output) < count or self._fed < fed) and not self._ended:
                 if not self._arrived.wait(
                     self._table.timeout * (1 if self.received else _STARTING)
                 ):
@@ -133,7 +136,11 @@ class Process:
         with contextlib.suppress(OSError), pipe:
             while (data := memoryview(self._input.get())) and not self._closing.is_set():
                 while data and not self._closing.is_set():
-                    data = data[pipe.write(data[:_CHUNK]) :]
+                    count = pipe.write(data[:_CHUNK])
+                    data = data[count:]
+                    with self._arrived:
+                        self._fed += count
+                        self._arrived.notify()
 
     def _collect(self, pipe: IO[bytes], read: Callable[[int], bytes]) -> None:
         with contextlib.suppress(OSError), pipe:

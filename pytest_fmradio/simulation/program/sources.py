@@ -114,7 +114,7 @@ class Air:
         iq = np.concatenate([self._last, self._if(iq)])
         self._last = iq[-1:]
         hz = self._audio(fm.discriminate(iq, self._rate_hz)).real[:: self._factor]
-        return hz / (self._table.full_scale or 1.0)
+        return np.asarray(hz / (self._table.full_scale or 1.0))
 
     def _iq(self, heard: Heard, count: int) -> Complex:
         detuned = [
@@ -139,7 +139,7 @@ class Air:
             amplitude = math.sqrt(carrier.power_mw) * gain
             i += amplitude * np.cos(phase)
             q += amplitude * np.sin(phase)
-        return np.stack([i, q], axis=1).view(np.complex64).ravel()
+        return np.asarray(np.stack([i, q], axis=1).view(np.complex64).ravel())
 
     def _gain(self, peak: float) -> float:
         """As stated; or else enough to lift the noise clear of the steps, but never to clip."""

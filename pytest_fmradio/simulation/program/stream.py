@@ -147,7 +147,11 @@ class Stream(Generic[S]):
         if end <= self._taken:
             return
         rate, delay_s = self.table.output_rate, self.delay_s or 0
-        data = self._read((end - self._taken) * formats.width(self.table.output))
+        fed = min(int((end / rate - max(delay_s, 0)) * self.table.input_rate), self._sent)
+        data = self._read(
+            (end - self._taken) * formats.width(self.table.output),
+            fed * formats.width(self.table.input),
+        )
         self._check(data)
         self._kept.append((self._taken, formats.decode(data, self.table.output)))
         self._taken = end
@@ -161,16 +165,16 @@ class Stream(Generic[S]):
             or mark - _KEPT_S * rate - len(samples) < first < mark + _AFTER_MARK_S * rate
         ]
 
-    def _read(self, count: int) -> bytes:
+    def _read(self, count: int, fed: int) -> bytes:
         assert self._process
         table = self.table
         try:
-            data = self._process.read(count)
+            data = self._process.read(count, fed)
             if data is None and table.buffering is None and self.lead_s < LONG_LEAD_S:
                 # It may only be waiting to fill a large buffer.
                 self.lead_s = LONG_LEAD_S
                 self._send(round(LONG_LEAD_S * table.input_rate))
-                data = self._process.read(count)
+                data = self._process.read(count, fed)
         except ProgramError as error:
             self._failure = error
             raise
