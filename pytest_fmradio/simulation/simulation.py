@@ -1,6 +1,7 @@
 """A simulated bench: a world, and a pyvisa-sim device for each instrument of a bench file."""
 
 import importlib
+import itertools
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
 from pathlib import Path
@@ -17,6 +18,7 @@ from pytest_fmradio.instruments.driver import Clock, LinkedDriver
 from pytest_fmradio.instruments.drivers.sdr import Sdr
 from pytest_fmradio.instruments.drivers.sound_card import SoundCard, SoundCardOptions
 from pytest_fmradio.instruments.port import Framing, Port, VisaPort
+from pytest_fmradio.instruments.rtl_tcp import LENGTH
 from pytest_fmradio.instruments.stand_in import StandIn
 from pytest_fmradio.simulation import models
 from pytest_fmradio.simulation.binding import Panel, resource_manager
@@ -49,8 +51,8 @@ class _Dongle(Dongle):
             yield from super().stream(commands)
         except BenchError as error:
             self.world.unreported = error
-        while True:
-            yield bytes(1 << 16)
+            count = commands.get(LENGTH)
+            yield from [bytes(2 * count)] if count else itertools.repeat(bytes(1 << 16))
 
 
 class Simulation:
