@@ -19,7 +19,8 @@ from pytest_fmradio.bench.radio_control import RadioControl
 from pytest_fmradio.bench.safe_state import Action, attempt_all, safe_settings
 from pytest_fmradio.bench.soak import AMBIENT_C, Soak
 from pytest_fmradio.errors import BenchError, SafetyError, suggest
-from pytest_fmradio.inputs.radio_file import RadioFile
+from pytest_fmradio.inputs import signalling
+from pytest_fmradio.inputs.radio_file import Channel, RadioFile
 from pytest_fmradio.instruments.driver import Clock, Driver
 from pytest_fmradio.instruments.readings import checked
 from pytest_fmradio.instruments.roles import GENERATORS, RF_METERS
@@ -57,11 +58,13 @@ class Bench:
         self.console = console or Terminal()
         self.interrupts = interrupts or Interrupts()
         self.identities: dict[str, str] = {}
-        self.cautions: list[str] = []
+        self.cautions = [*self.paths.cautions, *signalling.cautions(radio)]
         """Sentences on what this bench cannot do or guard. Every record carries them."""
         self.key: Key | None = None
         self.setup: SetupName | None = None
         self.chamber_moved = False
+        self.lock_s: dict[Channel, float] = {}
+        """How long the radio's frequency was seen to take to settle after keying."""
         self.soak = Soak(layout)
         self._control = RadioControl(self)
         self._own_interrupts, self._simulator = interrupts is None, simulator
@@ -75,7 +78,14 @@ class Bench:
             stack.callback(self._drivers.clear)
             if self._own_interrupts:
                 self.interrupts.install(stack)
-            self._open(self.connect(stack), stack)
+            ports = self.connect(stack)
+            try:
+                self._open(ports, stack)
+            except BaseException:
+                # A radio that would not unkey loses its supply, and what has opened is made safe.
+                with self.interrupts.deferred():
+                    attempt_all(self._safe_steps())
+                raise
             self._stack = stack.pop_all()
         return self
 
@@ -270,7 +280,11 @@ class Bench:
             if "radio" in instrument.table.roles:
                 self.key = self._control.take_over(guarded=self._simulator is None)
                 stack.callback(self.key.close)
-                self.key.release()
+                try:
+                    self.key.release()
+                except SafetyError:
+                    self.key.down = True
+                    raise
                 self._caution(*self._control.cautions())
         if caution := self.soak.recall():
             self.chamber_moved = True

@@ -1,14 +1,10 @@
 """Watching the radio's carrier, on whichever meter the bench has."""
 
-from weakref import WeakKeyDictionary
-
-from pytest_fmradio.bench.bench import Bench
 from pytest_fmradio.bench.meters import Counter, DeviationMeter, PowerMeter, SpectrumAnalyzer
 from pytest_fmradio.bench.view import Setting
 from pytest_fmradio.bench.waiting import steady
 from pytest_fmradio.errors import NoReadingError
 from pytest_fmradio.inputs.figures import dbm_to_watts
-from pytest_fmradio.inputs.radio_file import Channel
 
 KEY_UP_PATIENCE_S = 3.0
 
@@ -16,7 +12,6 @@ _UNSEEN_KEY_UP_S = 1.0
 _FAINTEST = 1e-3
 _STEADY_POWER = 0.015
 _STEADY_HZ = 30.0
-_LOCK_S: WeakKeyDictionary[Bench, dict[Channel, float]] = WeakKeyDictionary()
 
 
 class Carrier:
@@ -32,7 +27,7 @@ class Carrier:
         if declared_s is not None or not self._meter:
             bench.unsettle(_UNSEEN_KEY_UP_S if declared_s is None else declared_s)
             return
-        began_s, lock_s = bench.clock.now(), _LOCK_S.setdefault(bench, {})
+        began_s, lock_s = bench.clock.now(), bench.lock_s
         if self._meter != "counter":
             self.came_up = steady(bench, self._watts, self._is_up, KEY_UP_PATIENCE_S) is not None
         if self._meter == "counter" or (
@@ -66,7 +61,7 @@ class Carrier:
         def agree(old: tuple[float, float | None], new: tuple[float, float | None]) -> bool:
             if old[1] is None or new[1] is None or abs(new[1] - old[1]) > _STEADY_HZ:
                 return old[1] is None and new[1] is None and bool(self.came_up)
-            _LOCK_S[bench][self._channel] = old[0]
+            bench.lock_s[self._channel] = old[0]
             return True
 
         return steady(bench, count, agree, KEY_UP_PATIENCE_S)[1] is not None

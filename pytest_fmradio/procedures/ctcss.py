@@ -44,7 +44,7 @@ def _tone(tx: Tx) -> tuple[Measurement, Measurement]:
     tx.quiet()
     hum = _hum(tx)
     tx.radio.set_ctcss(send=declared_hz)
-    with tx.step(f"Key with the {declared_hz:g} Hz tone and no audio"), tx.radio.keyed():
+    with tx.step(f"Key with the {declared_hz:g} Hz tone and no audio"), tx.keyed():
         deviation, tone = tx.meter.peak(_FILTERS), tx.meter.tone()
         if hum.peak_hz > _NEGLIGIBLE_HZ:
             deviation = _without(hum, deviation, tx.meter.read("rms", _FILTERS).value)
@@ -65,7 +65,7 @@ def _tone(tx: Tx) -> tuple[Measurement, Measurement]:
 
 def _hum(tx: Tx) -> _Hum:
     tx.radio.set_ctcss()
-    with tx.step("Key with no tone and no audio"), tx.radio.keyed():
+    with tx.step("Key with no tone and no audio"), tx.keyed():
         peak_hz = tx.meter.peak(_FILTERS).value
         if peak_hz <= _NEGLIGIBLE_HZ:
             return _Hum(peak_hz)

@@ -147,17 +147,18 @@ def _volume_for(rx: Rx, percent: float, on_noise: bool) -> Volume:
 
     wanted_w = rx.declared.rated_audio_power_w * percent / 100
     source = "noise" if on_noise else "a strong signal"
+    is_line = rx.declared.audio_output == "line"
     with rx.step(f"Set the volume for {wanted_w:.3g} W on {source}"):
         if on_noise:
             rx.generators.off()
         else:
             rx.strong_signal()
         if not rx.bench.radio_has("set_volume"):
-            return Volume(1.0, rx.audio.power().value, wanted_w, "fixed")
+            return Volume(1.0, rx.audio.power().value, wanted_w, "fixed" if is_line else "unset")
         return find_volume(
             read_at,
             wanted_w,
             steps=rx.radio.specs.volume_steps,
             on_noise=on_noise,
-            may_be_fixed=rx.declared.audio_output == "line",
+            may_be_fixed=is_line,
         )

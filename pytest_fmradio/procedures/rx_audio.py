@@ -55,7 +55,9 @@ def audio_power(rx: Rx) -> Measurement:
     rated, deviation_db = rx.volume_for(100), 0.02
     with rx.step(f"Raise the volume to {percent:g} % distortion"):
         rx.strong_signal()
-        if rated.control == "fixed":
+        if rated.control == "unset":
+            rx.radio.set_volume(1)  # This says what the bench lacks.
+        elif rated.control == "fixed":
             seen[rated.setting] = rx.audio.reading()
         elif steps := rx.radio.specs.volume_steps or (rated.control == "stepped") * _MOST_STEPS:
             bisect(lambda n: too_distorted(n / steps), (0, steps + 1), 1)

@@ -16,6 +16,7 @@ from pytest_fmradio.results.measurement import Measurement
 FIRST_GUESS_DBM = -117.0
 QUIETING_DB = 20.0
 NOISE_VOLUME_PERCENT = 25.0
+_SILENT = 1e-4
 
 
 class AtSinad(NamedTuple):
@@ -46,7 +47,7 @@ def no_reference(level: Measurement) -> str | None:
 def usable_level(rx: Rx, gate: Gate | None, /) -> Measurement:
     found, output_w, volume = sinad_level(rx, gate)
     half_w = rx.declared.rated_audio_power_w / 2
-    if volume.control != "fine":
+    if volume.control != "fine" and volume.watts > _SILENT * volume.wanted_w:
         # The rule is about output lost on a weak signal, not about where the control's steps fall.
         half_w *= volume.watts / volume.wanted_w
     if rx.conditions.half_power_rule and output_w < half_w and found.bound != "at least":

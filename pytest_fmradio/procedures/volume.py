@@ -18,7 +18,12 @@ _FLAT_DB = 1.0
 # Two settings as close as this, on either side of the power, are the edges of one step.
 _ONE_STEP = 1.03
 _SILENT_DB = -20.0
-_WHY = {"fine": "at the end of its range", "stepped": "stepped", "fixed": "not adjustable"}
+_WHY = {
+    "fine": "at the end of its range",
+    "stepped": "stepped",
+    "fixed": "not adjustable",
+    "unset": "not under the bench's control",
+}
 
 
 @dataclass(frozen=True)
@@ -27,7 +32,8 @@ class Volume:
     watts: float
     """What the radio gives there."""
     wanted_w: float
-    control: Literal["fine", "stepped", "fixed"]
+    control: Literal["fine", "stepped", "fixed", "unset"]
+    """Unset is a knob that the bench cannot turn; fixed is a line output."""
 
     @property
     def error_db(self) -> float:
@@ -40,7 +46,7 @@ class Volume:
         used = f"{self.watts:.3g} W of audio, not {self.wanted_w:.3g} W"
         noted = measurement.noting(f"Measured at {used}: the volume is {_WHY[self.control]}.")
         if self.error_db > 0 and self.control != "fixed":
-            return replace(noted, doubt=noted.doubt or f"the least volume gives {used}")
+            return replace(noted, doubt=noted.doubt or f"the volume is too high, and gives {used}")
         return noted
 
     def needed_by(self, measurement: Measurement) -> Measurement:

@@ -157,17 +157,18 @@ def test_a_low_step_does_not_bring_in_the_half_power_rule(measure):
 
 def test_a_first_step_that_is_too_loud_cannot_fail_the_radio(measure):
     found = measure("rx.distortion", "receiver.volume_steps = 1", "tia-603")
-    assert "the least volume gives" in found.doubt
+    assert "the volume is too high" in found.doubt
 
 
 @pytest.mark.parametrize("control", ["has no effect", "is missing"])
-def test_a_fixed_line_output_is_tested_as_it_is(suite, unit_file, radio_file, monkeypatch, control):
+def test_a_fixed_line_output_is_tested_as_it_is(suite, unit_file, radio_file, bench_file, control):
+    unit = unit_file("receiver.fixed_volume = 0.3")
     if control == "is missing":
-        monkeypatch.delattr("pytest_fmradio.instruments.drivers.hamlib.Hamlib.set_volume")
+        unit += "@" + str(bench_file('instruments.rig.leave_alone = ["volume"]'))
     radio = radio_file('audio_output = "line"')
     ran = suite(
         "-m", "fm_rx", "--fm-plan=quick", f"--fm-radio={radio}",
-        bench=unit_file("receiver.fixed_volume = 0.3"),
+        bench=unit,
     )  # fmt: skip
     assert ran.verdict == "pass"
     sensitivity = ran.measurement("rx.usable_sensitivity")
