@@ -92,6 +92,7 @@ def rig(request, tmp_path):
         "visa": "@sim",
         "instruments": {"it": {**table, "roles": [ROLES[kind]]}},
         "paths": dict.fromkeys(RF_METERS, f"{PATH_DB} dB"),
+        "load": {"rating": "50 W"},
         "simulation": {"instruments": {"it": {"model": model}}},
     }
     (tmp_path / "bench.toml").write_text(tomli_w.dumps(bench), "utf-8")
