@@ -45,14 +45,17 @@ def find_unit(name: str, named_in: Path) -> Path:
 
 
 def load_unit(path: Path, radio_path: Path | None = None) -> Unit:
-    """`radio_path` serves where the unit file names no radio."""
+    """`radio_path` serves where a unit with a program names no radio."""
     lineage = read_lineage(path, find_unit)
-    data: dict[str, Any] = {"radio": radio_path} if radio_path else {}
+    data: dict[str, Any] = {}
     for layer, source in lineage:
         if isinstance(layer.get("radio"), str):
             layer["radio"] = beside(source.path, layer["radio"])
         _place_programs(layer, source.path)
         data = merge(data, layer)
+    # Without a program, an empty file would pass for a good radio.
+    if radio_path and _programs(data):
+        data.setdefault("radio", radio_path)
     parts = validate(UnitFile, data, path)
     radio, radio_source = load_radio(parts.radio)
     files = (file for program in parts.programs for file in program.files())
@@ -60,14 +63,18 @@ def load_unit(path: Path, radio_path: Path | None = None) -> Unit:
     return Unit(parts, radio, sources)
 
 
+def _programs(data: dict[str, Any]) -> list[dict[str, Any]]:
+    halves = data.get("receiver"), data.get("transmitter")
+    tables = (half.get("program") for half in halves if isinstance(half, dict))
+    return [table for table in tables if isinstance(table, dict)]
+
+
 def _place_programs(layer: dict[str, Any], path: Path) -> None:
     """A program is found from the file that names it, and runs in that file's folder."""
-    for half in (layer.get("receiver"), layer.get("transmitter")):
-        program = half.get("program") if isinstance(half, dict) else None
-        if isinstance(program, dict) and program.keys() & {"command", "folder"}:
-            folder = program.get("folder", ".")
-            if isinstance(folder, str):
-                program["folder"] = beside(path, folder).absolute()
+    for program in _programs(layer):
+        folder = program.get("folder", ".")
+        if program.keys() & {"command", "folder"} and isinstance(folder, str):
+            program["folder"] = beside(path, folder).absolute()
 
 
 def _hashed(path: Path) -> Source | None:

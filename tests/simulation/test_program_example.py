@@ -40,7 +40,7 @@ def test_the_gate_passes_the_release_and_catches_the_planted_bug(tmp_path):
     assert (release.returncode, bug.returncode) == (0, 1), (release, bug)
     assert "7 passed" in release.stdout
     assert "1 failed, 1 passed" in bug.stdout
-    assert int(re.search(r"Modulation limiting on vhf is (\d+) Hz", bug.stdout)[1]) > 9000
+    assert int(re.search(r"Modulation limiting on vhf is (\d+) Hz", bug.stdout)[1]) > 7500
 
 
 def test_gnu_radio_gives_its_reference_figures(tmp_path):

@@ -203,6 +203,12 @@ def test_a_wrong_table_is_explained(tmp_path, half, keys, message):
         open_bench(unit_with(tmp_path, half, **keys))
 
 
+def test_an_empty_unit_file_does_not_pass_for_a_good_radio(tmp_path):
+    (tmp_path / "unit.toml").touch()
+    with pytest.raises(InputError, match="radio: missing"):
+        open_bench(f"sim:{tmp_path / 'unit.toml'}", config_file("radios", "ht-100"))
+
+
 def test_serve_refuses_a_program(tmp_path, capsys):
     unit, output = unit_with(tmp_path, "receiver"), tmp_path / "served.toml"
     assert main(["serve", f"--fm-bench={unit}", f"--output={output}"]) == 2

@@ -7,12 +7,12 @@ import numpy as np
 from fir import Fir, low_pass, shaped
 
 RATE, BLOCK = 96_000, 3840
-HZ_AT_FULL_SCALE, LIMIT_HZ, TONE_DEVIATION_HZ = 25_000, 3700, 650
+HZ_AT_FULL_SCALE, LIMIT_HZ, TONE_DEVIATION_HZ = 25_000, 3550, 650
 # The planted bug: the limiter comes before the pre-emphasis, which then lifts what it has limited.
 LIMITS_FIRST = "--limit-first" in sys.argv
 
 preemphasis = Fir(shaped(lambda hz: np.minimum(hz, 4000) / 1000, RATE, 1535))
-splatter = Fir(low_pass(3300, RATE, 511))
+splatter = Fir(low_pass(3250, RATE, 511))
 phase = tone_phase = 0.0
 
 for block, settings in host.blocks(sys.argv[1], "<f4", BLOCK):

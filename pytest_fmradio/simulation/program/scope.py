@@ -88,6 +88,7 @@ def cautions(unit: UnitFile) -> list[str]:
 
 def _receiver(table: ReceiverProgram, noise_figure_db: float) -> str:
     parts = ["front end", *["IF filter", "discriminator"] * (not table.iq_rate)]
+    parts += ["8-bit converter"] * (table.input == "cu8")
     parts += ["de-emphasis"] * bool(table.deemphasis) + ["DC block"] * table.dc_block
     return (
         f"The receiver is the program `{table.name}`, from "
