@@ -205,7 +205,7 @@ def test_a_wrong_table_is_explained(tmp_path, half, keys, message):
 
 def test_an_empty_unit_file_does_not_pass_for_a_good_radio(tmp_path):
     (tmp_path / "unit.toml").touch()
-    with pytest.raises(InputError, match="radio: missing"):
+    with pytest.raises(InputError, match="It needs radio"):
         open_bench(f"sim:{tmp_path / 'unit.toml'}", config_file("radios", "ht-100"))
 
 
