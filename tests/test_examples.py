@@ -2,13 +2,18 @@ import re
 from xml.etree import ElementTree
 
 import pytest
-from support.examples import copy_of, run_readme
+from support.examples import EXAMPLES, RELEASED, copy_of, run_readme
 
 from pytest_fmradio.cli import main
 
+as_today_and_as_released = pytest.mark.parametrize(
+    "examples", [EXAMPLES, RELEASED], ids=["today", "released"]
+)
 
-def test_firmware_gate(tmp_path):
-    project = copy_of("firmware_gate", tmp_path)
+
+@as_today_and_as_released
+def test_firmware_gate(tmp_path, examples):
+    project = copy_of("firmware_gate", tmp_path, examples)
     runs = run_readme(project)
     assert [run.returncode for run in runs] == [0, 0, 1, 1], runs
     assert re.search(
@@ -21,15 +26,17 @@ def test_firmware_gate(tmp_path):
     assert float(properties["fm_value"]) < -118
 
 
-def test_custom_tests(tmp_path):
-    tests, script = run_readme(copy_of("custom_tests", tmp_path))
+@as_today_and_as_released
+def test_custom_tests(tmp_path, examples):
+    tests, script = run_readme(copy_of("custom_tests", tmp_path, examples))
     assert (tests.returncode, script.returncode) == (0, 0), (tests, script)
     assert "4 passed" in tests.stdout
     assert script.stdout.endswith(": pass\n")
 
 
-def test_end_of_line(tmp_path):
-    project = copy_of("end_of_line", tmp_path)
+@as_today_and_as_released
+def test_end_of_line(tmp_path, examples):
+    project = copy_of("end_of_line", tmp_path, examples)
     scans = re.findall(
         r"^\| `(HT\d+)` \| (\w+) \|", (project / "README.md").read_text("utf-8"), re.M
     )

@@ -13,7 +13,7 @@ from pytest_fmradio.inputs.radio_file import Channel
 from pytest_fmradio.procedures.current import NOT_FED, drawn
 from pytest_fmradio.procedures.sharing import remembered, shared
 from pytest_fmradio.procedures.tx import LAST_READING_S, Tx
-from pytest_fmradio.results.measurement import COVERAGE, Curve, Measurement, Point, combined
+from pytest_fmradio.results.measurement import Curve, Measurement, Point, combined
 
 _WARM_UP_S = 900.0
 _REFERENCE_MINUTES = 15
@@ -81,7 +81,10 @@ def frequency_stability(tx: Tx) -> Measurement:
     return Measurement(
         max(point.value for point in points),
         "ppm",
-        combined(tx.job.counter.specs.reference_ppm, COVERAGE * ppm_per_hz),
+        combined(
+            tx.job.counter.specs.reference_ppm,
+            tx.job.counter.specs.count_uncertainty_hz * ppm_per_hz,
+        ),
         combined(ppm_per_hz, 0.01),
         points=points,
         curve=Curve("Temperature (°C)", "Departure from the reference (ppm)", (), (), "stems"),

@@ -11,8 +11,8 @@ _TOLERANCE = 0.01
 _MOST_READINGS = 30
 _GREATEST_STEP = 4.0
 _CLOSED = 1.005
-# A source whose steps are a greater share of the input cannot set the deviation that a test names.
-_COARSEST = 0.1
+# Between two inputs, deviation may grow this much faster than they do before it is a jump.
+_PROPORTIONAL = 1.1
 
 
 def find_input(
@@ -25,7 +25,8 @@ def find_input(
 ) -> float:
     """`read_at` sets about that many volts, and returns those really set with the deviation.
 
-    The level grows until the deviation is bracketed, and the bracket is then closed.
+    The level grows until the deviation is bracketed, and the bracket is then closed. The answer
+    may lie between two steps of the source.
     """
     low, high = source.audio_range_v
     seen: dict[float, float] = {}
@@ -42,9 +43,9 @@ def find_input(
             break
         volts = _next_v(seen, wanted_hz, source.audio_step_v or 0.0)
     under, over = _bracket(seen, wanted_hz)
-    if under and over in seen and seen[over] < seen[under] * (1 + _COARSEST):
+    if under and over in seen and seen[over] / seen[under] < _PROPORTIONAL * over / under:
         return under + (over - under) * (wanted_hz - seen[under]) / (seen[over] - seen[under])
-    raise _out_of_reach(seen, wanted_hz, source, where)
+    raise _out_of_reach(seen, wanted_hz, where)
 
 
 def _bracket(seen: dict[float, float], wanted_hz: float) -> tuple[float, float]:
@@ -70,21 +71,17 @@ def _next_v(seen: dict[float, float], wanted_hz: float, step_v: float) -> float:
     return min(max(guess, under + step_v), over - step_v)
 
 
-def _out_of_reach(
-    seen: dict[float, float], wanted_hz: float, source: Specs, where: str
-) -> FmRadioError:
+def _out_of_reach(seen: dict[float, float], wanted_hz: float, where: str) -> FmRadioError:
     def pair(volts: float) -> str:
         return f"{volts:.3g} V gives {seen[volts]:.0f} Hz"
 
     under, over = _bracket(seen, wanted_hz)
     needed = f"the {wanted_hz:.0f} Hz of deviation that the test needs"
-    pad = "Put a pad before the microphone, and declare it."
     if not under:
+        pad = "Put a pad before the microphone, and declare it."
         return BenchError(f"{where}, even {pair(over)}, more than {needed}. {pad}")
     if over in seen:
         jump = f"{where}, {pair(under)} and {pair(over)}, so no input gives {needed}."
-        if source.audio_step_v and over - under > _COARSEST / 2 * under:
-            return BenchError(f"{jump} The audio_source's steps are too coarse. {pad}")
         return InconclusiveError(f"{jump} If the radio has a noise gate, switch it off.")
     most_hz = max(seen.values())
     plateau = [volts for volts, hz in seen.items() if hz > 0.9 * most_hz]

@@ -8,7 +8,7 @@ from pytest_fmradio.bench.generators import TEST_TONE_HZ
 from pytest_fmradio.bench.meters import METER_NOISE, STANDARD_RECEIVER
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.instruments.roles import Demodulation
-from pytest_fmradio.procedures.response import response
+from pytest_fmradio.procedures.response import TONES_HZ, response
 from pytest_fmradio.procedures.sharing import shared
 from pytest_fmradio.procedures.tx import OVERDRIVE, Tx
 from pytest_fmradio.results.measurement import Curve, Measurement, Point, combined, ratio_db
@@ -18,6 +18,7 @@ _MASKS_END_HZ = 20e3
 _WIDEST = Demodulation(300, None)
 _BAND_HZ = 20.0
 _NOISE_SCATTER = 0.05
+_NEAR_ENOUGH = 0.05
 
 
 @shared
@@ -35,7 +36,11 @@ def audio_response(tx: Tx) -> Measurement:
             with tx.step("Hold the input from 300 to 3000 Hz, and read the deviation"):
                 return response(deviation_at, slope=1)
         with tx.step("Hold the deviation from 300 to 3000 Hz, and read the input"):
-            return response(lambda tone_hz: 1 / tx.input_for(percent, tone_hz), slope=1)
+            inputs = {hz: tx.input_for(percent, hz) for hz in TONES_HZ} | {TEST_TONE_HZ: volts}
+    found = response(lambda tone_hz: 1 / inputs[tone_hz], slope=1)
+    # The fixed part of the source's error does not cancel between two levels.
+    share = (tx.microphone.specs.audio_offset_v or 0.0) * abs(1 / min(inputs.values()) - 1 / volts)
+    return replace(found, uncertainty=combined(found.uncertainty, 20 * math.log10(1 + share)))
 
 
 @shared
@@ -43,9 +48,9 @@ def distortion(tx: Tx) -> Measurement:
     """Of normal modulation, after the standard receiver."""
     percent = tx.conditions.distortion_deviation or tx.conditions.test_deviation
     with tx.keyed():
-        tx.modulate(percent)
+        missed = _off_step(tx, tx.modulate(percent))
         with tx.step("Read the distortion after de-emphasis"):
-            found = tx.meter.distortion()
+            found = replace(tx.meter.distortion(), partial=missed)
     own_percent = 100 * tx.meter.residual_hz * math.sqrt(2) / tx.deviation_hz(percent)
     if found.value < 3 * own_percent:
         return replace(found, bound="at most", limited_by=METER_NOISE)
@@ -56,7 +61,7 @@ def distortion(tx: Tx) -> Measurement:
 def hum_and_noise(tx: Tx) -> Measurement:
     """Demodulated output with normal modulation over that with none."""
     with tx.keyed():
-        tx.modulate(tx.conditions.test_deviation)
+        missed = _off_step(tx, tx.modulate(tx.conditions.test_deviation))
         with tx.step("Read the demodulated output with and without modulation"):
             if tx.conditions.noise_method == "standard-receiver":
                 modulated = tx.meter.output(STANDARD_RECEIVER)
@@ -68,8 +73,14 @@ def hum_and_noise(tx: Tx) -> Measurement:
                 tx.microphone.off()
                 noise = residual = tx.meter.rms()
     scatter = combined(noise.scatter, _NOISE_SCATTER * noise.value)
-    ratio = ratio_db(modulated, replace(noise, scatter=scatter))
+    ratio = replace(ratio_db(modulated, replace(noise, scatter=scatter)), partial=missed)
     return replace(ratio, bound="at least", limited_by=METER_NOISE) if residual.bound else ratio
+
+
+def _off_step(tx: Tx, volts: float) -> str | None:
+    """A source with coarse steps may miss the test's deviation."""
+    share = tx.microphone.on(volts) / volts
+    return f"at {share:.0%} of the test deviation" if abs(share - 1) > _NEAR_ENOUGH else None
 
 
 @shared

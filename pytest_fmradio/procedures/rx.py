@@ -14,7 +14,7 @@ from pytest_fmradio.procedures.volume import Volume, find_volume
 from pytest_fmradio.results.measurement import COVERAGE, Bound, Curve, Measurement, combined
 
 _BOUNDS: dict[str, Bound] = {"above": "at least", "below": "at most"}
-# The effect of errors in deviation and in the SINAD meter on the level found.
+# The effect of errors in deviation on the level found.
 _METHOD_UNCERTAINTY_DB = 0.15
 
 
@@ -71,6 +71,7 @@ class Rx(Procedures):
         spread: float = 7.0,
         ceiling: float = math.inf,
         highest_dbm: float = math.inf,
+        reading_uncertainty: float = 0.0,
     ) -> Measurement:
         """The level of `signals` at which `read` crosses `target`.
 
@@ -104,7 +105,9 @@ class Rx(Procedures):
                 goal=goal,
                 spread=spread,
                 ceiling=ceiling,
+                scatter=self.audio.specs.sinad_scatter_db,
             )
+            uncertainty = combined(uncertainty, reading_uncertainty / crossing.slope)
             found = measured(crossing, "dBm", uncertainty, "the generator's range")
         x, y = zip(*seen, strict=True)
         curve = Curve("Level at the antenna port (dBm)", y_label, x, y, "dots", target, True)

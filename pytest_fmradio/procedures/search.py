@@ -59,6 +59,8 @@ class Crossing:
     """How far `at` moves if the readings are signal-to-noise ratios, and their noise is averaged
     as a power. A mean of decibels flatters such a ratio.
     """
+    slope: float = math.inf
+    """Of the readings at the crossing, without its sign."""
 
 
 def find_crossing(
@@ -102,7 +104,16 @@ def find_crossing(
             xs
         ) >= goal.most:
             found = bracketed and confirmed
-            return Crossing(mean, deviation, None, found, tuple(xs), tuple(ys), belief.in_power())
+            return Crossing(
+                mean,
+                deviation,
+                None,
+                found,
+                tuple(xs),
+                tuple(ys),
+                belief.in_power(),
+                belief.slope(),
+            )
 
         x = min(max(round(median, 2), low), high)
         # On a plateau near the target the median only creeps, so the least step grows.
@@ -166,6 +177,9 @@ class _Belief:
         variances = np.minimum(self._variances, _MOST_FROM_NOISE**2)
         shifts = np.outer(1 / _SLOPES, variances) * math.log(10) / 20
         return self._sign * float(np.sum(self._odds.sum(axis=0) * shifts) / self._odds.sum())
+
+    def slope(self) -> float:
+        return float(np.exp(np.average(np.log(_SLOPES), weights=self._odds.sum(axis=(0, 2)))))
 
     def share_beyond(self, x: float, *, above: bool) -> float:
         return float(self._places[(self._crossings > x) == above].sum())

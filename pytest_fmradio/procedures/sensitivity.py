@@ -11,12 +11,14 @@ from pytest_fmradio.procedures.rx import Rx
 from pytest_fmradio.procedures.search import COARSE
 from pytest_fmradio.procedures.sharing import shared
 from pytest_fmradio.procedures.volume import Volume
-from pytest_fmradio.results.measurement import Measurement
+from pytest_fmradio.results.measurement import Measurement, combined
 
 FIRST_GUESS_DBM = -117.0
 QUIETING_DB = 20.0
 NOISE_VOLUME_PERCENT = 25.0
 _SILENT = 1e-4
+# Of SINAD against level, on the softest real curves.
+_LEAST_SLOPE = 1.6
 
 
 class AtSinad(NamedTuple):
@@ -27,7 +29,9 @@ class AtSinad(NamedTuple):
 
 def usable_sensitivity(rx: Rx) -> Measurement:
     """The level for the standard's SINAD, or for half of rated audio power if that is higher."""
-    return usable_level(rx, rx.gate("rx.usable_sensitivity", rx.wanted.uncertainty_db))
+    meter_db = rx.audio.specs.sinad_uncertainty_db / _LEAST_SLOPE
+    gate = rx.gate("rx.usable_sensitivity", combined(rx.wanted.uncertainty_db, meter_db))
+    return usable_level(rx, gate)
 
 
 def quieting_sensitivity(rx: Rx) -> Measurement:
@@ -76,6 +80,7 @@ def sinad_level(rx: Rx, gate: Gate | None, /) -> AtSinad:
             guess=FIRST_GUESS_DBM,
             y_label="SINAD (dB)",
             gate=gate,
+            reading_uncertainty=rx.audio.specs.sinad_uncertainty_db,
         )
     output_w = fmean(watts[-2:])
     if may_hide_a_leak(rx, found, sinad):

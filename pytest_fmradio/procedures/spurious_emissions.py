@@ -46,7 +46,7 @@ def spurious_emissions(tx: Tx) -> Measurement:
         )
 
     sweeps = list(_sweeps(tx, start, stop))
-    with tx.radio.keyed():
+    with tx.keyed():
         spectrum.overdrive(tx)
         with tx.step(f"Sweep {show_hz(start)} to {show_hz(round(stop, -5))}"):
             carrier_dbm = spectrum.carrier_dbm(tx)

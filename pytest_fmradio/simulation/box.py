@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -180,7 +181,9 @@ class Box:
         density = emission.noise_density + self.flaws.residual_deviation**2 / 3000
         noise = self.world.rng.standard_normal(count + 2, np.float32).view(np.complex64)
         spectrum = noise * math.sqrt(density / seconds)
-        hz, deviation = emission.components()
+        # The tone goes to the nearest bin before its harmonics do, or they would slip in phase.
+        tone_hz = max(round(emission.tone_hz * seconds), 1) / seconds
+        hz, deviation = replace(emission, tone_hz=tone_hz).components()
         audible = hz < _WIDEST_HZ
         np.add.at(spectrum, np.round(hz[audible] * seconds).astype(int), deviation[audible])
         gain = (1 + self.flaws.deviation_error / 100) * count / 2

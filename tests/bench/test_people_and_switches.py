@@ -184,4 +184,5 @@ def test_progress_shows_the_time_left(capsys, pytestconfig, monkeypatch):
     with open_bench("sim") as bench:
         bench.journal.on_progress = operator.progress
         bench.transmitter("vhf", "eia").carrier_power()
-    assert said[0] == "Duty cycle: about 8 h 59 min left"
+    # The trial of its longest key-down comes first.
+    assert next(line for line in said if " h " in line) == "Duty cycle: about 8 h 59 min left"

@@ -285,7 +285,7 @@ def test_a_reading_after_an_overdrive_waits_for_the_agc(unit_file):
     ) as bench:
         transmitter = bench.transmitter("vhf")
         with transmitter.radio.keyed():
-            transmitter.drive(0.5)
+            transmitter.drive(0.19)
             assert transmitter.modulate(60) == pytest.approx(9e-3, rel=0.03)
             assert transmitter.meter.peak().value == pytest.approx(3000, rel=0.02)
 

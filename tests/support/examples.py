@@ -8,12 +8,13 @@ import sys
 from pathlib import Path
 
 EXAMPLES = Path(__file__).parents[2] / "example_suites"
+RELEASED = Path(__file__).parents[1] / "samples" / "1" / "example_suites"
 _PROGRAMS = {"pytest": ["-m", "pytest"], "fmradio": ["-m", "pytest_fmradio"], "python": []}
 _MADE = ("baseline", "candidate", "golden", "fm-records", "mes-outbox", "openhtf", "__pycache__")
 
 
-def copy_of(name, folder):
-    return shutil.copytree(EXAMPLES / name, folder / "copy", ignore=shutil.ignore_patterns(*_MADE))
+def copy_of(name, folder, examples=EXAMPLES):
+    return shutil.copytree(examples / name, folder / "copy", ignore=shutil.ignore_patterns(*_MADE))
 
 
 def run_readme(project, typed=""):
