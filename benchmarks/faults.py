@@ -14,8 +14,7 @@ from unittest import mock
 
 from benchmarks.figure import Figure
 from benchmarks.runs import run_suite
-from pytest_fmradio.instruments.port import VisaPort
-from pytest_fmradio.simulation.simulation import Simulation
+from pytest_fmradio.simulation.simulation import Simulation, _Port
 
 RUNS = 1000
 HANG_S = 30.0
@@ -72,8 +71,8 @@ class _Faults:
         return None
 
 
-def _faulty_port(faults: _Faults) -> type[VisaPort]:
-    class FaultyPort(VisaPort):
+def _faulty_port(faults: _Faults) -> type[_Port]:
+    class FaultyPort(_Port):
         fault = late = forged = None
         dropped = names_itself = False
 
@@ -129,7 +128,7 @@ def _run(unit: str, seed: int, faults: _Faults):
         return connect(simulation, stack)
 
     with (
-        mock.patch("pytest_fmradio.simulation.simulation.VisaPort", _faulty_port(faults)),
+        mock.patch("pytest_fmradio.simulation.simulation._Port", _faulty_port(faults)),
         mock.patch.object(Simulation, "connect", spying),
     ):
         options = "--fm-channel=vhf", "--fm-plan=quick", f"--fm-seed={seed}", "-k", TESTS

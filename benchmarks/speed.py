@@ -46,7 +46,7 @@ def measure() -> Iterator[Figure]:
 
     with tempfile.TemporaryDirectory() as folder:
         seconds, megabytes = _suite(folder)
-        yield Figure("default suite on three bands", seconds, "s", at_most=20)
+        yield Figure("default suite on three bands", seconds, "s", at_most=15)
         yield Figure("its peak memory", megabytes, "MB", at_most=400)
         few, many = (_suite(folder, f"--fm-radio={_radio_with(n, folder)}")[0] for n in (3, 30))
         yield Figure("30 channels over 3", many / few, "× the time", at_most=10)

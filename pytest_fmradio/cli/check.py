@@ -80,16 +80,17 @@ def _refusal(bench: Workbench) -> str | None:
 def _test(
     bench: Workbench, quantity: str, standards: list[Standard], refusal: str | None
 ) -> tuple[str, ...] | None:
-    lacks = {
-        standard.id: needs.lacking(
-            bench.layout, quantity, standard.conditions(bench.radio, channel)
-        )
+    cases = [
+        (standard.id, channel, standard.conditions(bench.radio, channel))
         for standard in standards
         for channel in bench.radio.channels
         if standard.limit(quantity, bench.radio, channel)
-    }
-    if not lacks:
+    ]
+    if not cases:
         return None
+    if all(whys := [bench.why_pointless(quantity, *case[1:]) for case in cases]):
+        return quantity, f"left out: {whys[0]}"
+    lacks = {id: needs.lacking(bench.layout, quantity, conditions) for id, _, conditions in cases}
     if all(lacks.values()):
         least: list[str] = min(lacks.values(), key=len)
         return quantity, f"cannot run: needs {' and '.join(least)}"

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from typing import Literal
 
+from pytest_fmradio.errors import UnequippedError
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.procedures import two_signal
 from pytest_fmradio.procedures.generator_noise import blaming_generator_noise
@@ -33,7 +34,10 @@ def selectivity_curve(rx: Rx) -> Curve:
         for offset_hz in (-spacings * rx.channel.spacing_hz, spacings * rx.channel.spacing_hz):
             modulation: Modulation = "adjacent" if spacings == 1 else "none"
             guess_db = 70.0 * min(spacings, 1) ** 1.2
-            ratios[offset_hz] = _ratio(rx, wanted, offset_hz, modulation, guess_db, None).value
+            try:
+                ratios[offset_hz] = _ratio(rx, wanted, offset_hz, modulation, guess_db, None).value
+            except UnequippedError:  # The curve is not judged, and may end where the bench does.
+                rx.generators.interferers_off()
     x, y = zip(*sorted(ratios.items()), strict=True)
     labels = "Offset from the channel (Hz)", "Interferer over the wanted signal (dB)"
     return Curve(*labels, x, y, limit_at=(-rx.channel.spacing_hz, rx.channel.spacing_hz))

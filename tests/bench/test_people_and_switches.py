@@ -185,4 +185,4 @@ def test_progress_shows_the_time_left(capsys, pytestconfig, monkeypatch):
         bench.journal.on_progress = operator.progress
         bench.transmitter("vhf", "eia").carrier_power()
     # The trial of its longest key-down comes first.
-    assert next(line for line in said if " h " in line) == "Duty cycle: about 8 h 59 min left"
+    assert next(line for line in said if " h " in line) == "Duty cycle: about 9 h 00 min left"

@@ -93,10 +93,11 @@ def test_the_quick_plan_skips_duty_cycles_and_says_so(suite):
         for plan in ("full", "quick")
     )
     # Eight hours of 1 min on and 4 off, then three periods of 5 on and 15 off.
-    assert full.measurements[0]["bench_seconds"] == pytest.approx(9 * 3600, rel=0.01)
+    # One key-down of 5 min is tried first.
+    assert full.measurements[0]["bench_seconds"] == pytest.approx(9 * 3600 + 300, rel=0.01)
     assert quick.measurements[0]["bench_seconds"] < 2
     assert quick.record["plan"] == "quick"
-    assert "no duty cycle" in quick.measurements[0]["notes"][0]
+    assert quick.measurements[0]["partial"] == "no duty cycle"
 
 
 def test_no_case_is_made_where_a_standard_has_no_limit(pytester, run):
