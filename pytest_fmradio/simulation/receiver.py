@@ -47,7 +47,6 @@ class SimulatedReceiver:
         self.parts, self.controls = parts, Controls()
         self._load_ohms = load_ohms
         self.muting = Muting(parts)
-        self.squelch_open = True
 
     def audio(
         self,
@@ -81,9 +80,11 @@ class SimulatedReceiver:
         spectrum[round(_HUM_HZ * seconds)] += parts.hum
         limiting = power_mw / (power_mw + milliwatts(parts.limiting))
         count = plan.count * AUDIO_RATE_HZ // IF_RATE_HZ
-        heard = self.muting.over(now_s + np.arange(count) / AUDIO_RATE_HZ)
         hz = fft.irfft(spectrum, count) * (count / 2 * limiting)
-        return self.amplify(np.where(heard, hz, hz * _MUTED), supply_ratio, rng)
+        if self.may_mute:
+            heard = self.muting.over(now_s + np.arange(count) / AUDIO_RATE_HZ)
+            hz = np.where(heard, hz, hz * _MUTED)
+        return self.amplify(hz, supply_ratio, rng)
 
     def amplify(self, deviation_hz: Real, supply_ratio: float, rng: np.random.Generator) -> Real:
         """The volume control and the audio stage, from audio scaled as deviation at 1 kHz."""

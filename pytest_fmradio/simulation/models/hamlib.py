@@ -17,8 +17,6 @@ def attach(panel: Panel, box: Box) -> None:
         radio.send_ctcss_hz = panel["tone"] / 10 if panel["tone_on"] else None
         controls.ctcss_hz = panel["tone_squelch"] / 10 if panel["tone_squelch_on"] else None
         controls.volume, controls.squelch = panel["volume"], panel["squelch"]
-        if controls.squelch == 0:
-            radio.receiver.squelch_open = True
 
     def heard(message: str) -> str:
         nonlocal told
