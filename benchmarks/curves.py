@@ -10,8 +10,8 @@ from scipy.optimize import brentq
 
 from pytest_fmradio import open_bench
 from pytest_fmradio.instruments.roles import Tone
-from pytest_fmradio.simulation.box import Box
 from pytest_fmradio.simulation.flaws import Flaws
+from pytest_fmradio.simulation.instruments.box import Box
 from pytest_fmradio.simulation.signals import Carrier, milliwatts
 from pytest_fmradio.simulation.world import Output
 

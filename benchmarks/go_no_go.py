@@ -6,8 +6,8 @@ import numpy as np
 
 from benchmarks.curves import Read, all_curves
 from benchmarks.figure import Figure
-from pytest_fmradio.procedures.go_no_go import is_above
-from pytest_fmradio.procedures.search import find_crossing
+from pytest_fmradio.procedures.searching.crossing import find_crossing
+from pytest_fmradio.procedures.searching.go_no_go import is_above
 
 TRIALS = 10_000
 

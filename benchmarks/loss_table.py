@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.figure import Figure
-from pytest_fmradio.bench.loss import read_loss
+from pytest_fmradio.bench.file.loss import read_loss
 
 _BYTES = 5_000_000
 # The file's name, its heading and a row. Each row is 30.25 dB.

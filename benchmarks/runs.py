@@ -23,7 +23,7 @@ SUITE = (
 def run_suite(*options: str) -> Record:
     """In this process, from an empty folder."""
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        with contextlib.redirect_stdout(io.StringIO()):
+        with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
             pytest.main([*SUITE, *options])
         (path,) = Path("fm-records").glob("*.json")
         return load_record(path)

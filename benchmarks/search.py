@@ -8,8 +8,8 @@ import numpy as np
 from benchmarks.curves import Read, all_curves, simulated, true_crossing
 from benchmarks.figure import Figure
 from pytest_fmradio import open_bench
-from pytest_fmradio.procedures.search import find_crossing
-from pytest_fmradio.procedures.sensitivity import FIRST_GUESS_DBM
+from pytest_fmradio.procedures.receiver.sensitivity import FIRST_GUESS_DBM
+from pytest_fmradio.procedures.searching.crossing import find_crossing
 
 TRIALS = 500
 

@@ -8,10 +8,10 @@ from benchmarks.curves import true_crossing
 from pytest_fmradio import open_bench
 from pytest_fmradio.dsp.audio import sinad_db
 from pytest_fmradio.instruments.roles import Tone
-from pytest_fmradio.simulation.key_up import MicrophoneStage
-from pytest_fmradio.simulation.receiver import AUDIO_RATE_HZ
+from pytest_fmradio.simulation.radio.key_up import MicrophoneStage
+from pytest_fmradio.simulation.radio.receiver import AUDIO_RATE_HZ
+from pytest_fmradio.simulation.radio.transmitter import modulation
 from pytest_fmradio.simulation.signals import AtAntenna, Carrier, milliwatts
-from pytest_fmradio.simulation.transmitter import modulation
 
 NORMAL = (Tone(1000, 3000),)
 _READING_S = 0.25

@@ -6,45 +6,69 @@ They load on first use: pytest imports this package in every run of its environm
 import importlib
 from typing import TYPE_CHECKING
 
+__all__ = [
+    "AudioAnalyzer", "AudioReading", "AudioSource", "Bench", "BenchError", "Chamber", "Channel",
+    "Context", "Counter", "Demodulation", "DeviationMeter", "Driver", "DriverOptions",
+    "FmRadioError", "Framing", "Generators", "ImpulseGenerator", "InputError", "LimitCheck",
+    "LinkedDriver", "Measurement", "NoReadingError", "PowerMeter", "Radio", "RadioDriver",
+    "RadioOptions", "Receiver", "Record", "Result", "ScpiDriver", "Signal", "Specs",
+    "SpectrumAnalyzer", "Standard", "Supply", "Tone", "Trace", "Transmitter", "UnequippedError",
+    "Unkeying", "load_record", "open_bench",
+]  # fmt: skip
+
 if TYPE_CHECKING:
-    from pytest_fmradio.errors import BenchError, FmRadioError, InputError, NoReadingError
-    from pytest_fmradio.instruments.driver import Driver, LinkedDriver, RadioDriver, Unkeying
+    from pytest_fmradio.bench.port.audio import AudioAnalyzer, AudioSource
+    from pytest_fmradio.bench.port.environment import Chamber, Supply
+    from pytest_fmradio.bench.port.generators import Generators, ImpulseGenerator, Signal
+    from pytest_fmradio.bench.port.meters import (
+        Counter,
+        DeviationMeter,
+        PowerMeter,
+        SpectrumAnalyzer,
+    )
+    from pytest_fmradio.bench.port.radio import Radio
+    from pytest_fmradio.errors import (
+        BenchError,
+        FmRadioError,
+        InputError,
+        NoReadingError,
+        UnequippedError,
+    )
+    from pytest_fmradio.inputs.radio_file import Channel
+    from pytest_fmradio.instruments.driver import (
+        Context,
+        Driver,
+        DriverOptions,
+        LinkedDriver,
+        RadioDriver,
+        RadioOptions,
+        Unkeying,
+    )
+    from pytest_fmradio.instruments.port import Framing
+    from pytest_fmradio.instruments.roles import AudioReading, Demodulation, Tone, Trace
     from pytest_fmradio.instruments.scpi import ScpiDriver
     from pytest_fmradio.instruments.specs import Specs
-    from pytest_fmradio.library import open_bench
+    from pytest_fmradio.library import Bench, open_bench
+    from pytest_fmradio.plugin.checking import LimitCheck
+    from pytest_fmradio.procedures.receiver import Receiver
+    from pytest_fmradio.procedures.transmitter import Transmitter
     from pytest_fmradio.results.measurement import Measurement
-    from pytest_fmradio.results.record import Record
+    from pytest_fmradio.results.record import Record, Result
     from pytest_fmradio.results.store import load_record
+    from pytest_fmradio.standards.standard import Standard
+else:
+    # Lightest first. Hidden from type checkers, which would otherwise accept any name.
+    _HOMES = (
+        "errors", "results.measurement", "results.record", "results.store", "inputs.radio_file",
+        "instruments.roles", "instruments.port", "instruments.specs", "instruments.driver",
+        "instruments.scpi", "standards.standard", "library", "bench.port.audio",
+        "bench.port.environment", "bench.port.generators", "bench.port.meters", "bench.port.radio",
+        "procedures.receiver", "procedures.transmitter", "plugin.checking",
+    )  # fmt: skip
 
-__all__ = [
-    "BenchError",
-    "Driver",
-    "FmRadioError",
-    "InputError",
-    "LinkedDriver",
-    "Measurement",
-    "NoReadingError",
-    "RadioDriver",
-    "Record",
-    "ScpiDriver",
-    "Specs",
-    "Unkeying",
-    "load_record",
-    "open_bench",
-]
-
-_MODULES = (
-    "errors",
-    "results.measurement",
-    "results.store",
-    "instruments.driver",
-    "instruments.scpi",
-    "library",
-)
-
-
-def __getattr__(name: str) -> object:
-    for module in _MODULES if name in __all__ else ():
-        if found := getattr(importlib.import_module(f"{__name__}.{module}"), name, None):
-            return found
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    def __getattr__(name: str) -> object:
+        for home in _HOMES if name in __all__ else ():
+            found = getattr(importlib.import_module(f"{__name__}.{home}"), name, None)
+            if getattr(found, "__module__", "") == f"{__name__}.{home}":
+                return found
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

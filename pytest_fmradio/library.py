@@ -4,21 +4,22 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pytest_fmradio.bench.bench import Bench
+from pytest_fmradio.bench.bench import BaseBench
 from pytest_fmradio.bench.console import Console
-from pytest_fmradio.bench.interrupts import Interrupts
-from pytest_fmradio.bench.layout import load_layout
+from pytest_fmradio.bench.file.resolved import load_bench_file
 from pytest_fmradio.bench.normal_conditions import normal_conditions, require_normal
+from pytest_fmradio.bench.safety.interrupts import Interrupts
 from pytest_fmradio.errors import InputError, suggest
 from pytest_fmradio.inputs.radio_file import Channel, load_radio
 from pytest_fmradio.instruments.driver import Driver
-from pytest_fmradio.procedures.base import Job
 from pytest_fmradio.procedures.receiver import Receiver
+from pytest_fmradio.procedures.steps.instruments import ChannelInstruments
 from pytest_fmradio.procedures.transmitter import Transmitter
 from pytest_fmradio.results.judge import judge
 from pytest_fmradio.results.measurement import Measurement
 from pytest_fmradio.results.record import Result
 from pytest_fmradio.simulation.configs import config_file, config_names, split_simulated
+from pytest_fmradio.simulation.program import scope
 from pytest_fmradio.standards.conditions import Conditions
 from pytest_fmradio.standards.selection import select_channels, select_standards
 from pytest_fmradio.standards.standard import DEFAULT, Standard
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 _DEFAULT_SIMULATED_BENCH = "rack"
 
 
-class Workbench(Bench):
+class Bench(BaseBench):
     """Its files are read and checked when it is made; `with` opens the instruments."""
 
     def __init__(
@@ -43,7 +44,7 @@ class Workbench(Bench):
         interrupts: Interrupts | None = None,
     ) -> None:
         path, unit, shipped = _resolve(str(bench))
-        layout = load_layout(path, drivers)
+        layout = load_bench_file(path, drivers)
         self.sources = list(reversed(layout.sources))
         self.simulation: Simulation | None = None
         radio = radio or layout.tables.radio
@@ -80,7 +81,7 @@ class Workbench(Bench):
         self.sources += self.paths.sources
         self._found_normal = False
         if self.simulation:
-            self.cautions += self.simulation.cautions
+            self.cautions += scope.cautions(self.simulation.unit.parts)
 
     def receiver(self, channel: str, standard: str = DEFAULT) -> Receiver:
         return Receiver(self.job(channel, standard))
@@ -91,10 +92,12 @@ class Workbench(Bench):
         """`quick` skips duty cycles."""
         return Transmitter(self.job(channel, standard, quick=quick))
 
-    def job(self, channel: str, standard: str = DEFAULT, *, quick: bool = False) -> Job:
+    def job(
+        self, channel: str, standard: str = DEFAULT, *, quick: bool = False
+    ) -> ChannelInstruments:
         """The instruments under their fixtures' names, with the radio in normal conditions."""
         chosen, rules = self._select(channel, standard)
-        job = Job(self, chosen, rules.conditions(self.radio, chosen), quick=quick)
+        job = ChannelInstruments(self, chosen, rules.conditions(self.radio, chosen), quick=quick)
         # Under pytest the safe state does this between tests, and a fixture's setting must stand.
         if self.has("supply"):
             job.supply.set(self.radio.supply_v)
@@ -118,18 +121,20 @@ class Workbench(Bench):
 
     def why_pointless(self, quantity: str, channel: Channel, conditions: Conditions) -> str | None:
         """Why measuring this quantity would say nothing of the unit under test, or None."""
-        if self.simulation is None:
-            return None
-        return self.simulation.why_pointless(quantity, channel, conditions)
+        unit = self.simulation.unit.parts if self.simulation else None
+        return scope.why_pointless(unit, quantity, channel, conditions) if unit else None
 
     def _select(self, channel: str, standard: str) -> tuple[Channel, Standard]:
         channels = select_channels(self.radio, names=[channel])
         return channels[0], select_standards([standard], self.radio, channels)[0]
 
 
-def open_bench(bench: str | Path, radio: str | Path | None = None, *, seed: int = 0) -> Workbench:
+Workbench = Bench
+
+
+def open_bench(bench: str | Path, radio: str | Path | None = None, *, seed: int = 0) -> Bench:
     """A bench as `--fm-bench` names it. Use it in a `with` block, which leaves it safe."""
-    return Workbench(bench, radio, seed)
+    return Bench(bench, radio, seed)
 
 
 def _resolve(name: str) -> tuple[Path, str | None, bool]:

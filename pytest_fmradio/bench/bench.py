@@ -6,33 +6,31 @@ from pathlib import Path
 from typing import Any, Self, cast
 
 from pytest_fmradio.bench.calibration import Corrections, load_corrections
-from pytest_fmradio.bench.connections import PortFactory, clock_of, make_driver, visa_ports
+from pytest_fmradio.bench.connections import PortFactory, clock_of, confirm, make_driver, visa_ports
 from pytest_fmradio.bench.console import Console, Terminal
-from pytest_fmradio.bench.file import SetupName, SwitchReadBack
-from pytest_fmradio.bench.interlock import Interlock
-from pytest_fmradio.bench.interrupts import Interrupts
+from pytest_fmradio.bench.file.paths import Paths
+from pytest_fmradio.bench.file.resolved import BenchFile
+from pytest_fmradio.bench.file.tables import SetupName
 from pytest_fmradio.bench.journal import Journal
-from pytest_fmradio.bench.keying import Key
-from pytest_fmradio.bench.layout import Layout
-from pytest_fmradio.bench.paths import Paths
-from pytest_fmradio.bench.radio_control import RadioControl
-from pytest_fmradio.bench.safe_state import Action, attempt_all, safe_settings
-from pytest_fmradio.bench.soak import AMBIENT_C, Soak
+from pytest_fmradio.bench.safety.interlock import Interlock
+from pytest_fmradio.bench.safety.interrupts import Interrupts
+from pytest_fmradio.bench.safety.keying import Key
+from pytest_fmradio.bench.safety.radio_control import RadioControl
+from pytest_fmradio.bench.safety.safe_state import Action, attempt_all, safe_steps
+from pytest_fmradio.bench.safety.soak import Soak
 from pytest_fmradio.errors import BenchError, SafetyError, suggest
 from pytest_fmradio.inputs import signalling
 from pytest_fmradio.inputs.radio_file import Channel, RadioFile
-from pytest_fmradio.instruments.driver import Clock, Driver
+from pytest_fmradio.instruments.driver import Clock, Driver, RadioDriver
 from pytest_fmradio.instruments.readings import checked
-from pytest_fmradio.instruments.roles import GENERATORS, RF_METERS
+from pytest_fmradio.instruments.roles import GENERATORS, RF_METERS, Roles
 from pytest_fmradio.instruments.specs import Specs
-from pytest_fmradio.results.steps import Step
-
-__all__ = ["AMBIENT_C", "Bench"]
+from pytest_fmradio.results.measurement import Step
 
 _PROGRESS_S = 5.0
 
 
-class Bench:
+class BaseBench:
     """Owns the drivers, the clock and the safe state. Leaving its `with` block makes it safe."""
 
     clock: Clock
@@ -40,7 +38,7 @@ class Bench:
 
     def __init__(
         self,
-        layout: Layout,
+        layout: BenchFile,
         radio: RadioFile,
         calibration: Path,
         *,
@@ -50,12 +48,10 @@ class Bench:
     ) -> None:
         self.layout, self.radio = layout, radio
         self.calibration_path: Path | None = calibration
-        self.name = layout.tables.name
-        self.simulated = layout.simulated
+        self.name, self.simulated = layout.tables.name, layout.simulated
         self.paths = Paths(layout.tables, layout.path, radio.antenna_ohms, set(layout.roles))
         self.interlock = Interlock(layout, self.paths, radio)
-        self.journal = Journal()
-        self.console = console or Terminal()
+        self.journal, self.console = Journal(), console or Terminal()
         self.interrupts = interrupts or Interrupts()
         self.identities: dict[str, str] = {}
         self.cautions = [*self.paths.cautions, *signalling.cautions(radio)]
@@ -66,7 +62,9 @@ class Bench:
         self.lock_s: dict[Channel, float] = {}
         """How long the radio's frequency was seen to take to settle after keying."""
         self.soak = Soak(layout)
-        self._control = RadioControl(self)
+        self.roles = Roles(self._call)
+        """The instruments, with settling, the journal and the check of readings applied."""
+        self._control = RadioControl(layout, radio, self.paths)
         self._own_interrupts, self._simulator = interrupts is None, simulator
         self._drivers: dict[str, Driver] = {}
         self._settings: dict[tuple[str, str], tuple[object, ...]] = {}
@@ -81,8 +79,7 @@ class Bench:
             ports = self.connect(stack)
             try:
                 self._open(ports, stack)
-            except BaseException:
-                # A radio that would not unkey loses its supply, and what has opened is made safe.
+            except BaseException:  # What has opened is made safe. A stuck radio loses its supply.
                 with self.interrupts.deferred():
                     attempt_all(self._safe_steps())
                 raise
@@ -138,16 +135,16 @@ class Bench:
             raise BenchError(f"{self.layout.path}: no instrument has the role {role}. Add one.")
         return self._control.specs if role == "radio" else self.layout.roles[role].specs
 
-    def apply(self, role: str, method: str, *values: object) -> None:
+    def apply(self, role: str, method: str, *values: object, **named: object) -> None:
         """Make a setting. If anything changed, the next reading waits for it to settle."""
         messages = self.journal.messages
         before = self._settings.pop((role, method), None)
-        getattr(self.driver(role), method)(*values)
-        self._settings[role, method] = values
+        getattr(self.driver(role), method)(*values, **named)
+        self._settings[role, method] = values = (*values, *named.values())
         if before != values or self.journal.messages != messages:
             self.unsettle(self.specs(role).settling_s)
 
-    def read(self, role: str, method: str, *values: object) -> Any:
+    def read(self, role: str, method: str, *values: object, **named: object) -> Any:
         if (
             role in RF_METERS
             and self.setup == "transmit"
@@ -156,7 +153,7 @@ class Bench:
             raise BenchError(f"{self.layout.path}: setups.transmit.roles lacks {role}. Add it.")
         self.settle()
         self.journal.readings += 1
-        reading = getattr(self.driver(role), method)(*values)
+        reading = getattr(self.driver(role), method)(*values, **named)
         return checked(self.layout.roles[role].name, method, reading)
 
     def unsettle(self, seconds: float) -> None:
@@ -201,7 +198,7 @@ class Bench:
                 self.unsettle(self.layout.instruments[table.switch].specs.settling_s)
                 self.settle()
                 if table.read_back is not None:
-                    self._confirm(table.switch, table.read_back)
+                    confirm(self.instrument(table.switch).link, table.read_back)
             if table.prompt is not None:
                 self.console.ask(table.prompt)
         self.setup = setup
@@ -209,9 +206,9 @@ class Bench:
     def silence(self) -> None:
         """Switch every RF source off."""
         for role in filter(self.has, GENERATORS):
-            self.apply(role, "set_rf", False)
+            self.roles.generators[role].set_rf(False)
         if self.has("impulse_generator"):
-            self.apply("impulse_generator", "impulses_off")
+            self.roles.impulse_generator.impulses_off()
 
     def forget(self) -> None:
         """Assume nothing about the instruments' settings, except those that a person makes."""
@@ -239,56 +236,60 @@ class Bench:
             if problems:
                 raise SafetyError("The bench may not be safe: " + "\n".join(problems))
 
-    def _caution(self, *sentences: str) -> None:
+    def caution(self, *sentences: str) -> None:
         self.cautions += [sentence for sentence in sentences if sentence not in self.cautions]
 
-    def _confirm(self, switch: str, check: SwitchReadBack) -> None:
-        link = self.instrument(switch).link
-        if (reply := link.query(check.query)).lower() != check.reply.lower():
-            raise link.failed(f"answered {check.query!r} with {reply[:60]!r}, not {check.reply!r}.")
+    def _call(self, role: str, method: str, *values: object, **named: object) -> Any:
+        reads = method.startswith(("read_", "hold_", "fix_"))
+        return (self.read if reads else self.apply)(role, method, *values, **named)
 
     def _safe_steps(self) -> Iterator[tuple[str, Action, float]]:
         stuck = self.key is not None and self.key.down
-        for title, role, method, values in safe_settings(
-            stuck=stuck, supply_v=self.radio.supply_v, chamber_moved=self.chamber_moved
-        ):
+        soak = self.soak if self.chamber_moved else None
+        for title, role, action in safe_steps(self.roles, stuck, self.radio.supply_v, soak):
             if self.has(role) and self.layout.roles[role].name in self.identities:
-
-                def action(role: str = role, method: str = method, values: Any = values) -> None:
-                    self.apply(role, method, *values)
-                    if role == "chamber":
-                        self.soak.returning()
-
                 yield title, action, 2 * self.specs(role).timeout_s + 2
+
+    def _take_the_key(self, driver: RadioDriver) -> Key:
+        control = self._control
+
+        def prepare() -> None:
+            for channel in [control.channel] if control.channel else self.radio.channels:
+                self.interlock.check_keying(channel, self.supply_v)
+            self.silence()
+            self.use("transmit")
+
+        def still_on_air() -> str | None:
+            return control.still_on_air(self.clock, lambda: self.driver("power_meter"))
+
+        control.take_over(driver, is_keyed=lambda: bool(self.key and self.key.down))
+        return Key(driver, self.interlock, self.clock, not self._simulator, prepare, still_on_air)
 
     def _open(self, ports: PortFactory, stack: ExitStack) -> None:
         # The radio needs its supply, and is unkeyed before any time goes on the rest.
-        def order(name: str) -> tuple[bool, bool]:
-            roles = self.layout.instruments[name].table.roles
-            return "supply" not in roles, "radio" not in roles
-
-        for name in sorted(self.layout.instruments, key=order):
+        roles = {name: it.table.roles for name, it in self.layout.instruments.items()}
+        for name in sorted(roles, key=lambda n: [r not in roles[n] for r in ("supply", "radio")]):
             instrument = self.layout.instruments[name]
             driver = make_driver(instrument, ports, self.clock, self.journal, self.console, stack)
             self._drivers[name] = driver
             self.identities[name] = str(driver.open())
             if "supply" in instrument.table.roles:
                 self.interlock.check_supply(self.radio.supply_v)
-                self.apply("supply", "set_voltage", self.radio.supply_v)
-                self.apply("supply", "set_output", True)
+                self.roles.supply.set_voltage(self.radio.supply_v)
+                self.roles.supply.set_output(True)
                 self.settle()
             if "radio" in instrument.table.roles:
-                self.key = self._control.take_over(guarded=self._simulator is None)
+                self.key = self._take_the_key(self.driver("radio"))
                 stack.callback(self.key.close)
                 try:
                     self.key.release()
                 except SafetyError:
                     self.key.down = True
                     raise
-                self._caution(*self._control.cautions())
+                self.caution(*self._control.cautions())
         if caution := self.soak.recall():
             self.chamber_moved = True
-            self._caution(caution)
+            self.caution(caution)
         self.simulated |= any("SIMULATED" in identity for identity in self.identities.values())
         self.corrections = load_corrections(
             self.calibration_path,

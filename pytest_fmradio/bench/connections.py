@@ -1,17 +1,18 @@
-"""Opening a bench's instruments."""
+"""Opening a bench's instruments, and its clock."""
 
+import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from functools import partial
 
 import pyvisa
 
-from pytest_fmradio.bench.clock import RealClock, ServedClock
 from pytest_fmradio.bench.console import Console
+from pytest_fmradio.bench.file.resolved import BenchFile, Instrument
+from pytest_fmradio.bench.file.tables import SwitchReadBack
 from pytest_fmradio.bench.journal import Journal
-from pytest_fmradio.bench.layout import Instrument, Layout
-from pytest_fmradio.bench.locks import lock_address
-from pytest_fmradio.bench.safe_state import attempt
+from pytest_fmradio.bench.safety.locks import lock_address
+from pytest_fmradio.bench.safety.safe_state import attempt
 from pytest_fmradio.errors import BenchError, InputError
 from pytest_fmradio.instruments import prologix
 from pytest_fmradio.instruments.driver import Clock, Context, Driver
@@ -22,7 +23,7 @@ from pytest_fmradio.instruments.watch import Watch, needs_watching
 PortFactory = Callable[[Instrument, Framing], Port]
 
 
-def visa_ports(layout: Layout, stack: ExitStack) -> PortFactory:
+def visa_ports(layout: BenchFile, stack: ExitStack) -> PortFactory:
     """Real connections. Every address is locked before the first is opened."""
     adapters: dict[str, prologix.Adapter] = {}
     behind: dict[str, tuple[prologix.Adapter, str]] = {}
@@ -50,7 +51,7 @@ def visa_ports(layout: Layout, stack: ExitStack) -> PortFactory:
     return port
 
 
-def clock_of(layout: Layout, stack: ExitStack) -> Clock:
+def clock_of(layout: BenchFile, stack: ExitStack) -> Clock:
     if layout.tables.clock is None:
         return RealClock()
     port = VisaPort(_manager(layout.tables.visa), layout.tables.clock, Framing())
@@ -88,6 +89,11 @@ def make_driver(
     return driver
 
 
+def confirm(link: Link, check: SwitchReadBack) -> None:
+    if (reply := link.query(check.query)).lower() != check.reply.lower():
+        raise link.failed(f"answered {check.query!r} with {reply[:60]!r}, not {check.reply!r}.")
+
+
 def _manager(visa: str) -> pyvisa.ResourceManager:
     try:
         return pyvisa.ResourceManager(visa)
@@ -95,3 +101,24 @@ def _manager(visa: str) -> pyvisa.ResourceManager:
         raise BenchError(
             f'visa: {visa!r} cannot be loaded: {error}. Install it, or use visa = "@py".'
         ) from None
+
+
+class RealClock:
+    def now(self) -> float:
+        return time.monotonic()
+
+    def sleep(self, seconds: float) -> None:
+        time.sleep(max(seconds, 0))
+
+
+class ServedClock:
+    """The clock of `fmradio serve`, on which waiting takes no time."""
+
+    def __init__(self, link: Link) -> None:
+        self.link = link
+
+    def now(self) -> float:
+        return self.link.number("WAIT 0")
+
+    def sleep(self, seconds: float) -> None:
+        self.link.number(f"WAIT {max(seconds, 0):.6f}")

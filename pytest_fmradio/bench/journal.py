@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 
-from pytest_fmradio.results.steps import Step
+from pytest_fmradio.results.measurement import Step
 
 MAX_LINES = 5000
 

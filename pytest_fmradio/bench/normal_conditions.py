@@ -1,8 +1,9 @@
 """Chapter 1 of the thesis: the supply and climate in which a test counts."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
-from pytest_fmradio.bench.bench import Bench
+from pytest_fmradio.bench.bench import BaseBench
 from pytest_fmradio.errors import BenchError
 
 
@@ -26,15 +27,17 @@ class Condition:
         return "unknown" if self.value is None else f"{self.value:.4g} {self.unit} ({self.source})"
 
 
-def normal_conditions(bench: Bench) -> list[Condition]:
+def normal_conditions(bench: BaseBench) -> list[Condition]:
     """Each is measured where there is a sensor, or else taken from the bench file."""
-    declared = bench.layout.tables.conditions
+    declared, roles = bench.layout.tables.conditions, bench.roles
 
-    def known(role: str, method: str, stated: float | None) -> tuple[float | None, str]:
-        return (bench.read(role, method), "measured") if bench.has(role) else (stated, "declared")
+    def known(
+        role: str, read: Callable[[], float], stated: float | None
+    ) -> tuple[float | None, str]:
+        return (read(), "measured") if bench.has(role) else (stated, "declared")
 
-    volts, volts_source = known("supply", "read_voltage", declared.supply)
-    celsius, celsius_source = known("chamber", "read_temperature", declared.temperature)
+    volts, volts_source = known("supply", roles.supply.read_voltage, declared.supply)
+    celsius, celsius_source = known("chamber", roles.chamber.read_temperature, declared.temperature)
     nominal_v = bench.radio.supply_v
     slack_v = nominal_v * (0.05 if bench.radio.own_battery else 0.02)
     return [

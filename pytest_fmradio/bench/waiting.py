@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
-from pytest_fmradio.bench.bench import Bench
+from pytest_fmradio.bench.bench import BaseBench
 
 T = TypeVar("T")
 
 _LEAST_GAP_S = 0.1
 
 
-def looks(bench: Bench, patience_s: float) -> Iterator[float]:
+def looks(bench: BaseBench, patience_s: float) -> Iterator[float]:
     """The seconds gone by at each moment to take a reading. The last is at `patience_s` or later.
 
     The gaps grow, so that a slow drift shows from one reading to the next.
@@ -27,7 +27,7 @@ def looks(bench: Bench, patience_s: float) -> Iterator[float]:
 
 
 def steady(
-    bench: Bench, read: Callable[[], T], agree: Callable[[T, T], bool], patience_s: float
+    bench: BaseBench, read: Callable[[], T], agree: Callable[[T, T], bool], patience_s: float
 ) -> T:
     """The first reading that agrees with the one before, or the last when the time is up."""
     readings: list[T] = []

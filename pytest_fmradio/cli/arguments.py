@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from pytest_fmradio.library import Workbench
+from pytest_fmradio.library import Bench
 
 
 def add_bench_arguments(parser: ArgumentParser, default: str | None = None) -> None:
@@ -13,5 +13,5 @@ def add_bench_arguments(parser: ArgumentParser, default: str | None = None) -> N
     parser.add_argument("--seed", "--fm-seed", type=int, default=0, help="the simulator's seed")
 
 
-def bench_from(arguments: Namespace) -> Workbench:
-    return Workbench(arguments.bench, arguments.radio, arguments.seed)
+def bench_from(arguments: Namespace) -> Bench:
+    return Bench(arguments.bench, arguments.radio, arguments.seed)

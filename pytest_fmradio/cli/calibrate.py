@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 from pytest_fmradio.cli.arguments import add_bench_arguments, bench_from
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.inputs.figures import show_hz
-from pytest_fmradio.procedures.bessel import calibrate
+from pytest_fmradio.procedures.bench_checks.bessel import calibrate
 from pytest_fmradio.results.store import why_unwritable, write_atomically
 from pytest_fmradio.standards.selection import select_channels
 

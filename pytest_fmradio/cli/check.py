@@ -6,9 +6,9 @@ from pytest_fmradio.bench.normal_conditions import normal_conditions
 from pytest_fmradio.cli.arguments import add_bench_arguments, bench_from
 from pytest_fmradio.errors import BenchError
 from pytest_fmradio.instruments.driver import CONTROLS
-from pytest_fmradio.library import Workbench
+from pytest_fmradio.library import Bench
 from pytest_fmradio.procedures import needs
-from pytest_fmradio.procedures.requirements import findings
+from pytest_fmradio.procedures.bench_checks.requirements import findings
 from pytest_fmradio.results.views.terminal import aligned
 from pytest_fmradio.results.wording import SIMULATED
 from pytest_fmradio.standards.quantities import QUANTITIES
@@ -16,12 +16,6 @@ from pytest_fmradio.standards.selection import select_standards
 from pytest_fmradio.standards.standard import Standard
 
 _MET = {True: "met", False: "NOT MET", None: ""}
-_CONTROLS = {
-    "rx.squelch_threshold": "squelch",
-    "rx.ctcss_opening": "ctcss",
-    "tx.ctcss": "ctcss",
-    "tx.ctcss_deviation": "ctcss",
-}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -68,7 +62,7 @@ def _section(title: str, rows: list[tuple[str, ...]]) -> None:
         print(f"  {line}")
 
 
-def _refusal(bench: Workbench) -> str | None:
+def _refusal(bench: Bench) -> str | None:
     try:
         for channel in bench.radio.channels:
             bench.interlock.check_keying(channel)
@@ -78,7 +72,7 @@ def _refusal(bench: Workbench) -> str | None:
 
 
 def _test(
-    bench: Workbench, quantity: str, standards: list[Standard], refusal: str | None
+    bench: Bench, quantity: str, standards: list[Standard], refusal: str | None
 ) -> tuple[str, ...] | None:
     cases = [
         (standard.id, channel, standard.conditions(bench.radio, channel))
@@ -96,7 +90,7 @@ def _test(
         return quantity, f"cannot run: needs {' and '.join(least)}"
     if refusal and quantity.startswith("tx."):
         return quantity, "cannot run: keying is refused"
-    if (control := _CONTROLS.get(quantity)) and not bench.radio_has(CONTROLS[control]):
+    if (control := QUANTITIES[quantity].control) and not bench.radio_has(CONTROLS[control]):
         return quantity, f"cannot run: needs a way to set the radio's {control}"
     but = "".join(f"; for {id} it needs {' and '.join(lack)}" for id, lack in lacks.items() if lack)
     return quantity, f"can run{but}"

@@ -72,9 +72,9 @@ def _radio(arguments: Namespace) -> tuple[RadioFile, bool]:
     if not arguments.bench:
         raise InputError("Nothing says what radio this is. Give --radio FILE or --bench sim.")
     # The bench's modules take most of the start-up time, and --radio needs none of them.
-    from pytest_fmradio.library import Workbench
+    from pytest_fmradio.library import Bench
 
-    bench = Workbench(arguments.bench)
+    bench = Bench(arguments.bench)
     return bench.radio, bench.simulated
 
 

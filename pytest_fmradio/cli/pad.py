@@ -3,7 +3,7 @@
 import math
 from argparse import ArgumentParser, Namespace
 
-from pytest_fmradio.bench import networks
+from pytest_fmradio.bench.file import networks
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.inputs.figures import parse, parse_number
 

@@ -12,8 +12,8 @@ import tomli_w
 from pytest_fmradio.cli.arguments import add_bench_arguments, bench_from
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.results.store import write_atomically
+from pytest_fmradio.simulation.instruments.sound import ServedSoundCard
 from pytest_fmradio.simulation.server import Server
-from pytest_fmradio.simulation.sound import ServedSoundCard
 
 _MARK = "# Written by `fmradio serve`. SIMULATED: valid only while that server runs.\n"
 

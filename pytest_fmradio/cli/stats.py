@@ -6,10 +6,10 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from pytest_fmradio.errors import InputError
+from pytest_fmradio.line import stats_page as production
+from pytest_fmradio.line.yields import summarise
 from pytest_fmradio.results.archive import DEFAULT_FOLDER, Archive
-from pytest_fmradio.results.production import summarise
 from pytest_fmradio.results.store import write_atomically
-from pytest_fmradio.results.views import production
 
 
 def add_arguments(parser: ArgumentParser) -> None:

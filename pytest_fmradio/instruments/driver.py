@@ -39,6 +39,10 @@ class Context:
     tell: Callable[[str], None]
 
 
+class DriverOptions(Table):
+    """The base of a driver's `Options`: its own keys in the bench file."""
+
+
 class Driver:
     """An instrument. A subclass has the methods of each of its `kinds`; see `roles`."""
 
@@ -143,7 +147,7 @@ CONTROLS = {
 """The radio's controls as a bench file names them, and their methods."""
 
 
-class RadioOptions(Table):
+class RadioOptions(DriverOptions):
     by_hand: tuple[Literal["channel", "volume", "squelch", "ctcss"], ...] = ()
     """The controls that the operator is asked to set."""
 

@@ -16,7 +16,7 @@ RETURNS: dict[str, object] = {
     if getattr(role, "_is_protocol", False)
     for name, method in vars(role).items()
     if not name.startswith("_") and callable(method)
-} | {"hold_negative_peak": None}
+}
 """Every method of every role, and what it returns."""
 
 

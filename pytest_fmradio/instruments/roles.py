@@ -4,9 +4,10 @@ No two protocols share a method name, so one class can fill as many roles as its
 A reading that the instrument cannot make raises `NoReadingError`; it is never a made-up number.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, Protocol
+from functools import partial
+from typing import Any, Literal, NamedTuple, Protocol
 
 from pytest_fmradio.dsp.types import Real
 from pytest_fmradio.inputs.radio_file import Channel
@@ -94,10 +95,6 @@ class AudioSource(Protocol):
 
 
 class DeviationMeter(Protocol):
-    """A meter whose demodulated output changes gain with its range also needs
-    `fix_output(carrier_hz, filters)`, which demodulates on one range whatever the deviation.
-    """
-
     def read_deviation(self, carrier_hz: float, detector: Detector, filters: Demodulation) -> float:
         """Hz, positive for either peak."""
 
@@ -107,14 +104,20 @@ class DeviationMeter(Protocol):
     def read_tone(self, carrier_hz: float, filters: Demodulation) -> float:
         """The modulating frequency in Hz."""
 
-    def hold_peak(self, carrier_hz: float, filters: Demodulation) -> None:
-        """Start holding the greatest positive peak. Asked only where `specs.peak_hold` is true.
 
-        A meter that can hold the other side too has `hold_negative_peak`, with these arguments.
-        """
+class FullDeviationMeter(DeviationMeter, Protocol):
+    """With the methods that a driver may leave out."""
+
+    def hold_peak(self, carrier_hz: float, filters: Demodulation) -> None:
+        """Start holding the greatest positive peak. Asked only where `specs.peak_hold` is true."""
 
     def read_held_peak(self) -> float:
         """Hz, positive for either side."""
+
+    def hold_negative_peak(self, carrier_hz: float, filters: Demodulation) -> None: ...
+
+    def fix_output(self, carrier_hz: float, filters: Demodulation) -> None:
+        """Demodulate on one range, where the output's gain would otherwise follow the range."""
 
 
 class PowerMeter(Protocol):
@@ -177,3 +180,32 @@ class RadioControl(Protocol):
         """0 is open."""
 
     def set_ctcss(self, send_hz: float | None, require_hz: float | None) -> None: ...
+
+
+class Roles:
+    """Each role under its protocol. Every call goes to `call(role, method, *arguments)`."""
+
+    audio_analyzer: AudioAnalyzer
+    demod_voltmeter: AudioAnalyzer
+    audio_source: AudioSource
+    deviation_meter: FullDeviationMeter
+    power_meter: PowerMeter
+    counter: Counter
+    spectrum_analyzer: SpectrumAnalyzer
+    impulse_generator: ImpulseGenerator
+    attenuator: Attenuator
+    supply: Supply
+    chamber: Chamber
+    radio: RadioControl
+
+    def __init__(self, call: Callable[..., Any]) -> None:
+        vars(self).update({role: _Forwarded(call, role) for role in KINDS})
+        self.generators: dict[str, Generator] = {role: vars(self)[role] for role in GENERATORS}
+
+
+class _Forwarded(NamedTuple):
+    call: Callable[..., Any]
+    role: str
+
+    def __getattr__(self, method: str) -> Any:
+        return partial(self.call, self.role, method)

@@ -9,7 +9,7 @@ from pytest_fmradio.errors import InputError, suggest
 from pytest_fmradio.inputs.figures import ANY_UNIT, Figure
 from pytest_fmradio.inputs.radio_file import Channel, RadioFile
 from pytest_fmradio.inputs.tables import validate
-from pytest_fmradio.plugin.items import case_of
+from pytest_fmradio.plugin.items import CASE
 from pytest_fmradio.standards.conditions import Conditions
 from pytest_fmradio.standards.limits import Limit, Rule
 from pytest_fmradio.standards.quantities import QUANTITIES
@@ -31,6 +31,11 @@ class Case:
 
     def __repr__(self) -> str:
         return f"{self.channel.name}-{self.standard.id}"
+
+
+def case_of(item: pytest.Item) -> Case | None:
+    callspec = getattr(item, "callspec", None)
+    return callspec.params.get(CASE) if callspec else None
 
 
 def cases_for(

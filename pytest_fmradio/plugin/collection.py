@@ -8,11 +8,9 @@ import pytest
 
 from pytest_fmradio.errors import FmRadioError
 from pytest_fmradio.instruments.roles import KINDS
-from pytest_fmradio.plugin.cases import Case, cases_for, late_limit
-from pytest_fmradio.plugin.header import add_cautions
+from pytest_fmradio.plugin.cases import Case, case_of, cases_for, late_limit
 from pytest_fmradio.plugin.items import (
     CASE,
-    case_of,
     fixtures_of,
     id_of,
     is_radio_test,
@@ -25,10 +23,12 @@ from pytest_fmradio.plugin.parallel import workers
 from pytest_fmradio.plugin.run import Run
 from pytest_fmradio.plugin.spelling import unknown_key, unknown_marker
 from pytest_fmradio.procedures import needs
-from pytest_fmradio.procedures.power import duty_cycle
+from pytest_fmradio.procedures.transmitter.power import duty_cycle
 from pytest_fmradio.results import unchecked
 from pytest_fmradio.results.record import CaseEntry, LeftOut
 from pytest_fmradio.results.wording import CAUTION
+from pytest_fmradio.runs.header import add_cautions
+from pytest_fmradio.standards.quantities import RECEIVE
 from pytest_fmradio.standards.standard import DEFAULT
 
 _DEFAULT_IN_FORCE = (
@@ -37,7 +37,7 @@ _DEFAULT_IN_FORCE = (
 )
 _FIXTURE_ROLES = {role: (role,) for role in KINDS} | {
     "generators": ("generator_a",),
-    "receiver": needs.RECEIVE,
+    "receiver": RECEIVE,
     "transmitter": ("radio",),
 }
 _TRANSMIT_FIXTURES = {
@@ -104,6 +104,8 @@ class Collection:
             self._skipped.append(LeftOut(id=report.nodeid, reason="skipped at collection"))
 
     def pytest_itemcollected(self, item: pytest.Item) -> None:
+        if is_shipped(item) and (case := case_of(item)) and case.quantity:
+            item.add_marker(f"fm_{case.quantity[:2]}")
         if is_radio_test(item) and workers(item.config) and len(self._run.options.benches) == 1:
             item.add_marker(pytest.mark.xdist_group(group_of(item)))
 

@@ -16,19 +16,14 @@ from pytest_fmradio.errors import (
     UnequippedError,
 )
 from pytest_fmradio.plugin.allure import AllureView
+from pytest_fmradio.plugin.cases import case_of
 from pytest_fmradio.plugin.checking import raise_unless_passed
 from pytest_fmradio.plugin.collection import group_of
-from pytest_fmradio.plugin.items import (
-    case_of,
-    id_of,
-    is_foreign,
-    is_radio_test,
-    leaves_the_radio_alone,
-)
-from pytest_fmradio.plugin.lifeline import follow_controller
+from pytest_fmradio.plugin.items import id_of, is_foreign, is_radio_test, leaves_the_radio_alone
 from pytest_fmradio.plugin.own_limits import own_limit
+from pytest_fmradio.plugin.parallel import follow_controller
 from pytest_fmradio.plugin.run import Attempt, Run
-from pytest_fmradio.procedures.sharing import Memo
+from pytest_fmradio.procedures.steps.sharing import Memo
 from pytest_fmradio.results.record import CaseEntry, Status
 from pytest_fmradio.results.verdict import worse
 from pytest_fmradio.results.views.junit import properties

@@ -7,22 +7,15 @@ from typing import TYPE_CHECKING
 
 import pytest
 
-from pytest_fmradio.plugin.items import NO_BENCH, RUN
+from pytest_fmradio.plugin.items import NO_BENCH
 
 if TYPE_CHECKING:
-    from pytest_fmradio.bench.audio import AudioAnalyzer, AudioSource
-    from pytest_fmradio.bench.environment import Chamber, Supply
-    from pytest_fmradio.bench.generators import Generators, ImpulseGenerator
-    from pytest_fmradio.bench.meters import Counter, DeviationMeter, PowerMeter, SpectrumAnalyzer
-    from pytest_fmradio.bench.radio import Radio
-    from pytest_fmradio.inputs.radio_file import Channel
-    from pytest_fmradio.library import Workbench
+    import pytest_fmradio as fm
     from pytest_fmradio.plugin.cases import Case
-    from pytest_fmradio.plugin.checking import LimitCheck
-    from pytest_fmradio.procedures.base import Job
-    from pytest_fmradio.procedures.receiver import Receiver
-    from pytest_fmradio.procedures.transmitter import Transmitter
-    from pytest_fmradio.standards.standard import Standard
+    from pytest_fmradio.plugin.run import Run
+    from pytest_fmradio.procedures.steps.instruments import ChannelInstruments
+
+RUN: pytest.StashKey[Run] = pytest.StashKey()
 
 __all__ = [
     "_fm_bench",
@@ -49,7 +42,7 @@ __all__ = [
 
 
 @pytest.fixture(scope="session")
-def _fm_bench(request: pytest.FixtureRequest) -> Iterator[Workbench]:
+def _fm_bench(request: pytest.FixtureRequest) -> Iterator[fm.Bench]:
     if RUN not in request.config.stash:
         pytest.fail(NO_BENCH, pytrace=False)
     with request.config.stash[RUN].opened() as bench:
@@ -68,30 +61,32 @@ def _fm_case(request: pytest.FixtureRequest) -> Case:
 
 
 @pytest.fixture
-def _fm_job(request: pytest.FixtureRequest, _fm_bench: Workbench, _fm_case: Case) -> Job:
+def _fm_job(
+    request: pytest.FixtureRequest, _fm_bench: fm.Bench, _fm_case: Case
+) -> ChannelInstruments:
     return request.config.stash[RUN].job(request.node, _fm_case)
 
 
 @pytest.fixture(scope="session")
-def bench(_fm_bench: Workbench) -> Workbench:
+def bench(_fm_bench: fm.Bench) -> fm.Bench:
     """The open bench: its clock, its steps and each instrument's driver."""
     return _fm_bench
 
 
 @pytest.fixture
-def channel(_fm_case: Case) -> Channel:
+def channel(_fm_case: Case) -> fm.Channel:
     """The radio channel under test."""
     return _fm_case.channel
 
 
 @pytest.fixture
-def standard(_fm_case: Case) -> Standard:
+def standard(_fm_case: Case) -> fm.Standard:
     """The standard under which the radio is tested."""
     return _fm_case.standard
 
 
 @pytest.fixture
-def limit(request: pytest.FixtureRequest, _fm_bench: Workbench, _fm_case: Case) -> LimitCheck:
+def limit(request: pytest.FixtureRequest, _fm_bench: fm.Bench, _fm_case: Case) -> fm.LimitCheck:
     """The limit that the test's `fm_limit` marker names. `limit.check` judges and records."""
     from pytest_fmradio.plugin.checking import LimitCheck
 
@@ -99,7 +94,7 @@ def limit(request: pytest.FixtureRequest, _fm_bench: Workbench, _fm_case: Case) 
 
 
 @pytest.fixture
-def receiver(_fm_job: Job) -> Receiver:
+def receiver(_fm_job: ChannelInstruments) -> fm.Receiver:
     """The receiver's procedures."""
     from pytest_fmradio.procedures.receiver import Receiver
 
@@ -107,7 +102,7 @@ def receiver(_fm_job: Job) -> Receiver:
 
 
 @pytest.fixture
-def transmitter(_fm_job: Job) -> Transmitter:
+def transmitter(_fm_job: ChannelInstruments) -> fm.Transmitter:
     """The transmitter's procedures."""
     from pytest_fmradio.procedures.transmitter import Transmitter
 
@@ -115,66 +110,66 @@ def transmitter(_fm_job: Job) -> Transmitter:
 
 
 @pytest.fixture
-def generators(_fm_job: Job) -> Generators:
+def generators(_fm_job: ChannelInstruments) -> fm.Generators:
     """The coupled RF generators, `wanted` and `interferers`, with levels at the antenna port."""
     return _fm_job.generators
 
 
 @pytest.fixture
-def impulse_generator(_fm_job: Job) -> ImpulseGenerator:
+def impulse_generator(_fm_job: ChannelInstruments) -> fm.ImpulseGenerator:
     """The impulse generator, with levels at the antenna port."""
     return _fm_job.impulse_generator
 
 
 @pytest.fixture
-def audio_analyzer(_fm_job: Job) -> AudioAnalyzer:
+def audio_analyzer(_fm_job: ChannelInstruments) -> fm.AudioAnalyzer:
     """The analyser on the radio's audio output."""
     return _fm_job.audio_analyzer
 
 
 @pytest.fixture
-def audio_source(_fm_job: Job) -> AudioSource:
+def audio_source(_fm_job: ChannelInstruments) -> fm.AudioSource:
     """The source on the radio's microphone input."""
     return _fm_job.audio_source
 
 
 @pytest.fixture
-def deviation_meter(_fm_job: Job) -> DeviationMeter:
+def deviation_meter(_fm_job: ChannelInstruments) -> fm.DeviationMeter:
     """The deviation meter, with its calibration applied."""
     return _fm_job.deviation_meter
 
 
 @pytest.fixture
-def power_meter(_fm_job: Job) -> PowerMeter:
+def power_meter(_fm_job: ChannelInstruments) -> fm.PowerMeter:
     """The power meter, reading watts at the antenna port."""
     return _fm_job.power_meter
 
 
 @pytest.fixture
-def counter(_fm_job: Job) -> Counter:
+def counter(_fm_job: ChannelInstruments) -> fm.Counter:
     """The frequency counter."""
     return _fm_job.counter
 
 
 @pytest.fixture
-def spectrum_analyzer(_fm_job: Job) -> SpectrumAnalyzer:
+def spectrum_analyzer(_fm_job: ChannelInstruments) -> fm.SpectrumAnalyzer:
     """The spectrum analyser, reading dBm at the antenna port."""
     return _fm_job.spectrum_analyzer
 
 
 @pytest.fixture
-def supply(_fm_job: Job) -> Supply:
+def supply(_fm_job: ChannelInstruments) -> fm.Supply:
     """The radio's power supply. It returns to nominal after the test."""
     return _fm_job.supply
 
 
 @pytest.fixture
-def chamber(_fm_job: Job) -> Chamber:
+def chamber(_fm_job: ChannelInstruments) -> fm.Chamber:
     """The climatic chamber. It returns to ambient after the test."""
     return _fm_job.chamber
 
 
 @pytest.fixture
-def radio(_fm_job: Job) -> Radio:
+def radio(_fm_job: ChannelInstruments) -> fm.Radio:
     """The radio under test, on the test's channel."""
     return _fm_job.radio

@@ -2,13 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pytest
-
-if TYPE_CHECKING:
-    from pytest_fmradio.plugin.cases import Case
-    from pytest_fmradio.plugin.run import Run
 
 # Every fixture of this plugin depends on one of these two, and never on a public name, so a
 # project's own `channel` or `limit` neither disturbs the plugin nor is mistaken for it.
@@ -17,15 +13,9 @@ BENCH = "_fm_bench"
 
 _SUITE = Path(__file__).parents[1] / "suite"
 
-RUN: "pytest.StashKey[Run]" = pytest.StashKey()
 STATION = "fmradio-station"
 """The name of the plugin by which `fmradio station` takes part in a run."""
 NO_BENCH = "Say on which bench: --fm-bench=FILE, or --fm-bench=sim for the simulator."
-
-
-def case_of(item: pytest.Item) -> "Case | None":
-    callspec = getattr(item, "callspec", None)
-    return callspec.params.get(CASE) if callspec else None
 
 
 def is_radio_test(item: pytest.Item) -> bool:

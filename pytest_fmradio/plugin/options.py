@@ -1,13 +1,13 @@
 """Command-line options. Each is also an ini key, with underscores."""
 
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
 import pytest
 
 from pytest_fmradio.inputs.text import is_one_line
+from pytest_fmradio.runs.options import Options
 from pytest_fmradio.simulation.configs import split_simulated
 
 _Kind = Literal["one", "many", "flag"]
@@ -56,31 +56,6 @@ def add_options(parser: pytest.Parser) -> None:
 
 def bench_is_given(config: pytest.Config) -> bool:
     return bool(_get(config, "bench"))
-
-
-@dataclass(frozen=True)
-class Options:
-    benches: list[str]
-    radio: str | None
-    standards: list[str]
-    bands: list[str]
-    channels: list[str]
-    plan: Literal["full", "quick"]
-    records: Path
-    serials: list[str]
-    firmware: str | None
-    seed: int
-    station: str | None
-    operator: str | None
-    golden: bool
-    decision: Literal["simple", "guard-band"]
-    require_complete: bool
-    go_no_go: bool
-    full_sweep: bool
-    skip_unequipped: bool
-    waivers: list[str]
-    baseline: str | None
-    tolerances: list[str]
 
 
 def read_options(config: pytest.Config) -> Options:

@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import pytest
 
-from pytest_fmradio.plugin.cases import Case
-from pytest_fmradio.plugin.items import case_of
+from pytest_fmradio.plugin.cases import Case, case_of
 from pytest_fmradio.plugin.run import Selection
 from pytest_fmradio.results.record import Unchecked
 

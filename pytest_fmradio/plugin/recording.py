@@ -8,21 +8,25 @@ from typing import Any, cast
 import pytest
 from _pytest.junitxml import xml_key
 
+from pytest_fmradio.errors import InputError
 from pytest_fmradio.plugin.allure import AllureView
-from pytest_fmradio.plugin.baseline import Baseline
-from pytest_fmradio.plugin.header import add_cautions
 from pytest_fmradio.plugin.items import STATION
 from pytest_fmradio.plugin.parallel import workers
 from pytest_fmradio.plugin.run import Run
-from pytest_fmradio.plugin.sheet import Sheet
 from pytest_fmradio.plugin.station import Station
-from pytest_fmradio.plugin.summary import write_summary
 from pytest_fmradio.results import unchecked
 from pytest_fmradio.results.entries import function_name
 from pytest_fmradio.results.record import CaseEntry, Record, Result, Unchecked
 from pytest_fmradio.results.store import why_unwritable
 from pytest_fmradio.results.verdict import decide
+from pytest_fmradio.results.views import terminal
 from pytest_fmradio.results.views.junit import suite_properties
+from pytest_fmradio.results.wording import SIMULATED
+from pytest_fmradio.runs.baseline import Baseline
+from pytest_fmradio.runs.header import add_cautions
+from pytest_fmradio.runs.sheet import Sheet
+
+_COLOURS = {"pass": "green"} | dict.fromkeys(("qualified", "inconclusive", "incomplete"), "yellow")
 
 
 class Recorder:
@@ -30,7 +34,10 @@ class Recorder:
         self._run, self._allure = run, allure
         self._station = cast(Station | None, run.config.pluginmanager.get_plugin(STATION))
         path = run.options.baseline
-        self._baseline = Baseline(path, run.options) if path else None
+        try:
+            self._baseline = Baseline(path, run.options) if path else None
+        except InputError as error:
+            raise pytest.UsageError(str(error)) from None
         self._sheets: dict[int, Sheet] = {}
         self._errors: list[str] = []
         self._interrupted = self._any_failed = False
@@ -126,7 +133,7 @@ class Recorder:
     def pytest_terminal_summary(self, terminalreporter: pytest.TerminalReporter) -> None:
         for _, sheet in sorted(self._sheets.items()):
             if sheet.record.finished:
-                write_summary(terminalreporter, sheet.record, sheet.path)
+                _write_summary(terminalreporter, sheet)
 
     def _sheet(self, slot: int, header: dict[str, Any] | None) -> Sheet:
         if header is not None:
@@ -225,3 +232,19 @@ class Recorder:
         test = partial(pytest.TestReport, "fmradio::verdict", ("fmradio", None, "verdict"), {})
         for report in (test("failed", text, "call"), test("passed", None, "teardown")):
             session.config.hook.pytest_runtest_logreport(report=report)
+
+
+def _write_summary(reporter: pytest.TerminalReporter, sheet: Sheet) -> None:
+    def colour(outcome: str) -> dict[str, bool]:
+        return {_COLOURS.get(outcome, "red"): True} if outcome else {}
+
+    record = sheet.record
+    reporter.write_sep("=", terminal.heading(record))
+    if record.simulated:
+        reporter.write_line(SIMULATED, bold=True, yellow=True)
+    for line, outcome in terminal.table(record):
+        reporter.write_line(line, **colour(outcome))
+    for line in terminal.remarks(record):
+        reporter.write_line(line)
+    reporter.write_line(f"Record: {sheet.path}")
+    reporter.write_line(terminal.verdict_line(record), bold=True, **colour(record.verdict))

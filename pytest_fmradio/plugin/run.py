@@ -7,21 +7,21 @@ from functools import cached_property
 
 import pytest
 
-from pytest_fmradio.bench.interrupts import Interrupts
 from pytest_fmradio.bench.normal_conditions import normal_conditions, require_normal
+from pytest_fmradio.bench.safety.interrupts import Interrupts
 from pytest_fmradio.errors import FmRadioError
 from pytest_fmradio.inputs.radio_file import Channel
-from pytest_fmradio.library import Workbench
+from pytest_fmradio.library import Bench
 from pytest_fmradio.plugin.cases import Case
-from pytest_fmradio.plugin.header import add_cautions, describe_opened, describe_run
 from pytest_fmradio.plugin.items import STATION, is_shipped, leaves_the_radio_alone
 from pytest_fmradio.plugin.operator import Operator
-from pytest_fmradio.plugin.options import Options
-from pytest_fmradio.procedures.base import Job
 from pytest_fmradio.procedures.receiver import Receiver
-from pytest_fmradio.procedures.rx_audio import NORMAL_OUTPUT_PERCENT
-from pytest_fmradio.procedures.sharing import Memo
+from pytest_fmradio.procedures.receiver.audio import NORMAL_OUTPUT_PERCENT
+from pytest_fmradio.procedures.steps.instruments import ChannelInstruments
+from pytest_fmradio.procedures.steps.sharing import Memo
 from pytest_fmradio.results.record import Record, Result, Status
+from pytest_fmradio.runs.header import add_cautions, describe_opened, describe_run
+from pytest_fmradio.runs.options import Options
 from pytest_fmradio.standards.selection import remarks, select_channels, select_standards
 from pytest_fmradio.standards.standard import Standard
 
@@ -37,7 +37,7 @@ class Attempt:
     reported: int = 0
     unequipped: bool = False
     """Whether it was skipped for something that the open bench turned out to lack."""
-    job: Job | None = None
+    job: ChannelInstruments | None = None
     began_s: float | None = None
     checked_s: float = 0.0
     checked_readings: int = 0
@@ -45,7 +45,7 @@ class Attempt:
 
 @dataclass(frozen=True)
 class Selection:
-    bench: Workbench
+    bench: Bench
     channels: list[Channel]
     standards: list[Standard]
 
@@ -67,7 +67,7 @@ class Run:
         """Read at first use, by when the conftest that offers drivers has been loaded."""
         options, hook = self.options, self.config.hook
         try:
-            bench = Workbench(
+            bench = Bench(
                 options.benches[self.slot],
                 options.radio,
                 options.seed,
@@ -83,7 +83,7 @@ class Run:
         return Selection(bench, channels, standards)
 
     @property
-    def bench(self) -> Workbench:
+    def bench(self) -> Bench:
         return self.selection.bench
 
     @cached_property
@@ -105,7 +105,7 @@ class Run:
         return {standard: remarks(standard, radio) for standard in self.selection.standards}
 
     @contextmanager
-    def opened(self) -> Iterator[Workbench]:
+    def opened(self) -> Iterator[Bench]:
         self.failed_to_open = True
         with self.bench as bench:
             conditions = normal_conditions(bench)
@@ -128,12 +128,12 @@ class Run:
         self.attempt.began_s = self.attempt.checked_s = self.bench.clock.now()
         self.attempt.checked_readings = self.bench.journal.readings
 
-    def job(self, item: pytest.Function, case: Case) -> Job:
+    def job(self, item: pytest.Function, case: Case) -> ChannelInstruments:
         bench, options = self.bench, self.options
         conditions = case.conditions
         if options.full_sweep:
             conditions = conditions.model_copy(update={"spurious_sweep": True})
-        job = self.attempt.job = Job(
+        job = self.attempt.job = ChannelInstruments(
             bench,
             case.channel,
             conditions,

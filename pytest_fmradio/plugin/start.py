@@ -8,12 +8,13 @@ from pytest_fmradio.plugin import parallel
 from pytest_fmradio.plugin.allure import AllureView
 from pytest_fmradio.plugin.collection import Collection
 from pytest_fmradio.plugin.execution import Execution
-from pytest_fmradio.plugin.items import RUN, STATION, is_worker, resumes
-from pytest_fmradio.plugin.lifeline import Lifeline
-from pytest_fmradio.plugin.options import Options, read_options
+from pytest_fmradio.plugin.fixtures import RUN
+from pytest_fmradio.plugin.items import STATION, is_worker, resumes
+from pytest_fmradio.plugin.options import read_options
 from pytest_fmradio.plugin.recording import Recorder
 from pytest_fmradio.plugin.run import Run
 from pytest_fmradio.plugin.station import ShiftStart, Station
+from pytest_fmradio.runs.options import Options
 
 
 def start(config: pytest.Config) -> None:
@@ -23,7 +24,7 @@ def start(config: pytest.Config) -> None:
     register = config.pluginmanager.register
     register(Collection(run), "fmradio-collection")
     if parallel.workers(config) and not is_worker(config):
-        register(Lifeline(config, run.interrupts), "fmradio-lifeline")
+        register(parallel.Lifeline(config, run.interrupts), "fmradio-lifeline")
     station = config.pluginmanager.get_plugin(STATION)
     if station and config.option.collectonly:
         register(ShiftStart(run, cast(Station, station)), "fmradio-shift-start")

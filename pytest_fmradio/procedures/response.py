@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from pytest_fmradio.bench.generators import TEST_TONE_HZ
+from pytest_fmradio.bench.port.generators import TEST_TONE_HZ
 from pytest_fmradio.results.measurement import Curve, Measurement, Point
 
 TONES_HZ = (300.0, 400.0, 500.0, 700.0, 1400.0, 2000.0, 2300.0, 2500.0, 2700.0, 3000.0)

@@ -15,7 +15,6 @@ from pytest_fmradio.standards.quantities import QUANTITIES
 _OVERRANGE = 9e9
 _ROUNDING = 1e-9
 _WORST_FIRST: tuple[Outcome, ...] = ("fail", "inconclusive", "pass")
-_NEEDS_A_BETTER_REFERENCE = ("tx.frequency_stability", "tx.frequency_error", "tx.ctcss")
 _MAX_PLOT_POINTS = 400
 
 
@@ -127,7 +126,8 @@ def _judge_point(point: Point, m: Measurement, limit: Limit, rule: DecisionRule)
     elif outcome == "pass" and m.gap:
         outcome, reason = "inconclusive", m.gap
     too_coarse = upper is not None and m.uncertainty >= upper - _ROUNDING > 0
-    if limit.quantity in _NEEDS_A_BETTER_REFERENCE and too_coarse and margin > -m.uncertainty:
+    by_counter = limit.quantity in QUANTITIES and QUANTITIES[limit.quantity].by_counter
+    if by_counter and too_coarse and margin > -m.uncertainty:
         outcome = "inconclusive"
         reason = "the counter's uncertainty is as large as the limit. Use a better reference"
     return _Judged(point, lower, upper, outcome, margin, reason)

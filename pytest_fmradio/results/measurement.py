@@ -53,11 +53,11 @@ class Measurement:
     limited_by: str | None = None
     """What on the bench made this a bound."""
     doubt: str | None = None
-    """A bench effect, not ruled out, that could only make the radio look worse."""
+    """Why a failure would be inconclusive: a bench effect may make the radio look worse."""
     gap: str | None = None
-    """A part of the method that the bench could not cover, so that the radio may be worse."""
+    """Why a pass would be inconclusive: the bench could not cover a part of the method."""
     void: str | None = None
-    """Why the value says nothing about the radio."""
+    """Why either would be inconclusive: the value says nothing about the radio."""
     reference_dbm: float | None = None
     """For a ratio, the carrier or wanted signal to which it refers."""
     points: tuple[Point, ...] = ()
@@ -79,6 +79,16 @@ class Measurement:
 
     def noting(self, *notes: str) -> "Measurement":
         return replace(self, notes=(*self.notes, *notes))
+
+
+@dataclass
+class Step:
+    """A step of a procedure, as a report shows it."""
+
+    title: str
+    seconds: float = 0.0
+    completed: bool = False
+    steps: list["Step"] = field(default_factory=list)
 
 
 def combined(*uncertainties: float) -> float:

@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 from typing import Self
 
-from pytest_fmradio.simulation.binding import Panel
+from pytest_fmradio.simulation.instruments.binding import Panel
 from pytest_fmradio.simulation.simulation import Simulation
 
 HOST = "127.0.0.1"

@@ -1,36 +1,30 @@
 """A simulated bench: a world, and a pyvisa-sim device for each instrument of a bench file."""
 
 import importlib
-import itertools
-from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
 from pathlib import Path
 
 from pyvisa.rname import to_canonical_name
 
 from pytest_fmradio.bench.connections import PortFactory
-from pytest_fmradio.bench.layout import Instrument, Layout
-from pytest_fmradio.bench.paths import Paths
+from pytest_fmradio.bench.file.paths import Paths
+from pytest_fmradio.bench.file.resolved import BenchFile, Instrument
 from pytest_fmradio.errors import BenchError, InputError, suggest
-from pytest_fmradio.inputs.radio_file import Channel
 from pytest_fmradio.inputs.tables import validate
 from pytest_fmradio.instruments.driver import Clock, LinkedDriver
 from pytest_fmradio.instruments.drivers.sdr import Sdr
 from pytest_fmradio.instruments.drivers.sound_card import SoundCard, SoundCardOptions
 from pytest_fmradio.instruments.port import Framing, Port, VisaPort
-from pytest_fmradio.instruments.rtl_tcp import LENGTH
-from pytest_fmradio.instruments.stand_in import StandIn
+from pytest_fmradio.instruments.streams.stand_in import StandIn
 from pytest_fmradio.simulation import models
-from pytest_fmradio.simulation.binding import Panel, resource_manager
-from pytest_fmradio.simulation.box import Box
 from pytest_fmradio.simulation.configs import config_file, config_names
-from pytest_fmradio.simulation.dongle import Dongle
 from pytest_fmradio.simulation.flaws import Flaws, SimulationTable
-from pytest_fmradio.simulation.program import scope
-from pytest_fmradio.simulation.sound import Converters, SimulatedStream
+from pytest_fmradio.simulation.instruments.binding import Panel, resource_manager
+from pytest_fmradio.simulation.instruments.box import Box
+from pytest_fmradio.simulation.instruments.dongle import Dongle
+from pytest_fmradio.simulation.instruments.sound import Converters, SimulatedStream
 from pytest_fmradio.simulation.unit import find_unit, load_unit
 from pytest_fmradio.simulation.world import World
-from pytest_fmradio.standards.conditions import Conditions
 
 
 class _Port(VisaPort):
@@ -44,20 +38,9 @@ class _Port(VisaPort):
             raise
 
 
-class _Dongle(Dongle):
-    def stream(self, commands: Mapping[int, int]) -> Iterator[bytes]:
-        """Samples cannot carry an error, so it goes to the wait that ends every capture."""
-        try:
-            yield from super().stream(commands)
-        except BenchError as error:
-            self.world.unreported = error
-            count = commands.get(LENGTH)
-            yield from [bytes(2 * count)] if count else itertools.repeat(bytes(1 << 16))
-
-
 class Simulation:
     def __init__(
-        self, layout: Layout, unit: str | None, seed: int, radio: Path | None = None
+        self, layout: BenchFile, unit: str | None, seed: int, radio: Path | None = None
     ) -> None:
         self.layout = layout
         table = validate(SimulationTable, layout.tables.simulation, layout.path, "simulation")
@@ -92,13 +75,6 @@ class Simulation:
             if issubclass(instrument.driver, SoundCard)
         }
 
-    @property
-    def cautions(self) -> list[str]:
-        return scope.cautions(self.unit.parts)
-
-    def why_pointless(self, quantity: str, channel: Channel, conditions: Conditions) -> str | None:
-        return scope.why_pointless(self.unit.parts, quantity, channel, conditions)
-
     def connect(self, stack: ExitStack) -> tuple[PortFactory, Clock]:
         """Ports and a clock for `Bench`."""
         self.world.radio.switch_on(stack)
@@ -125,7 +101,7 @@ class Simulation:
             if issubclass(instrument.driver, Sdr):
                 # It has one input, so any of its roles gives the path to it.
                 role = next(iter(instrument.table.roles), "deviation_meter")
-                dongle = _Dongle(self.world, role, self._flaws.get(name) or Flaws())
+                dongle = Dongle(self.world, role, self._flaws.get(name) or Flaws())
                 addresses[name] = stack.enter_context(dongle).address
         return addresses
 

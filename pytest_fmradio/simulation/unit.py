@@ -12,8 +12,8 @@ from pytest_fmradio.inputs.radio_file import RadioFile, load_radio
 from pytest_fmradio.inputs.tables import Table, beside, merge, read_lineage, validate
 from pytest_fmradio.inputs.text import Source
 from pytest_fmradio.simulation.configs import config_file, config_names
-from pytest_fmradio.simulation.parts import Crystal, Currents
 from pytest_fmradio.simulation.program.tables import ProgramTable, ReceiverTable, TransmitterTable
+from pytest_fmradio.simulation.radio.parts import Crystal, Currents
 
 
 class UnitFile(Table):

@@ -8,13 +8,13 @@ from typing import Literal
 
 import numpy as np
 
-from pytest_fmradio.bench.paths import Paths
+from pytest_fmradio.bench.file.paths import Paths
 from pytest_fmradio.dsp.types import Real
 from pytest_fmradio.errors import BenchError
 from pytest_fmradio.simulation.flaws import Flaws, SimulationTable
-from pytest_fmradio.simulation.front_end import third_order
 from pytest_fmradio.simulation.program.radio import ProgramRadio
-from pytest_fmradio.simulation.radio import SimulatedRadio
+from pytest_fmradio.simulation.radio.front_end import third_order
+from pytest_fmradio.simulation.radio.whole import SimulatedRadio
 from pytest_fmradio.simulation.signals import AtAntenna, Carrier, Emission, Impulses, milliwatts
 from pytest_fmradio.simulation.unit import Unit
 

@@ -1,4 +1,4 @@
-"""Every shipped quantity: its title, its one unit, and which way is good."""
+"""Every shipped quantity: its title, its one unit, which way is good, and what it needs."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -7,51 +7,88 @@ from typing import Literal
 Better = Literal["lower", "higher", "centred"]
 
 
+RECEIVE = ("radio", "generator_a", "audio_analyzer")
+_TWO_SIGNAL = (*RECEIVE, "generator_b")
+_MODULATION = ("radio", "audio_source", "deviation_meter")
+_SPECTRUM = (*_MODULATION, "spectrum_analyzer")
+
+
 @dataclass(frozen=True)
 class Quantity:
+    id: str
     title: str
     unit: str
     better: Better
+    roles: tuple[str, ...]
+    """What the bench must have, whatever the standard's method."""
+    reads_sinad: bool = False
+    """It needs the standard's weighting filter."""
+    control: Literal["squelch", "ctcss"] | None = None
+    """A control of the radio that the bench must be able to set."""
+    stage: str | None = None
+    """The part of the radio that sets it, where a DSP program may not include that part."""
+    by_counter: bool = False
+    """The counter's reference must be better than the limit."""
 
 
-QUANTITIES: dict[str, Quantity] = {
-    "rx.quieting_sensitivity": Quantity("Quieting sensitivity", "dBm", "lower"),
-    "rx.usable_sensitivity": Quantity("Usable sensitivity", "dBm", "lower"),
-    "rx.squelch_threshold": Quantity("Squelch threshold", "dBm", "lower"),
-    "rx.modulation_acceptance": Quantity("Modulation acceptance bandwidth", "Hz", "higher"),
-    "rx.audio_response": Quantity("Receiver audio response", "dB", "centred"),
-    "rx.selectivity": Quantity("Adjacent-channel selectivity", "dB", "higher"),
-    "rx.spurious_response": Quantity("Spurious response rejection", "dB", "higher"),
-    "rx.intermodulation": Quantity("Intermodulation rejection", "dB", "higher"),
-    "rx.audio_power": Quantity("Audio output power", "W", "higher"),
-    "rx.hum_and_noise": Quantity("Receiver hum and noise", "dB", "higher"),
-    "rx.impulse_rejection": Quantity("Impulse noise rejection", "dBuV/MHz", "higher"),
-    "rx.impulse_rejection_with_carrier": Quantity(
-        "Impulse noise rejection with a carrier", "dBuV/MHz", "higher"
-    ),
-    "rx.ctcss_opening": Quantity("CTCSS opening level", "dBm", "lower"),
-    "rx.distortion": Quantity("Receiver distortion", "%", "lower"),
-    "rx.co_channel_rejection": Quantity("Co-channel rejection", "dB", "higher"),
-    "rx.blocking": Quantity("Blocking", "dB", "higher"),
-    "rx.displacement_bandwidth": Quantity("Signal displacement bandwidth", "Hz", "higher"),
-    "rx.standby_current": Quantity("Standby current", "A", "lower"),
-    "rx.supply_current": Quantity("Receive current", "A", "lower"),
-    "tx.carrier_power": Quantity("Carrier power", "W", "centred"),
-    "tx.modulation_limiting": Quantity("Modulation limiting", "Hz", "lower"),
-    "tx.audio_response": Quantity("Transmitter audio response", "dB", "centred"),
-    "tx.distortion": Quantity("Transmitter distortion", "%", "lower"),
-    "tx.hum_and_noise": Quantity("Transmitter hum and noise", "dB", "higher"),
-    "tx.spurious_emissions": Quantity("Spurious emissions", "dB", "higher"),
-    "tx.frequency_stability": Quantity("Frequency stability", "ppm", "lower"),
-    "tx.frequency_error": Quantity("Frequency error", "Hz", "centred"),
-    "tx.occupied_bandwidth": Quantity("Occupied bandwidth", "Hz", "lower"),
-    "tx.emission_mask": Quantity("Emission mask", "dB", "higher"),
-    "tx.adjacent_channel_power": Quantity("Adjacent-channel power ratio", "dB", "higher"),
-    "tx.audio_low_pass": Quantity("Audio low-pass attenuation", "dB", "higher"),
-    "tx.ctcss": Quantity("CTCSS tone error", "Hz", "centred"),
-    "tx.ctcss_deviation": Quantity("CTCSS deviation", "Hz", "centred"),
-    "tx.supply_current": Quantity("Transmit current", "A", "lower"),
-}
+_SHIPPED = (
+    Quantity("rx.quieting_sensitivity", "Quieting sensitivity", "dBm", "lower", RECEIVE),
+    Quantity("rx.usable_sensitivity", "Usable sensitivity", "dBm", "lower",
+             RECEIVE, reads_sinad=True),
+    Quantity("rx.squelch_threshold", "Squelch threshold", "dBm", "lower",
+             RECEIVE, control="squelch"),
+    Quantity("rx.modulation_acceptance", "Modulation acceptance bandwidth", "Hz", "higher",
+             RECEIVE, reads_sinad=True, stage="IF"),
+    Quantity("rx.audio_response", "Receiver audio response", "dB", "centred", RECEIVE),
+    Quantity("rx.selectivity", "Adjacent-channel selectivity", "dB", "higher",
+             _TWO_SIGNAL, reads_sinad=True, stage="IF"),
+    Quantity("rx.spurious_response", "Spurious response rejection", "dB", "higher",
+             RECEIVE, stage="front end"),
+    Quantity("rx.intermodulation", "Intermodulation rejection", "dB", "higher",
+             _TWO_SIGNAL, reads_sinad=True, stage="front end"),
+    Quantity("rx.audio_power", "Audio output power", "W", "higher", RECEIVE, stage="volume stage"),
+    Quantity("rx.hum_and_noise", "Receiver hum and noise", "dB", "higher", RECEIVE),
+    Quantity("rx.impulse_rejection", "Impulse noise rejection", "dBuV/MHz", "higher",
+             (*RECEIVE, "impulse_generator")),
+    Quantity("rx.impulse_rejection_with_carrier", "Impulse noise rejection with a carrier",
+             "dBuV/MHz", "higher", (*RECEIVE, "impulse_generator")),
+    Quantity("rx.ctcss_opening", "CTCSS opening level", "dBm", "lower", RECEIVE, control="ctcss"),
+    Quantity("rx.distortion", "Receiver distortion", "%", "lower", RECEIVE),
+    Quantity("rx.co_channel_rejection", "Co-channel rejection", "dB", "higher",
+             _TWO_SIGNAL, reads_sinad=True, stage="IF"),
+    Quantity("rx.blocking", "Blocking", "dB", "higher",
+             _TWO_SIGNAL, reads_sinad=True, stage="front end"),
+    Quantity("rx.displacement_bandwidth", "Signal displacement bandwidth", "Hz", "higher",
+             RECEIVE, reads_sinad=True, stage="IF"),
+    Quantity("rx.standby_current", "Standby current", "A", "lower",
+             ("radio", "supply"), stage="supply current"),
+    Quantity("rx.supply_current", "Receive current", "A", "lower",
+             (*RECEIVE, "supply"), stage="supply current"),
+    Quantity("tx.carrier_power", "Carrier power", "W", "centred",
+             ("radio", "power_meter"), stage="power stage"),
+    Quantity("tx.modulation_limiting", "Modulation limiting", "Hz", "lower", _MODULATION),
+    Quantity("tx.audio_response", "Transmitter audio response", "dB", "centred", _MODULATION),
+    Quantity("tx.distortion", "Transmitter distortion", "%", "lower", _MODULATION),
+    Quantity("tx.hum_and_noise", "Transmitter hum and noise", "dB", "higher", _MODULATION),
+    Quantity("tx.spurious_emissions", "Spurious emissions", "dB", "higher",
+             _SPECTRUM, stage="power stage"),
+    Quantity("tx.frequency_stability", "Frequency stability", "ppm", "lower",
+             ("radio", "counter", "supply", "chamber"), stage="crystal", by_counter=True),
+    Quantity("tx.frequency_error", "Frequency error", "Hz", "centred",
+             ("radio", "counter"), stage="crystal", by_counter=True),
+    Quantity("tx.occupied_bandwidth", "Occupied bandwidth", "Hz", "lower", _SPECTRUM),
+    Quantity("tx.emission_mask", "Emission mask", "dB", "higher", _SPECTRUM),
+    Quantity("tx.adjacent_channel_power", "Adjacent-channel power ratio", "dB", "higher",
+             _SPECTRUM),
+    Quantity("tx.audio_low_pass", "Audio low-pass attenuation", "dB", "higher", _MODULATION),
+    Quantity("tx.ctcss", "CTCSS tone error", "Hz", "centred",
+             ("radio", "deviation_meter"), control="ctcss", by_counter=True),
+    Quantity("tx.ctcss_deviation", "CTCSS deviation", "Hz", "centred",
+             ("radio", "deviation_meter"), control="ctcss"),
+    Quantity("tx.supply_current", "Transmit current", "A", "lower",
+             ("radio", "supply"), stage="power stage"),
+)  # fmt: skip
+QUANTITIES = {quantity.id: quantity for quantity in _SHIPPED}
 
 
 def title_of(quantity: str) -> str:

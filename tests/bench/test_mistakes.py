@@ -8,7 +8,7 @@ from pytest_fmradio import BenchError, InputError, open_bench
 from pytest_fmradio.cli import main
 from pytest_fmradio.errors import SafetyError
 from pytest_fmradio.inputs.loss_csv import read_loss_csv
-from pytest_fmradio.instruments.templates import Declaration, ReadBack, fill
+from pytest_fmradio.instruments.families.templates import Declaration, ReadBack, fill
 from pytest_fmradio.simulation.configs import config_file
 
 

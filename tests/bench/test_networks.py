@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pytest_fmradio import InputError, open_bench
-from pytest_fmradio.bench.networks import design, loss_for_ratio
+from pytest_fmradio.bench.file.networks import design, loss_for_ratio
 from pytest_fmradio.cli import main
 from pytest_fmradio.simulation.configs import config_file
 

@@ -11,7 +11,7 @@ import pytest
 
 from pytest_fmradio import BenchError, Driver, RadioDriver
 from pytest_fmradio.instruments.roles import AudioReading, Trace
-from pytest_fmradio.library import Workbench
+from pytest_fmradio.library import Bench
 from pytest_fmradio.simulation.configs import config_file
 
 BENCH = """
@@ -39,7 +39,7 @@ def bench_with(tmp_path):
         own = type("Own", (RadioDriver, Driver), members | methods)
         (tmp_path / "bench.toml").write_text(BENCH)
         radio = config_file("radios", "ht-100")
-        return Workbench(tmp_path / "bench.toml", radio, drivers={"own": own}, console=console)
+        return Bench(tmp_path / "bench.toml", radio, drivers={"own": own}, console=console)
 
     return make
 

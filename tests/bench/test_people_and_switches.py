@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from pytest_fmradio import open_bench
-from pytest_fmradio.library import Workbench
+from pytest_fmradio.library import Bench
 from pytest_fmradio.plugin.operator import Operator
 
 PROMPTS = """
@@ -92,7 +92,7 @@ class Hands:
 def test_an_operator_works_the_radio_and_is_not_asked_twice(bench_file):
     hands = Hands()
     path = bench_file('instruments.rig = {driver = "operator", address = ""}')
-    hands.bench = Workbench(path, console=hands)
+    hands.bench = Bench(path, console=hands)
     with hands.bench as bench:
         assert bench.receiver("vhf").usable_sensitivity().value == pytest.approx(-119.7, abs=0.6)
         assert bench.transmitter("vhf", quick=True).carrier_power().value == pytest.approx(

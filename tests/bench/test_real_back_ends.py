@@ -5,21 +5,14 @@ from contextlib import ExitStack, suppress
 from dataclasses import asdict
 
 import pytest
-from support.cat_radios import (
-    Ft817,
-    Ft857,
-    Ft991,
-    Ic7100,
-    ThD72,
-    TmD710,
-)
+from support.cat_radios import Ft817, Ft857, Ft991, Ic7100, ThD72, TmD710
 from support.rigctld import behind_rigctld, needs_rigctld
 
 from pytest_fmradio import Driver, Specs
-from pytest_fmradio.bench.guardian import Guardian
+from pytest_fmradio.bench.safety.guardian import Guardian
 from pytest_fmradio.cli import main
 from pytest_fmradio.errors import SafetyError, UnequippedError
-from pytest_fmradio.library import Workbench
+from pytest_fmradio.library import Bench
 
 pytestmark = needs_rigctld
 MODELS = [Ic7100, Ft991, Ft817, Ft857, TmD710, ThD72]
@@ -72,7 +65,7 @@ def connect(tmp_path):
             port = stack.enter_context(behind_rigctld(radio)).port
             (tmp_path / "radio.toml").write_text(RADIO)
             (tmp_path / "bench.toml").write_text(BENCH.format(port=port, more=more))
-            return Workbench(tmp_path / "bench.toml", drivers={"meter": Meter}, console=Console())
+            return Bench(tmp_path / "bench.toml", drivers={"meter": Meter}, console=Console())
 
         yield connect
 
@@ -80,8 +73,8 @@ def connect(tmp_path):
 @pytest.fixture
 def hasty(monkeypatch):
     """The alarm comes from the first try, which is enough here."""
-    monkeypatch.setattr("pytest_fmradio.bench.keying._UNKEY_TRIES", 1)
-    monkeypatch.setattr("pytest_fmradio.bench.radio_control._LOOKS_AFTER_S", (0.0, 0.1))
+    monkeypatch.setattr("pytest_fmradio.bench.safety.keying._UNKEY_TRIES", 1)
+    monkeypatch.setattr("pytest_fmradio.bench.safety.radio_control._LOOKS_AFTER_S", (0.0, 0.1))
 
 
 @pytest.mark.parametrize("model", MODELS)

@@ -1,6 +1,6 @@
 import pytest
 
-from pytest_fmradio.bench.loss import read_loss
+from pytest_fmradio.bench.file.loss import read_loss
 
 
 @pytest.fixture(scope="module")

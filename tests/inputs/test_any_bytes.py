@@ -18,8 +18,8 @@ from support.waves import as_bytes, fm
 
 from pytest_fmradio import InputError, load_record
 from pytest_fmradio.bench.calibration import load_corrections
-from pytest_fmradio.bench.layout import load_layout
-from pytest_fmradio.bench.loss import read_loss
+from pytest_fmradio.bench.file.loss import read_loss
+from pytest_fmradio.bench.file.resolved import load_bench_file
 from pytest_fmradio.cli.recording_options import option_hz
 from pytest_fmradio.inputs.figures import in_unit
 from pytest_fmradio.inputs.radio_file import load_radio
@@ -133,7 +133,7 @@ FILES = {
     ),
     "utf-16.txt": (text, lambda: "5 µV\r\n".encode("utf-16")),
     "radio.toml": (load_radio, None),
-    "bench.toml": (load_layout, None),
+    "bench.toml": (load_bench_file, None),
     "standard.toml": (load_standard, None),
     "least-record.json": (load_record, None),
     "calibration.json": (lambda path: load_corrections(path, {}, np.inf, simulated=True), None),

@@ -3,7 +3,7 @@
 import pytest
 
 from pytest_fmradio import BenchError, InputError, open_bench
-from pytest_fmradio.bench.loss import read_loss
+from pytest_fmradio.bench.file.loss import read_loss
 
 
 def table(heading, *figures):

@@ -1,7 +1,7 @@
 import pytest
 
 from pytest_fmradio import InputError, load_record
-from pytest_fmradio.results.golden import Golden
+from pytest_fmradio.line.golden import Golden
 
 
 @pytest.fixture

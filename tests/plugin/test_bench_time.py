@@ -47,7 +47,7 @@ def test_nothing_is_shared_across_a_test_that_may_alter_the_radio(pytester, run)
         from pytest_fmradio.suite import test_receiver
         test_before = test_receiver.test_usable_sensitivity
         def test_flash(request):
-            from pytest_fmradio.plugin.items import RUN
+            from pytest_fmradio.plugin.fixtures import RUN
             request.config.stash[RUN].bench.simulation.world.extra_loss_db["generator_a"] = 15
         test_after = test_receiver.test_usable_sensitivity
     """)

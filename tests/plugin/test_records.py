@@ -7,7 +7,7 @@ import pytest
 from support.processes import serving
 
 from pytest_fmradio.cli import main
-from pytest_fmradio.plugin import sheet
+from pytest_fmradio.runs import sheet
 
 QUICK = ("-k", "usable_sensitivity or carrier_power", "--fm-plan=quick")
 

@@ -63,7 +63,7 @@ def test_a_lack_does_not_hide_a_failure(pytester, run):
 
 def test_a_pointless_test_leaves_its_limit_unchecked(pytester, suite, monkeypatch):
     monkeypatch.setattr(
-        "pytest_fmradio.library.Workbench.why_pointless",
+        "pytest_fmradio.library.Bench.why_pointless",
         lambda self, quantity, *_: "it is simulated" if quantity == "rx.blocking" else None,
     )
     pytester.makefile(".toml", ours='[[limits]]\nquantity = "rx.blocking"\nmin = "80 dB"')

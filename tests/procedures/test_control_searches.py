@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pytest_fmradio import Measurement, Specs
-from pytest_fmradio.procedures.microphone import find_input
-from pytest_fmradio.procedures.search import find_crossing
-from pytest_fmradio.procedures.switching import find_switching
-from pytest_fmradio.procedures.volume import find_volume
+from pytest_fmradio.procedures.searching.crossing import find_crossing
+from pytest_fmradio.procedures.searching.microphone import find_input
+from pytest_fmradio.procedures.searching.switching import find_switching
+from pytest_fmradio.procedures.searching.volume import find_volume
 
 
 @given(st.integers(3, 32), st.floats(1, 6), st.floats(1.1, 30), st.booleans())

@@ -112,8 +112,8 @@ def test_a_wandering_squelch_is_given_the_scatter_that_it_shows(measure):
 
 
 def test_the_squelch_setting_keeps_the_noise_down_for_a_minute(unit_file):
-    from pytest_fmradio.procedures.sensitivity import open_noise_db
-    from pytest_fmradio.procedures.squelch_setting import least_setting
+    from pytest_fmradio.procedures.receiver.sensitivity import open_noise_db
+    from pytest_fmradio.procedures.receiver.squelch_setting import least_setting
 
     unit = unit_file('receiver = { squelch_jitter = "1 dB", squelch_hysteresis = "0.5 dB" }')
     with open_bench(unit) as bench:
@@ -326,6 +326,6 @@ def test_direct_conversion_has_its_harmonics_predicted(suite, unit_file, radio_f
 
 
 def test_a_supply_that_does_not_feed_the_radio_is_noticed(measure, monkeypatch):
-    monkeypatch.setattr("pytest_fmradio.simulation.box.Box.current_a", lambda box: 0.0)
+    monkeypatch.setattr("pytest_fmradio.simulation.instruments.box.Box.current_a", lambda box: 0.0)
     assert "one supply voltage" in measure("rx.squelch_threshold").partial
     assert "does not seem to feed" in measure("tx.frequency_stability").void

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pytest_fmradio.procedures.go_no_go import is_above
-from pytest_fmradio.procedures.search import Goal, bisect, find_crossing
+from pytest_fmradio.procedures.searching.crossing import Goal, bisect, find_crossing
+from pytest_fmradio.procedures.searching.go_no_go import is_above
 
 SPAN = (-140.0, -20.0)
 

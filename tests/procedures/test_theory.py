@@ -9,8 +9,8 @@ from scipy import special
 
 from pytest_fmradio import open_bench
 from pytest_fmradio.instruments.roles import Tone
-from pytest_fmradio.procedures import direct
-from pytest_fmradio.procedures.bessel import carrier_null, null_tone_hz
+from pytest_fmradio.procedures.bench_checks import direct
+from pytest_fmradio.procedures.bench_checks.bessel import carrier_null, null_tone_hz
 
 
 @pytest.fixture

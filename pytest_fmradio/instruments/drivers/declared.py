@@ -8,6 +8,7 @@ import numpy as np
 from pytest_fmradio.errors import BenchError, UnequippedError
 from pytest_fmradio.inputs.radio_file import Channel
 from pytest_fmradio.instruments.driver import CONTROLS, Context, RadioDriver
+from pytest_fmradio.instruments.families.templates import ACTIONS, Declaration, fill
 from pytest_fmradio.instruments.port import Framing
 from pytest_fmradio.instruments.roles import (
     KINDS,
@@ -20,7 +21,6 @@ from pytest_fmradio.instruments.roles import (
 )
 from pytest_fmradio.instruments.scpi import ScpiDriver
 from pytest_fmradio.instruments.specs import Specs
-from pytest_fmradio.instruments.templates import ACTIONS, Declaration, fill
 from pytest_fmradio.standards.conditions import Weighting
 
 _LINE_ENDS = {"LF": "\n", "CR": "\r", "CRLF": "\r\n"}

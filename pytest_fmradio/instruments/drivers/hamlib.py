@@ -10,14 +10,8 @@ from pydantic import field_validator
 from pytest_fmradio.errors import BenchError, UnequippedError
 from pytest_fmradio.inputs.radio_file import Channel
 from pytest_fmradio.inputs.tables import Table
-from pytest_fmradio.instruments.driver import (
-    CONTROLS,
-    Context,
-    LinkedDriver,
-    RadioDriver,
-    Unkeying,
-)
-from pytest_fmradio.instruments.rigctld import Abilities, Mode, Rigctld
+from pytest_fmradio.instruments.driver import CONTROLS, Context, LinkedDriver, RadioDriver, Unkeying
+from pytest_fmradio.instruments.families.rigctld import Abilities, Mode, Rigctld
 from pytest_fmradio.instruments.specs import Specs
 
 # Radios hold a level in as few as 15 steps, unless the bench file declares fewer.

@@ -4,7 +4,7 @@ import contextlib
 from typing import ClassVar
 
 from pytest_fmradio.errors import NoReadingError
-from pytest_fmradio.instruments.hp_codes import HpCodeDriver
+from pytest_fmradio.instruments.families.hp_codes import HpCodeDriver
 from pytest_fmradio.instruments.roles import Demodulation, Detector, Side
 from pytest_fmradio.instruments.specs import Specs
 

@@ -5,8 +5,8 @@ from typing import Any, ClassVar, Literal
 
 from pytest_fmradio.errors import BenchError, InputError, NoReadingError
 from pytest_fmradio.inputs.tables import Table
-from pytest_fmradio.instruments.hp_codes import HpCodeDriver
-from pytest_fmradio.instruments.one_box import refuse_abilities, role_clash
+from pytest_fmradio.instruments.families.hp_codes import HpCodeDriver
+from pytest_fmradio.instruments.families.one_box import refuse_abilities, role_clash
 from pytest_fmradio.instruments.roles import AudioReading
 from pytest_fmradio.instruments.specs import Specs
 from pytest_fmradio.standards.conditions import Weighting

@@ -8,8 +8,8 @@ from pydantic import Field
 from pytest_fmradio.errors import BenchError, InputError, NoReadingError
 from pytest_fmradio.inputs.fields import Name
 from pytest_fmradio.inputs.figures import watts_to_dbm
-from pytest_fmradio.instruments.hp_screens import HpScreenDriver, ScreenOptions
-from pytest_fmradio.instruments.one_box import TEST_SET_KINDS, refuse_abilities, role_clash
+from pytest_fmradio.instruments.families.hp_screens import HpScreenDriver, ScreenOptions
+from pytest_fmradio.instruments.families.one_box import TEST_SET_KINDS, refuse_abilities, role_clash
 from pytest_fmradio.instruments.roles import AudioReading, Demodulation, Detector, Side, Tone
 from pytest_fmradio.instruments.specs import Specs
 from pytest_fmradio.standards.conditions import Weighting

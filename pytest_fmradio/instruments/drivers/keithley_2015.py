@@ -1,6 +1,6 @@
 """Keithley 2015 THD multimeter, with its sine source."""
 
-from pytest_fmradio.instruments.microphone_pad import PadOptions
+from pytest_fmradio.instruments.families.microphone_pad import PadOptions
 from pytest_fmradio.instruments.roles import AudioReading
 from pytest_fmradio.instruments.scpi import ScpiDriver
 from pytest_fmradio.instruments.specs import Specs

@@ -5,7 +5,7 @@ for an infinite load is unverified. Not tried on an instrument.
 """
 
 from pytest_fmradio.errors import BenchError
-from pytest_fmradio.instruments.microphone_pad import PadOptions
+from pytest_fmradio.instruments.families.microphone_pad import PadOptions
 from pytest_fmradio.instruments.scpi import ScpiDriver
 from pytest_fmradio.instruments.specs import Specs
 

@@ -5,8 +5,8 @@ detector's header by one. Reference level, attenuation, the detectors' names, th
 the input limit are unverified. Not tried on an instrument.
 """
 
+from pytest_fmradio.instruments.families.swept import Dialect, SweptAnalyzer
 from pytest_fmradio.instruments.specs import Specs
-from pytest_fmradio.instruments.swept import Dialect, SweptAnalyzer
 
 # Bandwidths follow the E24 series, up to 3 MHz.
 _E24 = [10, 11, 12, 13, 15, 16, 18, 20, 22, 24, 27, 30]

@@ -5,8 +5,8 @@ and the sweeping flag by one. The error query and the input limit are unverified
 from 100 Hz to 1 MHz in steps of 1, 3, 10. Not tried on an instrument.
 """
 
+from pytest_fmradio.instruments.families.swept import Dialect, SweptAnalyzer, one_three_ten
 from pytest_fmradio.instruments.specs import Specs
-from pytest_fmradio.instruments.swept import Dialect, SweptAnalyzer, one_three_ten
 
 _SWEEPING = 8
 _POLL_S = 0.05

@@ -8,14 +8,8 @@ from pydantic import Field
 from pytest_fmradio.errors import BenchError, InputError, NoReadingError
 from pytest_fmradio.inputs.fields import Dbm
 from pytest_fmradio.inputs.tables import Table
-from pytest_fmradio.instruments.one_box import TEST_SET_KINDS, refuse_abilities, role_clash
-from pytest_fmradio.instruments.roles import (
-    RF_METERS,
-    AudioReading,
-    Demodulation,
-    Detector,
-    Tone,
-)
+from pytest_fmradio.instruments.families.one_box import TEST_SET_KINDS, refuse_abilities, role_clash
+from pytest_fmradio.instruments.roles import RF_METERS, AudioReading, Demodulation, Detector, Tone
 from pytest_fmradio.instruments.scpi import ScpiDriver
 from pytest_fmradio.instruments.specs import Specs
 from pytest_fmradio.standards.conditions import Weighting

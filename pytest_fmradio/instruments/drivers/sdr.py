@@ -15,11 +15,16 @@ from pytest_fmradio.inputs.fields import Db, Dbm, Hertz, Ppm
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.inputs.tables import Table, beside
 from pytest_fmradio.instruments.driver import Context, Driver
-from pytest_fmradio.instruments.iq_sources import CaptureProgram, IqSource, Tuning, is_rtl_sdr
 from pytest_fmradio.instruments.roles import Demodulation, Detector, Trace, TraceDetector
-from pytest_fmradio.instruments.rtl_tcp import RtlTcp
 from pytest_fmradio.instruments.specs import Specs
-from pytest_fmradio.instruments.stand_in import stand_in
+from pytest_fmradio.instruments.streams.iq_sources import (
+    CaptureProgram,
+    IqSource,
+    Tuning,
+    is_rtl_sdr,
+)
+from pytest_fmradio.instruments.streams.rtl_tcp import RtlTcp
+from pytest_fmradio.instruments.streams.stand_in import stand_in
 
 # The SDR is tuned this far below the carrier, to keep its DC spike and mirror image out of view.
 _OFF_CENTRE_HZ = 200e3

@@ -8,8 +8,13 @@ Resolution goes from 10 Hz to 1 MHz in steps of 1, 3, 10. Not tried on an instru
 from pydantic import Field
 
 from pytest_fmradio.errors import BenchError
+from pytest_fmradio.instruments.families.swept import (
+    Dialect,
+    SweptAnalyzer,
+    SweptOptions,
+    one_three_ten,
+)
 from pytest_fmradio.instruments.specs import Specs
-from pytest_fmradio.instruments.swept import Dialect, SweptAnalyzer, SweptOptions, one_three_ten
 
 
 class Ssa3000x(SweptAnalyzer):

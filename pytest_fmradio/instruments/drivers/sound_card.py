@@ -14,9 +14,9 @@ from pytest_fmradio.inputs.fields import Hertz, Volts
 from pytest_fmradio.inputs.tables import Table
 from pytest_fmradio.instruments.driver import Context, Driver
 from pytest_fmradio.instruments.roles import KINDS, AudioReading
-from pytest_fmradio.instruments.sound_stream import PortAudioStream, SoundStream
 from pytest_fmradio.instruments.specs import Specs
-from pytest_fmradio.instruments.stand_in import stand_in
+from pytest_fmradio.instruments.streams.sound_stream import PortAudioStream, SoundStream
+from pytest_fmradio.instruments.streams.stand_in import stand_in
 from pytest_fmradio.standards.conditions import Weighting
 
 _READING_S = 0.25

@@ -24,8 +24,8 @@ from allure_commons.model2 import (
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.inputs.radio_file import Channel
 from pytest_fmradio.results import wording
+from pytest_fmradio.results.measurement import Step
 from pytest_fmradio.results.record import CaseEntry, Record, Result
-from pytest_fmradio.results.steps import Step
 from pytest_fmradio.results.views import plots, terminal
 from pytest_fmradio.standards.quantities import QUANTITIES
 

@@ -1,5 +1,5 @@
-from pytest_fmradio.simulation.binding import Panel
-from pytest_fmradio.simulation.box import Box
+from pytest_fmradio.simulation.instruments.binding import Panel
+from pytest_fmradio.simulation.instruments.box import Box
 
 _SHIFT_HZ = {"+": 600e3, "-": -600e3}
 _ANSWERED_BY_RIGCTLD = ("\\chk_vfo", "\\dump_caps", "\\get_cache", "\\set_cache")

@@ -3,8 +3,8 @@ from typing import Literal
 
 from pytest_fmradio.dsp.types import Real
 from pytest_fmradio.instruments.roles import Demodulation, Detector
-from pytest_fmradio.simulation.binding import Panel
-from pytest_fmradio.simulation.box import DEMOD_VOLTS_PER_HZ, Box, PeakHold
+from pytest_fmradio.simulation.instruments.binding import Panel
+from pytest_fmradio.simulation.instruments.box import DEMOD_VOLTS_PER_HZ, Box, PeakHold
 
 _HIGH_PASS: dict[int, Literal[50, 300]] = {1: 50, 2: 300}
 _LOW_PASS: dict[int, Literal[3000, 15000]] = {1: 3000, 2: 15000}

@@ -2,8 +2,8 @@ import math
 import re
 from collections.abc import Iterator
 
-from pytest_fmradio.simulation.binding import Panel
-from pytest_fmradio.simulation.box import Box
+from pytest_fmradio.simulation.instruments.binding import Panel
+from pytest_fmradio.simulation.instruments.box import Box
 
 _CODE = r"FR[\d.]+HZ|AP[\d.]+MV|[\d.]+SP|[A-Z][A-Z\d]|."
 _PLUG_INS = {0: "flat", 1: "psophometric", 2: "c-message"}

@@ -7,8 +7,8 @@ from typing import Literal
 
 from pytest_fmradio.inputs.figures import dbm_to_watts
 from pytest_fmradio.instruments.roles import Demodulation, Detector, Tone
-from pytest_fmradio.simulation.binding import Panel
-from pytest_fmradio.simulation.box import Box, PeakHold
+from pytest_fmradio.simulation.instruments.binding import Panel
+from pytest_fmradio.simulation.instruments.box import Box, PeakHold
 
 _HIGH_PASS: dict[str, Literal[50, 300]] = {"50Hz HPF": 50, "300Hz HPF": 300}
 _LOW_PASS: dict[str, Literal[3000, 15000]] = {"3kHz LPF": 3000, "15kHz LPF": 15000}

@@ -1,7 +1,7 @@
 import math
 
-from pytest_fmradio.simulation.binding import Panel
-from pytest_fmradio.simulation.box import Box
+from pytest_fmradio.simulation.instruments.binding import Panel
+from pytest_fmradio.simulation.instruments.box import Box
 
 _WEIGHTINGS = {"NONE": "flat", "CCITT": "psophometric", "C": "c-message"}
 _SWITCHES = ("output", "auto_range", "auto_tune", "low_edge_on", "high_edge_on", "averaging")

@@ -1,7 +1,7 @@
 import math
 
-from pytest_fmradio.simulation.binding import Panel
-from pytest_fmradio.simulation.box import Box
+from pytest_fmradio.simulation.instruments.binding import Panel
+from pytest_fmradio.simulation.instruments.box import Box
 
 _PEAK_TO_PEAK = 2 * math.sqrt(2)
 _OPEN_CIRCUIT_V = (0.02 / _PEAK_TO_PEAK, 20 / _PEAK_TO_PEAK)

@@ -1,7 +1,7 @@
 from functools import partial
 
-from pytest_fmradio.simulation.binding import Panel
-from pytest_fmradio.simulation.box import Box
+from pytest_fmradio.simulation.instruments.binding import Panel
+from pytest_fmradio.simulation.instruments.box import Box
 
 _RANGES_HZ = {1: (0.0, 225e6), 2: (0.0, 225e6), 3: (100e6, 3e9)}
 

@@ -1,5 +1,5 @@
-from pytest_fmradio.simulation.binding import Panel
-from pytest_fmradio.simulation.box import Box
+from pytest_fmradio.simulation.instruments.binding import Panel
+from pytest_fmradio.simulation.instruments.box import Box
 
 _MOST = {"P8V": (8.24, 20.6), "P20V": (20.6, 10.3)}
 

@@ -1,6 +1,6 @@
 from pytest_fmradio.inputs.figures import dbm_to_watts
-from pytest_fmradio.simulation.binding import Panel
-from pytest_fmradio.simulation.box import Box
+from pytest_fmradio.simulation.instruments.binding import Panel
+from pytest_fmradio.simulation.instruments.box import Box
 
 
 def attach(panel: Panel, box: Box) -> None:

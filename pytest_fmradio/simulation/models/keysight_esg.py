@@ -1,6 +1,6 @@
 from pytest_fmradio.instruments.roles import Tone
-from pytest_fmradio.simulation.binding import Panel
-from pytest_fmradio.simulation.box import Box
+from pytest_fmradio.simulation.instruments.binding import Panel
+from pytest_fmradio.simulation.instruments.box import Box
 
 _MOST_LEVELLED_DBM = 13.0
 

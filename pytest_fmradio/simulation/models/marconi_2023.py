@@ -1,8 +1,8 @@
 from functools import partial
 
 from pytest_fmradio.instruments.roles import Tone
-from pytest_fmradio.simulation.binding import Panel
-from pytest_fmradio.simulation.box import Box
+from pytest_fmradio.simulation.instruments.binding import Panel
+from pytest_fmradio.simulation.instruments.box import Box
 
 _PATHS = ("FM1", "FM2")
 

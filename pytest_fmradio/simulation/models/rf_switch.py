@@ -1,5 +1,5 @@
-from pytest_fmradio.simulation.binding import Panel
-from pytest_fmradio.simulation.box import Box
+from pytest_fmradio.simulation.instruments.binding import Panel
+from pytest_fmradio.simulation.instruments.box import Box
 from pytest_fmradio.simulation.world import Route
 
 _ROUTES: dict[str, Route] = {"ALL": "all", "RX": "receive", "TX": "transmit", "CAL": "calibrate"}

@@ -1,7 +1,7 @@
 from collections.abc import Callable
 
-from pytest_fmradio.simulation.binding import Panel
-from pytest_fmradio.simulation.box import Box
+from pytest_fmradio.simulation.instruments.binding import Panel
+from pytest_fmradio.simulation.instruments.box import Box
 
 _RADIO_CHANNEL = 1
 _SETTINGS = ("voltage", "limit", "output")

@@ -3,8 +3,8 @@ from typing import Literal
 
 from pytest_fmradio.dsp.audio import distortion_percent
 from pytest_fmradio.instruments.roles import Demodulation, Tone
-from pytest_fmradio.simulation.binding import Panel
-from pytest_fmradio.simulation.box import Box
+from pytest_fmradio.simulation.instruments.binding import Panel
+from pytest_fmradio.simulation.instruments.box import Box
 
 _WEIGHTINGS = {"OFF": "flat", "CCIT": "psophometric", "CMES": "c-message"}
 _HIGH_PASS: dict[str, Literal[50, 300]] = {"F50": 50, "F300": 300}

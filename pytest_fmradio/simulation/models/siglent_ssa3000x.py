@@ -1,7 +1,7 @@
 from pytest_fmradio.dsp.types import Real
-from pytest_fmradio.simulation.binding import Panel
-from pytest_fmradio.simulation.box import Box
-from pytest_fmradio.simulation.swept import Sweeper
+from pytest_fmradio.simulation.instruments.binding import Panel
+from pytest_fmradio.simulation.instruments.box import Box
+from pytest_fmradio.simulation.instruments.swept import Sweeper
 
 
 def attach(panel: Panel, box: Box) -> None:

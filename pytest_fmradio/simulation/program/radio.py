@@ -9,7 +9,7 @@ from pytest_fmradio.dsp.types import Real
 from pytest_fmradio.simulation.program import receiver, transmitter
 from pytest_fmradio.simulation.program.sources import Heard
 from pytest_fmradio.simulation.program.stream import Input
-from pytest_fmradio.simulation.radio import SimulatedRadio
+from pytest_fmradio.simulation.radio.whole import SimulatedRadio
 from pytest_fmradio.simulation.signals import AtAntenna, Emission
 from pytest_fmradio.simulation.unit import Unit
 

@@ -8,13 +8,13 @@ from pytest_fmradio.errors import UnequippedError
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.inputs.radio_file import RadioFile
 from pytest_fmradio.instruments.roles import Tone
-from pytest_fmradio.simulation.parts import ReceiverParts
 from pytest_fmradio.simulation.program.analysis import MARGIN_S, resampled
 from pytest_fmradio.simulation.program.probe import TONE_HZ, probe
 from pytest_fmradio.simulation.program.sources import Air, Heard, fits, if_rate_hz
 from pytest_fmradio.simulation.program.stream import Input, Stream
 from pytest_fmradio.simulation.program.tables import ReceiverProgram
-from pytest_fmradio.simulation.receiver import AUDIO_RATE_HZ, Controls
+from pytest_fmradio.simulation.radio.parts import ReceiverParts
+from pytest_fmradio.simulation.radio.receiver import AUDIO_RATE_HZ, Controls
 from pytest_fmradio.simulation.signals import AtAntenna, Carrier, milliwatts
 
 _PROBE_DBM = -70.0

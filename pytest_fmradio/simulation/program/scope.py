@@ -5,32 +5,8 @@ from pytest_fmradio.inputs.radio_file import Channel
 from pytest_fmradio.simulation.program.tables import ReceiverProgram, TransmitterProgram
 from pytest_fmradio.simulation.unit import UnitFile
 from pytest_fmradio.standards.conditions import Conditions
+from pytest_fmradio.standards.quantities import QUANTITIES
 
-_SIMULATED = {
-    "rx.spurious_response": "front end",
-    "rx.intermodulation": "front end",
-    "rx.blocking": "front end",
-    "rx.audio_power": "volume stage",
-    "rx.standby_current": "supply current",
-    "rx.supply_current": "supply current",
-    "tx.carrier_power": "power stage",
-    "tx.spurious_emissions": "power stage",
-    "tx.supply_current": "power stage",
-    "tx.frequency_error": "crystal",
-    "tx.frequency_stability": "crystal",
-}
-_OF_THE_IF = (
-    "rx.modulation_acceptance",
-    "rx.displacement_bandwidth",
-    "rx.selectivity",
-    "rx.co_channel_rejection",
-)
-_CONTROLS = {
-    "rx.squelch_threshold": "squelch",
-    "rx.ctcss_opening": "ctcss",
-    "tx.ctcss": "ctcss",
-    "tx.ctcss_deviation": "ctcss",
-}
 _HIGHEST_TONE_HZ = 25e3
 
 
@@ -45,13 +21,15 @@ def why_pointless(
         return (
             f"it would measure only the simulated {'receiver' if half == 'rx' else 'transmitter'}"
         )
-    if quantity in _SIMULATED:
-        return f"it would measure only the simulated {_SIMULATED[quantity]}"
-    if quantity in _OF_THE_IF and not table.iq_rate:
+    shipped = QUANTITIES.get(quantity)
+    stage, control = (shipped.stage, shipped.control) if shipped else (None, None)
+    if stage not in (None, "IF"):
+        return f"it would measure only the simulated {stage}"
+    if stage and not table.iq_rate:
         return "it would measure only the simulated IF filter and discriminator"
     if quantity.startswith("rx.impulse_rejection"):
         return "impulses do not fit the program's stream"
-    if (control := _CONTROLS.get(quantity)) and control not in table.controls:
+    if control and control not in table.controls:
         return f"the program has no {control} among its controls"
     if quantity == "tx.audio_low_pass" and table.input_rate <= 2 * _HIGHEST_TONE_HZ:
         return f"tones up to {show_hz(_HIGHEST_TONE_HZ)} do not fit the program's input"

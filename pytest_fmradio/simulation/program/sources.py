@@ -11,11 +11,11 @@ from pytest_fmradio.dsp import fm
 from pytest_fmradio.dsp.types import Complex, Real
 from pytest_fmradio.inputs.radio_file import RadioFile
 from pytest_fmradio.instruments.roles import GENERATORS, Tone
-from pytest_fmradio.simulation import front_end
-from pytest_fmradio.simulation.parts import ReceiverParts
 from pytest_fmradio.simulation.program.formats import Samples, is_iq
 from pytest_fmradio.simulation.program.tables import ReceiverProgram, TransmitterProgram
-from pytest_fmradio.simulation.receiver import if_gain
+from pytest_fmradio.simulation.radio import front_end
+from pytest_fmradio.simulation.radio.parts import ReceiverParts
+from pytest_fmradio.simulation.radio.receiver import if_gain
 from pytest_fmradio.simulation.signals import THERMAL_MW_PER_HZ, Carrier, milliwatts
 
 # No two generators are locked in phase, or a result would depend on how they happened to start.

@@ -11,8 +11,8 @@ from pytest_fmradio.errors import InputError
 from pytest_fmradio.inputs.fields import AnyCase, AnyFigure, Hertz, Seconds, SignedHertz, Volts
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.inputs.tables import Table, beside
-from pytest_fmradio.simulation.parts import ReceiverParts, TransmitterParts
 from pytest_fmradio.simulation.program.formats import Format, is_iq
+from pytest_fmradio.simulation.radio.parts import ReceiverParts, TransmitterParts
 
 PYTHON, OUTPUT, CONTROL = "{python}", "{output}", "{control}"
 

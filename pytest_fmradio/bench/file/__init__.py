@@ -1,0 +1,1 @@
+"""The bench file: its tables, and the path from each role to the antenna port."""

@@ -1,0 +1,1 @@
+"""The interlock, the key, the guardian and the safe state."""

@@ -1,0 +1,116 @@
+"""What the bench adds to a radio's driver: prompts, guards, and a meter as witness."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+from pytest_fmradio.bench.file.paths import Paths
+from pytest_fmradio.bench.file.resolved import BenchFile
+from pytest_fmradio.errors import BenchError, NoReadingError, SafetyError
+from pytest_fmradio.inputs.figures import dbm_to_watts
+from pytest_fmradio.inputs.radio_file import Channel, RadioFile
+from pytest_fmradio.instruments.driver import CONTROLS, Clock, RadioDriver
+from pytest_fmradio.instruments.drivers.operator import Operator
+from pytest_fmradio.instruments.readings import checked
+from pytest_fmradio.instruments.roles import PowerMeter
+from pytest_fmradio.instruments.specs import Specs
+
+# Under rated power: below any low-power setting, and above the noise of a meter behind its pad.
+_CARRIER_GONE_DB = 25.0
+# A thermal sensor that averages takes seconds to fall so far.
+_LOOKS_AFTER_S = (0.0, 0.2, 0.8, 2.0)
+
+
+class RadioControl:
+    def __init__(self, layout: BenchFile, radio: RadioFile, paths: Paths) -> None:
+        self._layout, self._radio, self._paths = layout, radio, paths
+        self._driver: Any = None
+        self.channel: Channel | None = None
+
+    @cached_property
+    def _by_hand(self) -> list[str]:
+        """The methods that the operator stands in for."""
+        named = getattr(self._layout.roles["radio"].options, "by_hand", ())
+        return [CONTROLS[control] for control in named if control in CONTROLS]
+
+    @cached_property
+    def specs(self) -> Specs:
+        """A hand cannot set a knob as finely as a command can."""
+        radio = self._layout.roles["radio"]
+        steps = {f"{method.removeprefix('set_')}_steps" for method in self._by_hand}
+        coarse = (steps & {"volume_steps", "squelch_steps"}) - radio.declared
+        return radio.specs.model_copy(update={k: getattr(Operator.defaults, k) for k in coarse})
+
+    def has(self, method: str) -> bool:
+        if (radio := self._layout.roles.get("radio")) is None:
+            return False
+        if method in self._by_hand:
+            return True
+        if isinstance(self._driver, RadioDriver):
+            return self._driver.has_control(method)
+        inherited = getattr(RadioDriver, method)
+        return getattr(radio.driver, method, inherited) is not inherited
+
+    def take_over(self, driver: Any, is_keyed: Callable[[], bool]) -> None:
+        """From here on, the driver's own methods pass through the bench."""
+        self._driver = driver
+        operator = Operator(driver.context)
+        for method in self._by_hand:
+            setattr(driver, method, getattr(operator, method))
+        select = driver.select_channel
+
+        def select_channel(channel: Channel) -> None:
+            if is_keyed() and channel != self.channel:
+                raise SafetyError(f"Refusing to change to channel {channel.name} while keyed.")
+            self.channel = None
+            select(channel)
+            self.channel = channel
+
+        driver.select_channel = select_channel
+
+    def cautions(self) -> list[str]:
+        driver, found = self._driver, []
+        if driver.unkeying() is None and not driver.manual_ptt:
+            found.append(
+                "There is no guardian for this radio: if the tests are killed while it is keyed, "
+                "it stays keyed. Set its own transmit time-out."
+            )
+        elif driver.unkeying() is None:
+            found.append("There is no guardian for this radio: only the operator can unkey it.")
+        if not driver.reads_ptt:
+            found.append(
+                "The radio's PTT cannot be read, so the power meter confirms each unkeying."
+                if self._has_witness
+                else "The radio's PTT cannot be read, and there is no power meter to watch it: "
+                "a radio that sticks in transmit goes unnoticed. Set its own transmit time-out."
+            )
+        return found + list(driver.cautions())
+
+    @property
+    def _has_witness(self) -> bool:
+        layout = self._layout
+        is_connected = "power_meter" in layout.connected("transmit")
+        return is_connected and not layout.roles["power_meter"].driver.manual
+
+    def still_on_air(self, clock: Clock, meter: Callable[[], PowerMeter]) -> str | None:
+        if self._driver.reads_ptt or not self._has_witness:
+            return None
+        name = self._layout.roles["power_meter"].name
+        hz = (self.channel or self._radio.channels[0]).frequency_hz
+        doubt, silences = "", 0
+        for pause_s in _LOOKS_AFTER_S:
+            clock.sleep(pause_s)
+            try:
+                dbm = checked(name, "read_power", meter().read_power(hz))
+            except BenchError as error:
+                # Once, "no reading" may be a garbled reply. Twice, it is no signal.
+                silences += isinstance(error, NoReadingError)
+                if silences == 2:
+                    return None
+                doubt = f"Its PTT cannot be read, and neither could its power: {error}"
+                continue
+            dbm += self._paths.loss_db("power_meter", hz)
+            if dbm < self._radio.rated_power_dbm - _CARRIER_GONE_DB:
+                return None
+            doubt = f"{name} still reads {dbm_to_watts(dbm):.3g} W after it was told to stop."
+        return doubt

@@ -1,0 +1,1 @@
+"""Samples from SDRs and sound cards."""

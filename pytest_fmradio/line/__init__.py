@@ -1,0 +1,1 @@
+"""The production line: the station, the golden unit and the yield."""

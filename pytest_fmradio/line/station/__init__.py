@@ -1,0 +1,1 @@
+"""Testing one unit after another."""

@@ -1,0 +1,98 @@
+"""One pytest run for one unit, in a process that is started before the unit is scanned.
+
+It is run as a script with the plan's arguments. It loads pytest and the libraries, and waits for
+one line of JSON before any conftest or test is imported. The end of its input means stop, so a
+station that dies takes its run with it. pytest must be the first to import this package.
+"""
+
+import contextlib
+import gc
+import importlib
+import json
+import os
+import signal
+import sys
+import threading
+from collections.abc import Generator
+from pathlib import Path
+from typing import Any
+
+if __name__ == "__main__":
+    # Ctrl-C reaches every process of the terminal, and is meant for the run under way.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+import pytest
+
+_AHEAD = (
+    "pytest_fmradio.plugin.start",
+    "pytest_fmradio.simulation.simulation",
+    "pytest_fmradio.line.station.review",
+    "pyvisa_py",
+)
+# With no cache, --lf and the like cannot carry one unit's failures to the next. Hypothesis's
+# plugin, where it is installed, spends half a second on imports after the last test.
+_WITHOUT = ("-p", "no:cacheprovider", "-p", "no:hypothesispytest")
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self._job: dict[str, Any] = {}
+        self._done = self._total = 0
+
+    @pytest.hookimpl(wrapper=True, tryfirst=True)
+    def pytest_load_initial_conftests(self, args: list[str]) -> Generator[None, None, None]:
+        for name in _AHEAD:
+            importlib.import_module(name)
+        importlib.import_module("pytest_fmradio.results.views.pages").template("certificate.html")
+        gc.freeze()  # pytest collects garbage as it ends, and need not walk the libraries.
+        line = sys.stdin.buffer.readline()
+        if not line:
+            os._exit(0)
+        self._job = json.loads(line)
+        args += self._job["arguments"]
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        threading.Thread(target=_stop_at_end_of, args=(os.dup(0),), daemon=True).start()
+        terminal = os.open(self._job["terminal"] or os.devnull, os.O_RDWR)
+        os.dup2(terminal, 0)
+        os.close(terminal)
+        sys.stdin = open(0, errors="replace", closefd=False)  # noqa: SIM115
+        return (yield)
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_cmdline_main(self, config: pytest.Config) -> None:
+        if not self._job:
+            return
+        from pytest_fmradio.line.station.review import Review
+
+        config.pluginmanager.register(Review(self._job), "fmradio-station")
+        if self._job.get("golden"):  # Drift shows only in values.
+            config.option.fm_go_no_go = False
+
+    @pytest.hookimpl(trylast=True)
+    def pytest_configure(self, config: pytest.Config) -> None:
+        """pytest's own report goes to a file: the station alone says PASS or FAIL."""
+        config.option.color = "no"
+        log = Path(self._job["log"]).open("w", 1, "utf-8", "backslashreplace")  # noqa: SIM115
+        config.pluginmanager.unregister(name="terminalreporter")
+        config.pluginmanager.register(pytest.TerminalReporter(config, log), "terminalreporter")
+
+    def pytest_collection_finish(self, session: pytest.Session) -> None:
+        self._total = len(session.items)
+
+    def pytest_runtest_logstart(self, nodeid: str) -> None:
+        self._done += 1
+        if self._job["terminal"]:
+            with contextlib.suppress(OSError, ValueError):
+                name = nodeid.rpartition("::")[2].removeprefix("test_")
+                print(f"  {self._done}/{self._total or '?'} {name}", flush=True)
+
+
+def _stop_at_end_of(descriptor: int) -> None:
+    from pytest_fmradio.bench.safety.interrupts import interrupt_main_thread
+
+    os.read(descriptor, 1)
+    interrupt_main_thread()
+
+
+if __name__ == "__main__":
+    sys.exit(pytest.main([*_WITHOUT, *sys.argv[1:]], plugins=[_Worker()]))

@@ -1,0 +1,32 @@
+"""The transmitter's measurements, each a method."""
+
+from pytest_fmradio.procedures.steps import TransmitterSteps
+from pytest_fmradio.procedures.transmitter import (
+    close_in,
+    ctcss,
+    frequency,
+    limiting,
+    modulation,
+    power,
+    spurious_emissions,
+)
+
+
+class Transmitter(TransmitterSteps, half="tx"):
+    """Each method measures the quantity `tx.<its name>`, and keys the radio itself."""
+
+    carrier_power = power.carrier_power
+    modulation_limiting = limiting.modulation_limiting
+    audio_response = modulation.audio_response
+    distortion = modulation.distortion
+    hum_and_noise = modulation.hum_and_noise
+    spurious_emissions = spurious_emissions.spurious_emissions
+    frequency_stability = frequency.frequency_stability
+    frequency_error = frequency.frequency_error
+    occupied_bandwidth = close_in.occupied_bandwidth
+    emission_mask = close_in.emission_mask
+    adjacent_channel_power = close_in.adjacent_channel_power
+    audio_low_pass = modulation.audio_low_pass
+    ctcss_deviation = ctcss.ctcss_deviation
+    ctcss = ctcss.ctcss
+    supply_current = power.supply_current

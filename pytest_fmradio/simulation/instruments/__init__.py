@@ -1,0 +1,1 @@
+"""The insides of simulated instruments. `models` has their front panels."""

@@ -1,0 +1,121 @@
+"""The simulated radio as a whole: its controls, supply, temperature and crystal."""
+
+import math
+from collections.abc import Callable
+from contextlib import ExitStack
+
+import numpy as np
+
+from pytest_fmradio.dsp.types import Real
+from pytest_fmradio.simulation.radio import front_end, transmitter
+from pytest_fmradio.simulation.radio.key_up import MicrophoneStage, after_keying
+from pytest_fmradio.simulation.radio.muting import Muting
+from pytest_fmradio.simulation.radio.receiver import AUDIO_RATE_HZ, SimulatedReceiver
+from pytest_fmradio.simulation.signals import AtAntenna, Carrier, Emission
+from pytest_fmradio.simulation.unit import Unit
+
+_HEATING_S = 300.0
+_SOAK_S = 600.0
+_CRYSTAL_SHARE_OF_HEATING = 0.2
+_DEAD_BELOW = 0.6
+
+
+class SimulatedRadio:
+    def __init__(self, unit: Unit, ambient_c: float) -> None:
+        self.parts, self.declared = unit.parts, unit.radio
+        self.receiver = SimulatedReceiver(unit.parts.receiver, unit.radio.audio_load_ohms)
+        self.channel_hz = unit.radio.channels[0].frequency_hz
+        self.ptt = False
+        self.send_ctcss_hz: float | None = None
+        self.microphone: tuple[float, float] | None = None
+        self.supply_v = unit.radio.supply_v
+        self.case_c = ambient_c
+        self.heating_c = 0.0
+        self.start_afresh()
+
+    def switch_on(self, stack: ExitStack) -> None:
+        """Start whatever must run while the bench is open."""
+
+    def start_afresh(self) -> None:
+        """Forget what it has lately heard and sent. The controls stay as they are."""
+        self.receiver.muting = Muting(self.parts.receiver)
+        self._microphone_stage = MicrophoneStage(self.parts.transmitter)
+        self._now_s = self._keyed_s = 0.0
+        self._listened_to: object = None
+
+    @property
+    def supply_ratio(self) -> float:
+        return self.supply_v / self.declared.supply_v
+
+    @property
+    def alive(self) -> bool:
+        return self.supply_ratio > _DEAD_BELOW
+
+    @property
+    def keyed(self) -> bool:
+        return self.ptt and self.alive
+
+    @property
+    def tuned_hz(self) -> float:
+        crystal = self.parts.crystal
+        celsius = self.case_c + _CRYSTAL_SHARE_OF_HEATING * self.heating_c
+        ppm = crystal.offset + crystal.per_degree * (celsius - 25)
+        return self.channel_hz * (1 + (ppm + crystal.per_supply * (self.supply_ratio - 1)) / 1e6)
+
+    def advance(self, seconds: float, antenna: Callable[[], AtAntenna]) -> None:
+        """Let time pass with the controls and the signals as they now are."""
+        receiver = self.receiver
+        listening = receiver.may_mute and self.alive and not self.keyed
+        heard = antenna() if listening else AtAntenna()
+        state = heard, self.channel_hz, self.supply_v, *vars(receiver.controls).values()
+        if state != self._listened_to:
+            self._listened_to = state
+            at_if = self._convert(heard.carriers)
+            receiver.listen(at_if, heard.impulses, self._now_s, self.supply_ratio)
+        self._microphone_stage.elapse(seconds, self.microphone[1] if self.microphone else 0.0)
+        self._keyed_s = self._keyed_s + seconds if self.keyed else 0.0
+        self._now_s += seconds
+
+    def warm(self, seconds: float, air_c: float) -> None:
+        goal_c = self.parts.transmitter.heating if self.keyed else 0.0
+        self.heating_c += (goal_c - self.heating_c) * -math.expm1(-seconds / _HEATING_S)
+        self.case_c += (air_c - self.case_c) * -math.expm1(-seconds / _SOAK_S)
+
+    def emission(self) -> Emission | None:
+        if not self.keyed:
+            return None
+        tone_hz, volts = self.microphone or (1000.0, 0.0)
+        steady = transmitter.emit(
+            self.parts.transmitter,
+            self.tuned_hz,
+            (tone_hz, self._microphone_stage.output_v(volts)),
+            self.send_ctcss_hz,
+            self.supply_ratio,
+            self.heating_c,
+        )
+        return after_keying(steady, self.parts.transmitter, self._keyed_s)
+
+    def overshoot(self, *, positive: bool) -> float:
+        """The deviation's first peak after the input has stepped up, over its steady peak."""
+        return 1 + self.parts.transmitter.limiter_overshoot / 100 * positive
+
+    def audio(self, antenna: AtAntenna, seconds: float, rng: np.random.Generator) -> Real:
+        """The loudspeaker's volts from now on. The clock is left where it is."""
+        if self.keyed or not self.alive:
+            return np.zeros(round(seconds * AUDIO_RATE_HZ))
+        at_if, span_s = self._convert(antenna.carriers), (self._now_s, seconds)
+        return self.receiver.audio(at_if, antenna.impulses, span_s, self.supply_ratio, rng)
+
+    def current_a(self, audio: Real) -> float:
+        if not self.alive:
+            return 0.0
+        parts, emission = self.parts.current, self.emission()
+        watts = float(np.mean(audio**2)) / self.declared.audio_load_ohms
+        watts /= parts.audio_efficiency / 100
+        if emission is not None:
+            watts += emission.power_mw / 1e3 / (parts.transmit_efficiency / 100)
+        asleep = not self.keyed and self.receiver.muting.asleep_s(self._now_s)
+        return parts.standby * (parts.asleep / 100 if asleep else 1) + watts / self.supply_v
+
+    def _convert(self, carriers: tuple[Carrier, ...]) -> front_end.AtIf:
+        return front_end.convert(carriers, self.tuned_hz, self.parts.receiver, self.declared)
