@@ -60,7 +60,7 @@ else:
     # Lightest first. Hidden from type checkers, which would otherwise accept any name.
     _HOMES = (
         "errors", "results.measurement", "results.record", "results.store", "inputs.radio_file",
-        "instruments.roles", "instruments.port", "instruments.specs", "instruments.driver",
+        "instruments.roles", "instruments.port", "instruments.specs", "instruments.unkeying", "instruments.driver",
         "instruments.scpi", "standards.standard", "library", "bench.port.audio",
         "bench.port.environment", "bench.port.generators", "bench.port.meters", "bench.port.radio",
         "procedures.receiver", "procedures.transmitter", "plugin.checking",

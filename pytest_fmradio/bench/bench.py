@@ -58,7 +58,7 @@ class BaseBench:
         """Sentences on what this bench cannot do or guard. Every record carries them."""
         self.key: Key | None = None
         self.setup: SetupName | None = None
-        self.chamber_moved = False
+        self.chamber_moved = self.may_align = False
         self.lock_s: dict[Channel, float] = {}
         """How long the radio's frequency was seen to take to settle after keying."""
         self.soak = Soak(layout)

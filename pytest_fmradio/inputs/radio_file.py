@@ -21,6 +21,7 @@ from pytest_fmradio.inputs.fields import (
 from pytest_fmradio.inputs.figures import show_hz, watts_to_dbm
 from pytest_fmradio.inputs.tables import Table, read_toml, validate
 from pytest_fmradio.inputs.text import Source
+from pytest_fmradio.inputs.trims import Trim, TrimName
 
 Band = Literal["hf", "vhf", "uhf"]
 Station = Literal["portable", "mobile", "fixed"]
@@ -40,6 +41,16 @@ class Channel(Table):
     spacing_hz: Hertz = Field(alias="spacing")
     max_deviation_hz: Hertz = Field(alias="max_deviation")
     ctcss_hz: Hertz | None = Field(None, alias="ctcss")
+    tx_frequency_hz: Hertz | None = Field(None, alias="tx_frequency")
+    power: Name | None = None
+    dcs: str | None = None
+    memory: int | None = Field(None, ge=0)
+    receive_only: bool = False
+
+    @property
+    def transmitting(self) -> "Channel":
+        """The channel as a transmitter test sees it: at its transmit frequency."""
+        return self.model_copy(update={"frequency_hz": self.tx_frequency_hz or self.frequency_hz})
 
     @property
     def band(self) -> Band:
@@ -90,6 +101,7 @@ class RadioFile(Table):
     receive_current_a: Amps | None = Field(None, alias="receive_current")
     transmit_current_a: Amps | None = Field(None, alias="transmit_current")
     ctcss_opening: RfLevel | None = None
+    trims: dict[TrimName, Trim] = Field(default_factory=dict)
     time_out_s: Seconds | None = Field(None, alias="time_out", gt=0)
     key_up_s: Seconds | None = Field(None, alias="key_up_time")
     opening_s: Seconds | None = Field(None, alias="opening_time")

@@ -10,6 +10,7 @@ from pytest_fmradio.inputs.tables import Table
 from pytest_fmradio.instruments.link import Link
 from pytest_fmradio.instruments.port import Framing, Port
 from pytest_fmradio.instruments.specs import Specs
+from pytest_fmradio.instruments.unkeying import Unkeying as Unkeying
 
 
 class Clock(Protocol):
@@ -126,29 +127,19 @@ class LinkedDriver(Driver):
         self.recover()
 
 
-@dataclass(frozen=True)
-class Unkeying:
-    """How another process can unkey the radio: text for a TCP port, a serial line, or a program."""
-
-    tcp: tuple[str, int, str] | None = None
-    serial: tuple[str, bool, bool] | None = None
-    """The port, and the RTS and DTR states that mean receive."""
-    command: tuple[str, ...] | None = None
-    proof: tuple[tuple[str, str], ...] = ()
-    """With `tcp`: queries to send next, each with a pattern that its one-line reply must match."""
-
-
 CONTROLS = {
     "channel": "select_channel",
     "volume": "set_volume",
     "squelch": "set_squelch",
     "ctcss": "set_ctcss",
+    "dcs": "set_dcs",
+    "power": "set_power",
 }
 """The radio's controls as a bench file names them, and their methods."""
 
 
 class RadioOptions(DriverOptions):
-    by_hand: tuple[Literal["channel", "volume", "squelch", "ctcss"], ...] = ()
+    by_hand: tuple[Literal["channel", "volume", "squelch", "ctcss", "dcs", "power"], ...] = ()
     """The controls that the operator is asked to set."""
 
 
@@ -162,6 +153,8 @@ class RadioDriver(Driver):
     """True where a person works the PTT, and so may have to be waited for."""
     reads_ptt = True
     """False where `set_ptt` cannot tell whether the radio obeyed."""
+    confirms_power = False
+    """True where `set_power` raises unless the radio reads back that level."""
 
     def has_control(self, method: str) -> bool:
         """Whether this optional method works on the radio that was opened."""
@@ -188,6 +181,30 @@ class RadioDriver(Driver):
         if send_hz or require_hz:
             raise self._cannot("set_ctcss")
 
+    def set_power(self, level: str, watts: float) -> None:
+        """Select one of the radio file's `power_levels`."""
+        raise self._cannot("set_power")
+
+    def set_dcs(self, send: str | None, require: str | None) -> None:
+        """Codes are written like "023N" or "023I"."""
+        if send or require:
+            raise self._cannot("set_dcs")
+
+    def read_rssi(self) -> float:
+        """The signal strength that the radio reports, in dBm."""
+        raise self._cannot("read_rssi")
+
+    def read_trim(self, name: str) -> float:
+        """One of the radio file's `trims`, for the channel and power level in use."""
+        raise self._cannot("read_trim")
+
+    def set_trim(self, name: str, value: int) -> None:
+        """It takes effect at once, and lasts until the radio is switched off."""
+        raise self._cannot("set_trim")
+
+    def store_trims(self) -> None:
+        """Keep the trims for good. A radio that does so at each `set_trim` needs nothing here."""
+
     def unkey_unattended(self) -> None:
         """With `manual_ptt`: unkey as far as can be done without waiting for anyone."""
         self.context.tell("RELEASE THE PTT NOW.")
@@ -203,7 +220,8 @@ class RadioDriver(Driver):
             cures.insert(0, f'add by_hand = ["{control}"] to instruments.{name} to be prompted')
         if not type(self).__module__.startswith("pytest_fmradio."):
             cures.insert(0, f"give {type(self).__name__} the method {method}")
+        task = f"set the radio's {control or 'PTT'}" if control or "ptt" in method else method
         return UnequippedError(
-            f"{name}: this test needs to set the radio's {control or 'PTT'}, and the bench "
-            f"cannot. You can {', or '.join(cures)}."
+            f"{name}: this test needs to {task.replace('_', ' ')}, and the bench cannot. "
+            f"You can {', or '.join(cures)}."
         )

@@ -181,6 +181,19 @@ class RadioControl(Protocol):
 
     def set_ctcss(self, send_hz: float | None, require_hz: float | None) -> None: ...
 
+    def set_dcs(self, send: str | None, require: str | None) -> None: ...
+
+    def set_power(self, level: str, watts: float) -> None: ...
+
+    def read_rssi(self) -> float:
+        """dBm."""
+
+    def read_trim(self, name: str) -> float: ...
+
+    def set_trim(self, name: str, value: int) -> None: ...
+
+    def store_trims(self) -> None: ...
+
 
 class Roles:
     """Each role under its protocol. Every call goes to `call(role, method, *arguments)`."""

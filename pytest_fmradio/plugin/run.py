@@ -79,7 +79,7 @@ class Run:
             standards = select_standards(options.standards, bench.radio, channels)
         except FmRadioError as error:
             raise pytest.UsageError(str(error)) from None
-        bench.journal.on_progress = self.operator.progress
+        bench.journal.on_progress, bench.may_align = self.operator.progress, options.align
         return Selection(bench, channels, standards)
 
     @property

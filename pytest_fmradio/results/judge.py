@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.inputs.figures import dbm_to_emf, show_hz
 from pytest_fmradio.results.measurement import Measurement, Point
-from pytest_fmradio.results.record import DecisionRule, Outcome, Plot, Result
+from pytest_fmradio.results.record import AdjustmentEntry, DecisionRule, Outcome, Plot, Result
 from pytest_fmradio.standards.limits import Limit
 from pytest_fmradio.standards.quantities import QUANTITIES
 
@@ -84,6 +84,7 @@ def judge(
         notes=list(m.notes),
         plot=_plot(m, judged),
         partial=m.partial or None,
+        adjustment=AdjustmentEntry(**vars(m.adjustment)) if m.adjustment else None,
     )
 
 

@@ -39,6 +39,17 @@ class Curve:
 
 
 @dataclass(frozen=True)
+class Adjustment:
+    """A trim that was set before a measurement, with the quantity as it was read then."""
+
+    trim: str
+    as_found: int
+    as_left: int
+    reading_as_found: float | None
+    readings: int
+
+
+@dataclass(frozen=True)
 class Measurement:
     """A value with its unit, and all that is known about how far to trust it."""
 
@@ -70,6 +81,7 @@ class Measurement:
     """What the clause asks that this measurement did not cover, such as "no duty cycle"."""
     also: tuple[Point, ...] = ()
     """Further readings that must meet the limit. One is reported only if it does not."""
+    adjustment: Adjustment | None = None
     quantity: str | None = field(default=None, compare=False)
     """The shipped quantity that a procedure measured. No other one's limit may judge it."""
 

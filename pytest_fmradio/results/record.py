@@ -40,6 +40,16 @@ class Plot(Part):
     band: tuple[float, float] | None = None
 
 
+class AdjustmentEntry(Part):
+    """A trim that the run set. The result's value is a fresh reading, taken after storing it."""
+
+    trim: str
+    as_found: int
+    as_left: int
+    reading_as_found: float | None = Field(description="In the result's unit")
+    readings: int
+
+
 class Result(Part):
     """One measurement, judged against one limit."""
 
@@ -73,6 +83,7 @@ class Result(Part):
     notes: list[str] = []
     plot: Plot | None = None
     partial: str | None = Field(None, description="What the clause asks that was not covered")
+    adjustment: AdjustmentEntry | None = None
 
 
 class CaseEntry(Part):
@@ -131,6 +142,9 @@ class Record(Part):
     station: str | None = None
     operator: str | None = None
     golden: bool = Field(False, description="A check of the bench on a known unit, not production")
+    attempt: int | None = Field(None, description="At a station: this serial's nth, if known")
+    repair: str | None = Field(None, description="What was done to the unit before this attempt")
+    override: str | None = Field(None, description="Who let a retest rule be broken, and why")
     started: datetime | None = None
     finished: datetime | None = None
     bench_seconds: float = 0.0

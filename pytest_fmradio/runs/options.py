@@ -22,6 +22,7 @@ class Options:
     golden: bool
     decision: Literal["simple", "guard-band"]
     require_complete: bool
+    align: bool
     go_no_go: bool
     full_sweep: bool
     skip_unequipped: bool

@@ -14,6 +14,7 @@ from pytest_fmradio.inputs.text import Source
 from pytest_fmradio.simulation.configs import config_file, config_names
 from pytest_fmradio.simulation.program.tables import ProgramTable, ReceiverTable, TransmitterTable
 from pytest_fmradio.simulation.radio.parts import Crystal, Currents
+from pytest_fmradio.simulation.radio.trims import TrimParts
 
 
 class UnitFile(Table):
@@ -21,6 +22,7 @@ class UnitFile(Table):
     radio: Path
     receiver: ReceiverTable = Field(default_factory=ReceiverTable)
     transmitter: TransmitterTable = Field(default_factory=TransmitterTable)
+    trims: TrimParts = Field(default_factory=TrimParts)
     crystal: Crystal = Field(default_factory=Crystal)
     current: Currents = Field(default_factory=Currents)
 

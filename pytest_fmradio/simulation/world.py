@@ -90,6 +90,9 @@ class World:
     def loudspeaker(self, seconds: float) -> Real:
         return self.radio.audio(self._at_antenna(self.time_s), seconds, self.rng)
 
+    def rssi_dbm(self) -> float:
+        return self.radio.rssi_dbm(self._at_antenna(self.time_s), self.rng)
+
     def arriving(self, role: str) -> Emission | None:
         """What reaches a meter: the radio, or a generator in the calibration set-up."""
         if self.route == "calibrate":

@@ -76,4 +76,4 @@ def test_every_shipped_quantity_has_a_method_that_stamps_it():
     for quantity in QUANTITIES:
         half, name = quantity.split(".")
         method = getattr(Receiver if half == "rx" else Transmitter, name)
-        assert method.__code__.co_name == "<lambda>", quantity
+        assert quantity in (cell.cell_contents for cell in method.__closure__)

@@ -67,6 +67,9 @@ class ReceiverParts(Table):
     sinad_ceiling: PositiveDb | None = Field(None, description="Noise that follows the audio")
     detector_noise: PositiveDb = Field(0.0, description="Over theory; it softens the SINAD curve")
 
+    rssi_error: Db = 0.0
+    rssi_slope_error: Percent = Field(0.0, description="About -90 dBm")
+
     volume_steps: int | None = Field(None, ge=1)
     fixed_volume: float | None = Field(None, gt=0, le=1, description="The control does nothing")
     squelch_steps: int | None = Field(None, ge=1)

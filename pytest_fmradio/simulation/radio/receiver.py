@@ -40,6 +40,7 @@ class Controls:
     volume: float = 0.5
     squelch: float = 0.0
     ctcss_hz: float | None = None
+    squelch_trim_db: float = 0.0
 
 
 class SimulatedReceiver:
@@ -128,6 +129,7 @@ class SimulatedReceiver:
         """The noise squelch has hysteresis, and its threshold drifts with the supply."""
         squelch, decoder = self.muting.squelch, self.muting.decoder
         threshold_db = _SQUELCH_OPEN_DB + _SQUELCH_RANGE_DB * self._squelch + 2 * (supply_ratio - 1)
+        threshold_db += self.controls.squelch_trim_db
         threshold_db += 0 if squelch.detected else self.parts.squelch_hysteresis
         asleep_s = self.muting.asleep_s(now_s)
         for switch, in_use, excess_db in (

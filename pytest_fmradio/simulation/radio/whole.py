@@ -11,7 +11,8 @@ from pytest_fmradio.simulation.radio import front_end, transmitter
 from pytest_fmradio.simulation.radio.key_up import MicrophoneStage, after_keying
 from pytest_fmradio.simulation.radio.muting import Muting
 from pytest_fmradio.simulation.radio.receiver import AUDIO_RATE_HZ, SimulatedReceiver
-from pytest_fmradio.simulation.signals import AtAntenna, Carrier, Emission
+from pytest_fmradio.simulation.radio.trims import Trims
+from pytest_fmradio.simulation.signals import AtAntenna, Carrier, Emission, milliwatts
 from pytest_fmradio.simulation.unit import Unit
 
 _HEATING_S = 300.0
@@ -26,6 +27,7 @@ class SimulatedRadio:
         self.receiver = SimulatedReceiver(unit.parts.receiver, unit.radio.audio_load_ohms)
         self.channel_hz = unit.radio.channels[0].frequency_hz
         self.ptt = False
+        self.trims = Trims(unit.parts.trims)
         self.send_ctcss_hz: float | None = None
         self.microphone: tuple[float, float] | None = None
         self.supply_v = unit.radio.supply_v
@@ -59,12 +61,15 @@ class SimulatedRadio:
     def tuned_hz(self) -> float:
         crystal = self.parts.crystal
         celsius = self.case_c + _CRYSTAL_SHARE_OF_HEATING * self.heating_c
-        ppm = crystal.offset + crystal.per_degree * (celsius - 25)
+        ppm = crystal.offset + self.trims.effect("frequency") + crystal.per_degree * (celsius - 25)
         return self.channel_hz * (1 + (ppm + crystal.per_supply * (self.supply_ratio - 1)) / 1e6)
 
     def advance(self, seconds: float, antenna: Callable[[], AtAntenna]) -> None:
         """Let time pass with the controls and the signals as they now are."""
         receiver = self.receiver
+        if not self.alive:
+            self.trims.lose_power()
+        receiver.controls.squelch_trim_db = self.trims.effect("squelch")
         listening = receiver.may_mute and self.alive and not self.keyed
         heard = antenna() if listening else AtAntenna()
         state = heard, self.channel_hz, self.supply_v, *vars(receiver.controls).values()
@@ -85,8 +90,13 @@ class SimulatedRadio:
         if not self.keyed:
             return None
         tone_hz, volts = self.microphone or (1000.0, 0.0)
+        parts = self.parts.transmitter
+        trimmed = {
+            "power": parts.power * milliwatts(self.trims.effect("power")),
+            "limiter": parts.limiter * (1 + self.trims.effect("deviation") / 100),
+        }
         steady = transmitter.emit(
-            self.parts.transmitter,
+            parts.model_copy(update=trimmed),
             self.tuned_hz,
             (tone_hz, self._microphone_stage.output_v(volts)),
             self.send_ctcss_hz,
@@ -105,6 +115,15 @@ class SimulatedRadio:
             return np.zeros(round(seconds * AUDIO_RATE_HZ))
         at_if, span_s = self._convert(antenna.carriers), (self._now_s, seconds)
         return self.receiver.audio(at_if, antenna.impulses, span_s, self.supply_ratio, rng)
+
+    def rssi_dbm(self, antenna: AtAntenna, rng: np.random.Generator) -> float:
+        """The power in the IF, as the radio believes it to be, in whole decibels."""
+        parts, at_if = self.parts.receiver, self._convert(antenna.carriers)
+        inside = (c for c in at_if.carriers if abs(c.frequency_hz) < parts.if_bandwidth / 2)
+        power_mw = at_if.noise_mw_per_hz * parts.if_bandwidth + sum(c.power_mw for c in inside)
+        dbm = 10 * math.log10(power_mw)
+        dbm += parts.rssi_error + (dbm + 90) * parts.rssi_slope_error / 100
+        return round(dbm + self.trims.effect("rssi") + rng.normal(0, 0.3))
 
     def current_a(self, audio: Real) -> float:
         if not self.alive:
