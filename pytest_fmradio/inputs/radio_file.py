@@ -1,10 +1,19 @@
 """The radio file: what the maker declares."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PrivateAttr,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
+from pytest_fmradio.errors import suggest
 from pytest_fmradio.inputs.fields import (
     Amps,
     AnyCase,
@@ -31,6 +40,19 @@ Injection = Literal["low", "high"]
 
 LOWEST_HZ, HIGHEST_HZ = 25e6, 1e9
 MAX_CHANNELS = 1000
+# 37 dBm is another way to write 5 W.
+_SAME_POWER = 0.01
+
+
+def dcs_code(written: object) -> str:
+    """A DCS code in its one spelling, such as "023N" or "023I"."""
+    found = re.fullmatch(r"D?([0-7]{1,3}) ?([NIR]?)", str(written).strip().upper())
+    if not found or not int(found[1]):
+        raise ValueError(
+            f"{written!r} is no DCS code. Write three octal digits, then N for normal or I for "
+            'inverted, such as "023N".'
+        )
+    return f"{found[1]:0>3}{'I' if found[2] in ('I', 'R') else 'N'}"
 
 
 class Channel(Table):
@@ -43,14 +65,34 @@ class Channel(Table):
     ctcss_hz: Hertz | None = Field(None, alias="ctcss")
     tx_frequency_hz: Hertz | None = Field(None, alias="tx_frequency")
     power: Name | None = None
-    dcs: str | None = None
-    memory: int | None = Field(None, ge=0)
+    dcs: Annotated[str, BeforeValidator(dcs_code)] | None = None
+    memory: int | None = Field(None, ge=0, strict=True)
     receive_only: bool = False
+    _receive_hz: float | None = PrivateAttr(None)
 
     @property
     def transmitting(self) -> "Channel":
         """The channel as a transmitter test sees it: at its transmit frequency."""
-        return self.model_copy(update={"frequency_hz": self.tx_frequency_hz or self.frequency_hz})
+        if self.tx_frequency_hz in (None, self.frequency_hz):
+            return self
+        view = self.model_copy(update={"frequency_hz": self.tx_frequency_hz})
+        view._receive_hz = self.frequency_hz
+        return view
+
+    @property
+    def receiving(self) -> "Channel":
+        """The channel as the radio file gives it, which undoes `transmitting`."""
+        if self._receive_hz is None:
+            return self
+        whole = self.model_copy(update={"frequency_hz": self._receive_hz})
+        whole._receive_hz = None
+        return whole
+
+    def seen_by(self, quantity: str) -> "Channel":
+        """At the frequency on which this quantity is measured."""
+        if quantity.startswith("tx."):
+            return self.transmitting
+        return self.receiving if quantity.startswith("rx.") else self
 
     @property
     def band(self) -> Band:
@@ -58,11 +100,13 @@ class Channel(Table):
 
     @model_validator(mode="after")
     def _plausible(self) -> Self:
-        if not LOWEST_HZ <= self.frequency_hz <= HIGHEST_HZ:
-            raise ValueError(
-                f"the frequency {show_hz(self.frequency_hz)} is outside 25 MHz to 1 GHz. "
-                "Check its unit."
-            )
+        for key, hz in (("frequency", self.frequency_hz), ("tx_frequency", self.tx_frequency_hz)):
+            if hz is not None and not LOWEST_HZ <= hz <= HIGHEST_HZ:
+                raise ValueError(
+                    f"the {key} {show_hz(hz)} is outside 25 MHz to 1 GHz. Check its unit."
+                )
+        if self.receive_only and self.tx_frequency_hz:
+            raise ValueError("a receive_only channel has no tx_frequency. Remove one of the two.")
         if not 100 <= self.max_deviation_hz < self.spacing_hz <= 200e3:
             raise ValueError(
                 f"max_deviation {show_hz(self.max_deviation_hz)} and spacing "
@@ -79,6 +123,7 @@ class RadioFile(Table):
     model: Name
     station: Annotated[Station, AnyCase]
     rated_power_w: Watts = Field(alias="rated_power")
+    power_levels_w: dict[Name, Watts] = Field(default_factory=dict, alias="power_levels")
     rated_audio_power_w: Watts = Field(alias="rated_audio_power")
     audio_load_ohms: Ohms = Field(alias="audio_load")
     supply_v: Volts = Field(alias="supply")
@@ -110,6 +155,35 @@ class RadioFile(Table):
     def rated_power_dbm(self) -> float:
         return watts_to_dbm(self.rated_power_w)
 
+    def power_w(self, channel: Channel) -> float:
+        """The rated power of the channel's level."""
+        return self.power_levels_w[channel.power] if channel.power else self.rated_power_w
+
+    def power_dbm(self, channel: Channel) -> float:
+        return watts_to_dbm(self.power_w(channel))
+
+    @field_validator("power_levels_w")
+    @classmethod
+    def _within_rating(cls, levels: dict[str, float], info: ValidationInfo) -> dict[str, float]:
+        rated_w = info.data.get("rated_power_w")
+        for name, watts in levels.items():
+            if rated_w and watts > rated_w * (1 + _SAME_POWER):
+                raise ValueError(
+                    f"{name} is {watts:g} W, over the rated_power of {rated_w:g} W. "
+                    "Give the greatest level as rated_power."
+                )
+        if len({name.casefold() for name in levels}) < len(levels):
+            raise ValueError("two levels differ only in their capitals. Rename one.")
+        return levels
+
+    @field_validator("channels")
+    @classmethod
+    def _at_levels(cls, channels: tuple[Channel, ...], info: ValidationInfo) -> tuple[Channel, ...]:
+        if not {"power_levels_w", "rated_power_w"} <= info.data.keys():
+            return channels
+        levels, rated_w = info.data["power_levels_w"], info.data["rated_power_w"]
+        return tuple(c.model_copy(update={"power": _level(c, levels, rated_w)}) for c in channels)
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         names = [channel.name for channel in self.channels]
@@ -120,6 +194,26 @@ class RadioFile(Table):
         if len(self.injection) > len(self.intermediate_frequencies_hz):
             raise ValueError("injection: give one side for each of intermediate_frequencies.")
         return self
+
+
+def _level(channel: Channel, levels: dict[str, float], rated_w: float) -> str | None:
+    """A channel that names no level is at full power, whatever channel came before it."""
+    if channel.power is None:
+        if not levels or channel.receive_only:
+            return None
+        if max(levels.values()) < rated_w * (1 - _SAME_POWER):
+            raise ValueError(
+                f"{channel.name} names no power, and none of power_levels is the rated_power. "
+                "Give it a power, or add that level."
+            )
+        return max(levels, key=levels.__getitem__)
+    for name in levels:
+        if name.casefold() == channel.power.casefold():
+            return name
+    cure = suggest(channel.power, levels) if levels else 'Add power_levels = { low = "1 W", ... }.'
+    raise ValueError(
+        f"the power {channel.power!r} of {channel.name} is not in power_levels. {cure}"
+    )
 
 
 def load_radio(path: Path) -> tuple[RadioFile, Source]:

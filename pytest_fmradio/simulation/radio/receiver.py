@@ -30,6 +30,7 @@ _SQUELCH_RANGE_DB = 25.0
 _SQUELCH_OPEN_DB = -3.0
 _MUTED = 1e-4
 _CTCSS_BANDWIDTH = 0.015
+_DCS_QUIETING_DB = 4.0
 _LOOK_S = 0.25
 # In a wait, which draws no noise, a detector changes only on a signal this far past its threshold.
 _DECISIVE_DB = 2.0
@@ -41,6 +42,7 @@ class Controls:
     squelch: float = 0.0
     ctcss_hz: float | None = None
     squelch_trim_db: float = 0.0
+    dcs: str | None = None
 
 
 class SimulatedReceiver:
@@ -48,6 +50,8 @@ class SimulatedReceiver:
         self.parts, self.controls = parts, Controls()
         self._load_ohms = load_ohms
         self.muting = Muting(parts)
+        self.dcs_on_air: str | None = None
+        """The code that the received carrier bears. Its waveform is not simulated."""
 
     def audio(
         self,
@@ -100,7 +104,7 @@ class SimulatedReceiver:
 
     @property
     def may_mute(self) -> bool:
-        return self._squelch > 0 or self.controls.ctcss_hz is not None
+        return self._squelch > 0 or self._decoding
 
     def listen(
         self, at_if: AtIf, impulses: Impulses | None, now_s: float, supply_ratio: float
@@ -113,6 +117,10 @@ class SimulatedReceiver:
         spectrum, _ = self._detect(at_if, impulses, plan, np.random.default_rng(0))
         tone_db = self._tone_db(at_if, spectrum, _LOOK_S)
         self._mute(_quieting_db(spectrum, plan), tone_db, now_s, supply_ratio, _DECISIVE_DB)
+
+    @property
+    def _decoding(self) -> bool:
+        return self.controls.ctcss_hz is not None or self.controls.dcs is not None
 
     @property
     def _squelch(self) -> float:
@@ -131,10 +139,12 @@ class SimulatedReceiver:
         threshold_db = _SQUELCH_OPEN_DB + _SQUELCH_RANGE_DB * self._squelch + 2 * (supply_ratio - 1)
         threshold_db += self.controls.squelch_trim_db
         threshold_db += 0 if squelch.detected else self.parts.squelch_hysteresis
+        if self.controls.dcs is not None and self.controls.dcs == self.dcs_on_air:
+            tone_db = self.parts.ctcss_threshold + quieting_db - _DCS_QUIETING_DB
         asleep_s = self.muting.asleep_s(now_s)
         for switch, in_use, excess_db in (
             (squelch, self._squelch > 0, quieting_db - threshold_db),
-            (decoder, self.controls.ctcss_hz is not None, tone_db - self.parts.ctcss_threshold),
+            (decoder, self._decoding, tone_db - self.parts.ctcss_threshold),
         ):
             if not in_use:
                 switch.bypass()

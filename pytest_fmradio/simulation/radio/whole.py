@@ -26,9 +26,14 @@ class SimulatedRadio:
         self.parts, self.declared = unit.parts, unit.radio
         self.receiver = SimulatedReceiver(unit.parts.receiver, unit.radio.audio_load_ohms)
         self.channel_hz = unit.radio.channels[0].frequency_hz
+        self.tx_hz: float | None = None
+        """None is simplex."""
         self.ptt = False
+        self.power_share = 1.0
+        """Of full power, while `trims.power_level` names none of the radio's levels."""
         self.trims = Trims(unit.parts.trims)
         self.send_ctcss_hz: float | None = None
+        self.send_dcs: str | None = None
         self.microphone: tuple[float, float] | None = None
         self.supply_v = unit.radio.supply_v
         self.case_c = ambient_c
@@ -59,10 +64,11 @@ class SimulatedRadio:
 
     @property
     def tuned_hz(self) -> float:
-        crystal = self.parts.crystal
+        """The carrier while keyed, and otherwise the centre of the receiver."""
+        crystal, hz = self.parts.crystal, (self.keyed and self.tx_hz) or self.channel_hz
         celsius = self.case_c + _CRYSTAL_SHARE_OF_HEATING * self.heating_c
         ppm = crystal.offset + self.trims.effect("frequency") + crystal.per_degree * (celsius - 25)
-        return self.channel_hz * (1 + (ppm + crystal.per_supply * (self.supply_ratio - 1)) / 1e6)
+        return hz * (1 + (ppm + crystal.per_supply * (self.supply_ratio - 1)) / 1e6)
 
     def advance(self, seconds: float, antenna: Callable[[], AtAntenna]) -> None:
         """Let time pass with the controls and the signals as they now are."""
@@ -73,6 +79,7 @@ class SimulatedRadio:
         listening = receiver.may_mute and self.alive and not self.keyed
         heard = antenna() if listening else AtAntenna()
         state = heard, self.channel_hz, self.supply_v, *vars(receiver.controls).values()
+        state += (receiver.dcs_on_air,)
         if state != self._listened_to:
             self._listened_to = state
             at_if = self._convert(heard.carriers)
@@ -91,8 +98,10 @@ class SimulatedRadio:
             return None
         tone_hz, volts = self.microphone or (1000.0, 0.0)
         parts = self.parts.transmitter
+        level_w = self.declared.power_levels_w.get(self.trims.power_level or "")
+        share = level_w / self.declared.rated_power_w if level_w else self.power_share
         trimmed = {
-            "power": parts.power * milliwatts(self.trims.effect("power")),
+            "power": parts.power * share * milliwatts(self.trims.effect("power")),
             "limiter": parts.limiter * (1 + self.trims.effect("deviation") / 100),
         }
         steady = transmitter.emit(
