@@ -1,0 +1,130 @@
+import json
+import shutil
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+
+import pytest
+
+from pytest_fmradio.errors import InputError
+from pytest_fmradio.line.history import History, Taken
+
+ODD = "<b>=1+1^XZ'; DROP TABLE attempts;--"
+
+
+@pytest.fixture
+def history(tmp_path):
+    with History(tmp_path / "records") as history:
+        yield history
+
+
+def verdicts(history, serial, simulated=False):
+    return [attempt.verdict for attempt in history.attempts(serial, simulated=simulated)]
+
+
+def rewrite(path, **changes):
+    path.write_text(json.dumps(json.loads(path.read_text()) | changes))
+
+
+def select(folder, query):
+    with closing(sqlite3.connect(folder / "results.sqlite")) as connection, connection:
+        return connection.execute(query).fetchall()
+
+
+def test_records_count_whether_or_not_they_were_added(history, record):
+    first = record("ht1", "fail", station="line-1")
+    history.add(first)
+    record("HT1", "aborted", finished=None)
+    record("Ht1", "pass", folder="records/line-2")
+    record("HT1", golden=True)
+    record("HT1", "error", simulated=True)
+    record("HT10")
+    assert verdicts(history, "hT1") == ["fail", "aborted", "pass"]
+    assert verdicts(history, "HT1", simulated=True) == ["error"]
+    assert verdicts(history, "HT") == []
+    attempt = history.attempts("HT1", simulated=False)[0]
+    assert (attempt.station, attempt.path) == ("line-1", first)
+    assert attempt.started.utcoffset().total_seconds() == 0
+
+
+def test_a_rewritten_record_replaces_its_row(history, record):
+    path = record("A1", "error")
+    history.add(path)
+    rewrite(path, verdict="fail")
+    assert verdicts(history, "A1") == ["fail"]
+    rewrite(path, serial="A2")
+    history.add(path)
+    assert (verdicts(history, "A1"), verdicts(history, "A2")) == ([], ["fail"])
+    assert select(path.parent, "SELECT count(*) FROM measurements") == [(1,)]
+
+
+@pytest.mark.parametrize("name", ["000.json", "zzz.json"])
+def test_a_copy_from_during_the_run_gives_way(history, record, name):
+    path = record("A1")
+    rewrite(shutil.copy(path, path.with_name(name)), verdict="aborted", finished=None)
+    assert verdicts(history, "A1") == ["pass"]
+
+
+def test_a_file_that_was_half_copied_counts_once_it_is_whole(history, record):
+    path = record("A1")
+    whole = path.read_bytes()
+    path.write_bytes(whole[:50])
+    assert verdicts(history, "A1") == []
+    path.write_bytes(whole)
+    assert verdicts(history, "A1") == ["pass"]
+
+
+def test_a_serial_stays_text(history, record):
+    path = record(ODD)
+    assert verdicts(history, ODD) == ["pass"]
+    assert select(path.parent, "SELECT serial FROM attempts") == [(ODD,)]
+
+
+def test_a_deleted_index_is_made_again(history, record):
+    path = record("A1")
+    assert (history.catch_up(), history.catch_up()) == (1, 0)
+    path.with_name("results.sqlite").unlink()
+    assert verdicts(history, "A1") == ["pass"]
+
+
+def test_a_folder_that_has_gone_is_not_made_again(history, tmp_path):
+    with history.claim("A1", "line-1"):
+        (tmp_path / "records").rename(tmp_path / "elsewhere")
+    with pytest.raises(InputError, match="records folder has gone"):
+        history.attempts("A1", simulated=False)
+    with pytest.raises(InputError, match="records folder has gone"), history.claim("A1", "line-1"):
+        pass
+    assert not (tmp_path / "records").exists()
+
+
+def test_a_newer_schema_is_refused(history, tmp_path):
+    select(tmp_path / "records", "UPDATE fmradio_schema SET version = 2")
+    with pytest.raises(InputError, match=r"version 2 is not version 1.*Upgrade"):
+        History(tmp_path / "records")
+
+
+def test_a_claim_keeps_others_out_until_it_ends(history, tmp_path):
+    with History(tmp_path / "records") as other:
+        with history.claim("ht1", "line-1"), other.claim("HT2", "line-2"):
+            with pytest.raises(Taken) as taken, other.claim("HT1", "line-2"):
+                pass
+            assert taken.value.holder == "line-1"
+        with other.claim("HT1", "line-2"):
+            pass
+    assert not list((tmp_path / "records").glob(".claims/*.holder"))
+
+
+def test_a_claim_dies_with_its_holder(history, tmp_path):
+    code = (
+        "import pathlib, sys; from pytest_fmradio.line.history import History\n"
+        "with History(pathlib.Path(sys.argv[1])).claim('A1', 'line-9'): print(flush=True); input()"
+    )
+    command = [sys.executable, "-c", code, tmp_path / "records"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
+        holder.stdout.readline()
+        with pytest.raises(Taken, match="line-9"), history.claim("A1", "line-1"):
+            pass
+        holder.kill()
+    with history.claim("A1", "line-1"):
+        pass
