@@ -12,8 +12,8 @@ __all__ = [
     "FmRadioError", "Framing", "Generators", "ImpulseGenerator", "InputError", "LimitCheck",
     "LinkedDriver", "Measurement", "NoReadingError", "PowerMeter", "Radio", "RadioDriver",
     "RadioOptions", "Receiver", "Record", "Result", "ScpiDriver", "Signal", "Specs",
-    "SpectrumAnalyzer", "Standard", "Supply", "Tone", "Trace", "Transmitter", "UnequippedError",
-    "Unkeying", "load_record", "open_bench",
+    "SpectrumAnalyzer", "Standard", "Supply", "Sweep", "Tone", "Trace", "Transmitter",
+    "UnequippedError", "Unkeying", "load_record", "open_bench",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ if TYPE_CHECKING:
     from pytest_fmradio.instruments.scpi import ScpiDriver
     from pytest_fmradio.instruments.specs import Specs
     from pytest_fmradio.library import Bench, open_bench
-    from pytest_fmradio.plugin.checking import LimitCheck
+    from pytest_fmradio.plugin.checking import LimitCheck, Sweep
     from pytest_fmradio.procedures.receiver import Receiver
     from pytest_fmradio.procedures.transmitter import Transmitter
     from pytest_fmradio.results.measurement import Measurement
@@ -60,10 +60,10 @@ else:
     # Lightest first. Hidden from type checkers, which would otherwise accept any name.
     _HOMES = (
         "errors", "results.measurement", "results.record", "results.store", "inputs.radio_file",
-        "instruments.roles", "instruments.port", "instruments.specs", "instruments.unkeying", "instruments.driver",
-        "instruments.scpi", "standards.standard", "library", "bench.port.audio",
-        "bench.port.environment", "bench.port.generators", "bench.port.meters", "bench.port.radio",
-        "procedures.receiver", "procedures.transmitter", "plugin.checking",
+        "instruments.roles", "instruments.port", "instruments.specs", "instruments.unkeying",
+        "instruments.driver", "instruments.scpi", "standards.standard", "library",
+        "bench.port.audio", "bench.port.environment", "bench.port.generators", "bench.port.meters",
+        "bench.port.radio", "procedures.receiver", "procedures.transmitter", "plugin.checking",
     )  # fmt: skip
 
     def __getattr__(name: str) -> object:

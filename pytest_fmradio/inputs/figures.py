@@ -27,6 +27,7 @@ _SPELLINGS: dict[str, dict[str, float]] = {
     "dBc/Hz": {"dbc/hz": 1},
     "dBuV/MHz": {"dbuv/mhz": 1},
     "%": {"%": 1},
+    "counts": {"count": 1, "counts": 1},
     "ppm": {"ppm": 1, "ppb": 1e-3},
     "degC": {"°c": 1, "oc": 1, "c": 1, "degc": 1},
     "mmHg": {"mmhg": 1, "hpa": 0.750062, "mbar": 0.750062, "kpa": 7.50062},
@@ -180,7 +181,7 @@ def _in_base_unit(number: float, written: str, text: str) -> tuple[float, str]:
     if key not in _UNITS:
         raise InputError(
             f"{text!r} has the unknown unit {written!r}. Use one such as "
-            "kHz, MHz, dB, dBm, uV emf, W, V, A, ohm, ms, min, %, ppm or degC."
+            "kHz, MHz, dB, dBm, uV emf, W, V, A, ohm, ms, min, %, ppm, degC or counts."
         )
     unit, scale = _UNITS[key]
     # Fifteen digits undo the product's binary rounding, so that equal figures compare equal.

@@ -8,11 +8,11 @@ import allure_commons
 import pytest
 
 from pytest_fmradio.plugin.cases import Case
-from pytest_fmradio.plugin.collection import transmits
 from pytest_fmradio.plugin.fixtures import __all__ as fixture_names
 from pytest_fmradio.plugin.run import Run
 from pytest_fmradio.results.record import CaseEntry, Record, Result
 from pytest_fmradio.results.views import allure
+from pytest_fmradio.runs.written import channel_for
 
 
 class AllureView:
@@ -45,9 +45,11 @@ class AllureView:
             results=results,
             name=getattr(item, "originalname", item.name),
             summary=(function.__doc__ or "") if function else "",
-            side=None if case is None else "Transmitter" if transmits(item) else "Receiver",
+            side=None if case is None else "Transmitter" if case.transmits else "Receiver",
             quantity=case.quantity if case else None,
-            channel=case.channel if case else None,
+            channel=channel_for(case.quantity or "", case.channel, case.transmits)
+            if case
+            else None,
             standard=case.standard.id if case else None,
             steps=journal.steps,
             transcript=journal.transcript(),

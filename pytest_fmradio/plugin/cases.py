@@ -1,15 +1,13 @@
 """One case for each channel and standard that has a limit."""
 
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import pytest
 
 from pytest_fmradio.errors import InputError, suggest
-from pytest_fmradio.inputs.figures import ANY_UNIT, Figure
 from pytest_fmradio.inputs.radio_file import Channel, RadioFile
-from pytest_fmradio.inputs.tables import validate
-from pytest_fmradio.plugin.items import CASE
+from pytest_fmradio.plugin.items import CASE, transmits
+from pytest_fmradio.runs.written import channel_for, limit_for, written_rule
 from pytest_fmradio.standards.conditions import Conditions
 from pytest_fmradio.standards.limits import Limit, Rule
 from pytest_fmradio.standards.quantities import QUANTITIES
@@ -21,9 +19,21 @@ class Case:
     channel: Channel
     standard: Standard
     conditions: Conditions
-    limit: Limit | None
-    limit_marked_in: str | None = None
-    """The test's file, where its marker gives figures of its own."""
+    rules: tuple[Rule, ...] = ()
+    """One for each of the test's markers."""
+    limits: tuple[Limit, ...] = ()
+    """One for each marked quantity that the test or the standard asks for on this channel."""
+    transmits: bool = False
+    file: str = ""
+
+    @property
+    def marked(self) -> list[str]:
+        return list(dict.fromkeys(rule.quantity for rule in self.rules))
+
+    @property
+    def limit(self) -> Limit | None:
+        """That of a test of one quantity."""
+        return self.limits[0] if len(self.marked) == 1 else None
 
     @property
     def quantity(self) -> str | None:
@@ -38,62 +48,66 @@ def case_of(item: pytest.Item) -> Case | None:
     return callspec.params.get(CASE) if callspec else None
 
 
-def cases_for(
-    test: pytest.Item, radio: RadioFile, channels: list[Channel], standards: list[Standard]
-) -> list[Case]:
-    rule = _marked_rule(test, standards)
-    marked_in = test.path.name if rule and rule.forms else None
-    cases = []
-    for channel in channels:
-        for standard in standards:
-            limit = None
-            if standard.excludes(radio, channel):
-                continue
-            if rule:
-                # The result bears the standard's name, so the test's own limit can only tighten it.
-                own = Limit(rule.quantity, (), radio, channel).overlaid([rule], "the test's own")
-                theirs = standard.limit(rule.quantity, radio, channel)
-                limit = replace(own, edges=own.edges + (theirs.edges if theirs else ()))
-                if not limit.edges:
-                    continue
-            conditions = standard.conditions(radio, channel)
-            cases.append(Case(channel, standard, conditions, limit, marked_in))
-    return cases
+def cases_for(radio: RadioFile, channels: list[Channel], standards: list[Standard]) -> list[Case]:
+    """With no limits yet, since a parameter's marks exist only once its test does."""
+    return [
+        Case(channel, standard, standard.conditions(radio, channel))
+        for channel in channels
+        for standard in standards
+        if not all(standard.excludes(radio, seen) for seen in (channel, channel.transmitting))
+    ]
+
+
+def with_limits(
+    item: pytest.Item, case: Case, radio: RadioFile, standards: list[Standard]
+) -> Case | None:
+    """The case as this test's markers make it, or None where there is nothing to test."""
+    rules = tuple(_rule(item, mark, standards) for mark in item.iter_markers("fm_limit"))
+    channel, standard = case.channel, case.standard
+    halves = {rule.quantity[:3] for rule in rules}
+    on_air = "tx." in halves or (transmits(item) and halves != {"rx."})
+    if channel.receive_only if on_air else standard.excludes(radio, channel):
+        return None
+    limits = (
+        limit_for(name, rules, standard, radio, channel_for(name, channel, on_air))
+        for name in dict.fromkeys(rule.quantity for rule in rules)
+    )
+    case = replace(
+        case,
+        conditions=standard.conditions(radio, channel.transmitting) if on_air else case.conditions,
+        rules=rules,
+        limits=tuple(limit for limit in limits if limit.edges),
+        transmits=on_air,
+        file=item.path.name,
+    )
+    return case if case.limits or not rules else None
 
 
 def late_limit(item: pytest.Item) -> str | None:
-    """Cases are made before a parameter's marks exist, so a limit among those would not bite."""
+    """A limit that comes after the test's case was made would not bite."""
     case = case_of(item)
-    if len(list(item.iter_markers("fm_limit"))) > bool(case and case.limit):
+    if len(list(item.iter_markers("fm_limit"))) > (len(case.rules) if case else 0):
         return (
-            f"{item.nodeid}: fm_limit belongs on the test function, not on a parameter or in a "
-            "hook. Write a test for each limit."
+            f"{item.nodeid}: fm_limit belongs on a test that takes the `limit` fixture, or on one "
+            "of its parameters, and cannot be added by a hook. Pass min and max to limit.check()."
         )
     return None
 
 
-def _marked_rule(test: pytest.Item, standards: list[Standard]) -> Rule | None:
-    marks = list(test.iter_markers("fm_limit"))
-    if not marks:
-        return None
-    where = f"{test.nodeid}: fm_limit"
-    mark = marks[0]
-    if len(marks) > 1:
-        raise InputError(f"{where}: a test has one limit. Write a test for each quantity.")
+def _rule(item: pytest.Item, mark: pytest.Mark, standards: list[Standard]) -> Rule:
+    test = item.nodeid.partition("[")[0]
+    where = f"{test}: fm_limit"
     if len(mark.args) != 1 or not set(mark.kwargs) <= {"min", "max", "clause"}:
         raise InputError(
             f'{where}: write it like fm_limit("name", min="20 dB", max=..., clause=...).'
         )
-    written = {
-        key: Figure(value, ANY_UNIT, str(value)) if type(value) in (int, float) else value
-        for key, value in mark.kwargs.items()
-        if value is not None
-    }
-    rule = validate(Rule, {"quantity": mark.args[0], **written}, Path(test.nodeid), "fm_limit")
-    known = {*QUANTITIES, *(name for standard in standards for name in standard.quantities)}
-    if not (rule.min or rule.max or rule.quantity in known):
+    rule = written_rule(mark.args[0], mark.kwargs, test, "fm_limit")
+    if rule.forms or rule.quantity in QUANTITIES:
+        return rule
+    known = {name for standard in standards for name in standard.quantities}
+    if rule.quantity not in known:
         raise InputError(
             f"{where}: no selected standard has a limit for {rule.quantity!r}. Give min or max, "
-            f"or select the standard that has it. {suggest(rule.quantity, known)}"
+            f"or select the standard that has it. {suggest(rule.quantity, {*QUANTITIES, *known})}"
         )
     return rule

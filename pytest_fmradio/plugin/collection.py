@@ -8,7 +8,7 @@ import pytest
 
 from pytest_fmradio.errors import FmRadioError
 from pytest_fmradio.instruments.roles import KINDS
-from pytest_fmradio.plugin.cases import Case, case_of, cases_for, late_limit
+from pytest_fmradio.plugin.cases import Case, case_of, cases_for, late_limit, with_limits
 from pytest_fmradio.plugin.items import (
     CASE,
     fixtures_of,
@@ -17,6 +17,7 @@ from pytest_fmradio.plugin.items import (
     is_shipped,
     refuse,
     resumes,
+    transmits,
 )
 from pytest_fmradio.plugin.own_limits import unplanned
 from pytest_fmradio.plugin.parallel import workers
@@ -40,26 +41,12 @@ _FIXTURE_ROLES = {role: (role,) for role in KINDS} | {
     "receiver": RECEIVE,
     "transmitter": ("radio",),
 }
-_TRANSMIT_FIXTURES = {
-    "transmitter",
-    "deviation_meter",
-    "power_meter",
-    "counter",
-    "spectrum_analyzer",
-}
-
-
-def transmits(item: pytest.Item) -> bool:
-    if item.get_closest_marker("fm_rx"):
-        return False
-    names = getattr(item, "fixturenames", ())
-    return bool(item.get_closest_marker("fm_tx") or _TRANSMIT_FIXTURES.intersection(names))
 
 
 def group_of(item: pytest.Item) -> str:
     """Tests of one group may share measurements, so they stay together and in order."""
     case = case_of(item)
-    if case is None or case.quantity == "tx.frequency_stability":
+    if case is None or "tx.frequency_stability" in case.marked:
         return "fm-bench" if case is None else "fm-chamber"
     return f"fm-{'tx' if transmits(item) else 'rx'}-{case.channel.name.encode().hex()}"
 
@@ -82,22 +69,17 @@ class Collection:
         try:
             if not self._problems:
                 selection = self._run.selection
-                cases = cases_for(
-                    test, selection.bench.radio, selection.channels, selection.standards
-                )
+                cases = cases_for(selection.bench.radio, selection.channels, selection.standards)
         except (FmRadioError, pytest.UsageError) as error:
             self._problems.append(str(error))
-        params = [pytest.param(case, id=repr(case), marks=self._marks(case)) for case in cases]
+        params = [pytest.param(case, id=repr(case)) for case in cases]
         metafunc.parametrize(CASE, params or [None], indirect=True)
 
     @pytest.hookimpl(wrapper=True)
     def pytest_pycollect_makeitem(self) -> Generator[None, Any, Any]:
         """Where no standard has a limit there is no test, not even a skipped one."""
         made = yield
-        if not isinstance(made, list):
-            return made
-        params = (getattr(getattr(item, "callspec", None), "params", {}) for item in made)
-        return [item for item, p in zip(made, params, strict=True) if p.get(CASE, True) is not None]
+        return list(filter(self._give_limits, made)) if isinstance(made, list) else made
 
     def pytest_collectreport(self, report: pytest.CollectReport) -> None:
         if report.skipped:
@@ -172,11 +154,23 @@ class Collection:
         """Before any bench time is spent."""
         return [CAUTION + line for line in self._cautions]
 
-    def _marks(self, case: Case) -> list[pytest.MarkDecorator]:
-        run = self._run
-        in_full = case.quantity == "tx.carrier_power" and run.options.plan == "full"
-        long = in_full and duty_cycle(case.conditions, run.bench.radio.duty)
-        return [pytest.mark.fm_soak] if long else []
+    def _give_limits(self, item: pytest.Item) -> bool:
+        """Returns whether there is anything to test."""
+        params = getattr(getattr(item, "callspec", None), "params", {})
+        if CASE not in params:
+            return True
+        if params[CASE] is None:
+            return False
+        run, radio = self._run, self._run.bench.radio
+        try:
+            case = params[CASE] = with_limits(item, params[CASE], radio, run.selection.standards)
+        except FmRadioError as error:
+            self._problems.append(str(error))
+            return False
+        in_full = case and "tx.carrier_power" in case.marked and run.options.plan == "full"
+        if case and in_full and duty_cycle(case.conditions, radio.duty):
+            item.add_marker(pytest.mark.fm_soak)
+        return case is not None
 
     def _leave_out(self, config: pytest.Config, items: list[pytest.Item]) -> None:
         run = self._run

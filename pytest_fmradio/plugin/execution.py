@@ -16,11 +16,17 @@ from pytest_fmradio.errors import (
     UnequippedError,
 )
 from pytest_fmradio.plugin.allure import AllureView
-from pytest_fmradio.plugin.cases import case_of
-from pytest_fmradio.plugin.checking import raise_unless_passed
+from pytest_fmradio.plugin.cases import case_of, late_limit
+from pytest_fmradio.plugin.checking import raise_unless_all_checked, raise_unless_passed
 from pytest_fmradio.plugin.collection import group_of
-from pytest_fmradio.plugin.items import id_of, is_foreign, is_radio_test, leaves_the_radio_alone
-from pytest_fmradio.plugin.own_limits import own_limit
+from pytest_fmradio.plugin.items import (
+    id_of,
+    is_foreign,
+    is_radio_test,
+    leaves_the_radio_alone,
+    parameters_of,
+)
+from pytest_fmradio.plugin.own_limits import own_limits
 from pytest_fmradio.plugin.parallel import follow_controller
 from pytest_fmradio.plugin.run import Attempt, Run
 from pytest_fmradio.procedures.steps.sharing import Memo
@@ -61,7 +67,7 @@ class Execution:
     @pytest.hookimpl(wrapper=True, trylast=True)
     def pytest_runtest_setup(self, item: pytest.Item) -> Wrapper:
         run = self._run
-        run.attempt, self._seconds = Attempt(id_of(item)), 0.0
+        run.attempt, self._seconds = Attempt(id_of(item), parameters_of(item)), 0.0
         run.operator.new_test()
         run.bench.journal.restart()
         if run.bench.simulation and is_radio_test(item):
@@ -110,8 +116,9 @@ class Execution:
             self._make_safe(item, trusting=went_well and leaves_the_radio_alone(item))
         for checked in attempt.results:
             raise_unless_passed(checked)
-        if item.get_closest_marker("fm_limit") and not attempt.results:
-            raise InputError("The test has an fm_limit but checked nothing. Call limit.check().")
+        if problem := late_limit(item):
+            raise InputError(problem)
+        raise_unless_all_checked(attempt, case_of(item))
         return result
 
     @pytest.hookimpl(wrapper=True, trylast=True)
@@ -131,6 +138,8 @@ class Execution:
                     self._distrust()
         for checked in run.attempt.results[run.attempt.reported :]:
             raise_unless_passed(checked)
+        if run.attempt.status == "pass" and run.attempt.owed:
+            raise InputError(run.attempt.owed[0])
         return result
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
@@ -161,7 +170,7 @@ class Execution:
             data |= {"test": entry.model_dump(), "results": [r.model_dump() for r in fresh]}
             if call.when == "teardown":
                 run.note_cautions()
-                if attempt.status == "skipped" and (attempt.unequipped or not attempt.results):
+                if attempt.status == "skipped":
                     data["skip"] = _skip(item, attempt)
                 report.user_properties += properties(attempt.results, run.header)
                 if self._allure:
@@ -238,12 +247,13 @@ class Execution:
 
 
 def _skip(item: pytest.Item, attempt: Attempt) -> dict[str, Any]:
-    """What the recorder must know of a test that was skipped before it had done its work."""
+    """What the recorder must know of a test that was skipped, perhaps with its work undone."""
     case = case_of(item)
-    limit = own_limit(case)
+    judged = {r.quantity for r in attempt.results if r.outcome != "recorded"}
+    lost = [it for it in own_limits(case) if attempt.unequipped or it.quantity not in judged]
     return {
         "unequipped": attempt.unequipped,
-        "own_limit": limit and limit.model_dump(),
+        "own_limits": [limit.model_dump() for limit in lost],
         "quantity": case and case.quantity,
         "channel": case and case.channel.name,
     }

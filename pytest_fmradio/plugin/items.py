@@ -1,6 +1,7 @@
 """Telling radio tests from a project's other tests."""
 
 from collections.abc import Mapping, Sequence
+from enum import Enum
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,15 @@ BENCH = "_fm_bench"
 
 _SUITE = Path(__file__).parents[1] / "suite"
 
+_TRANSMIT_FIXTURES = {
+    "transmitter",
+    "deviation_meter",
+    "power_meter",
+    "counter",
+    "spectrum_analyzer",
+}
+_LONGEST_PARAMETER = 60
+
 STATION = "fmradio-station"
 """The name of the plugin by which `fmradio station` takes part in a run."""
 NO_BENCH = "Say on which bench: --fm-bench=FILE, or --fm-bench=sim for the simulator."
@@ -24,6 +34,38 @@ def is_radio_test(item: pytest.Item) -> bool:
     if CASE in names or item.get_closest_marker("fm_limit"):
         return True
     return BENCH in names and BENCH in _asked_for(item)
+
+
+def transmits(item: pytest.Item) -> bool:
+    if item.get_closest_marker("fm_rx"):
+        return False
+    names = getattr(item, "fixturenames", ())
+    return bool(item.get_closest_marker("fm_tx") or _TRANSMIT_FIXTURES.intersection(names))
+
+
+def parameters_of(item: pytest.Item) -> dict[str, str]:
+    """The test's own parameters as text. Those that start with an underscore are plugins'."""
+    callspec = getattr(item, "callspec", None)
+    if callspec is None:
+        return {}
+    # pytest renumbers `indices`, so a value with no lasting text is known by its test's id.
+    label = (
+        callspec.id.replace(repr(callspec.params.get(CASE)), "", 1).strip("-").replace("--", "-")
+    )
+    return {
+        name: _as_text(value) or label
+        for name, value in callspec.params.items()
+        if not name.startswith("_")
+    }
+
+
+def _as_text(value: object) -> str | None:
+    """None where the text would be too long for a label, or would differ in the next run."""
+    if isinstance(value, Enum):
+        return value.name
+    text = getattr(value, "__name__", None) or str(value)
+    lasting = " at 0x" not in text and not isinstance(value, set | frozenset)
+    return text if lasting and len(text) <= _LONGEST_PARAMETER and text.isprintable() else None
 
 
 def fixtures_of(item: pytest.Item) -> "Mapping[str, Sequence[pytest.FixtureDef[Any]]]":

@@ -149,7 +149,7 @@ class Recorder:
         run, unequipped = self._run, skip["unequipped"]
         if unequipped:
             sheet.leave_out(test)
-        limits = [Unchecked.model_validate(skip["own_limit"])] if skip["own_limit"] else []
+        limits = [Unchecked.model_validate(limit) for limit in skip["own_limits"]]
         waivers = run.options.waivers
         if unequipped and run.at_station:
             # The unit itself may be at fault, so no waiver covers it.
@@ -236,7 +236,7 @@ class Recorder:
 
 def _write_summary(reporter: pytest.TerminalReporter, sheet: Sheet) -> None:
     def colour(outcome: str) -> dict[str, bool]:
-        return {_COLOURS.get(outcome, "red"): True} if outcome else {}
+        return {} if outcome in ("", "recorded") else {_COLOURS.get(outcome, "red"): True}
 
     record = sheet.record
     reporter.write_sep("=", terminal.heading(record))

@@ -31,10 +31,13 @@ class Attempt:
     """The test under way."""
 
     id: str
+    parameters: dict[str, str] = field(default_factory=dict)
     status: Status = "not run"
     message: str = ""
     results: list[Result] = field(default_factory=list)
     reported: int = 0
+    owed: list[str] = field(default_factory=list)
+    """Why a limit that the test stated in a call has not been checked."""
     unequipped: bool = False
     """Whether it was skipped for something that the open bench turned out to lack."""
     job: ChannelInstruments | None = None

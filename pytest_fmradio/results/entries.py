@@ -14,6 +14,7 @@ def function_name(test_id: str) -> str:
 def unexplained(record: Record) -> list[CaseEntry]:
     """The tests whose status none of their own measurements shows."""
     told = {(result.test, result.outcome) for result in record.measurements}
+    told |= {(test, "pass") for test, outcome in told if outcome == "recorded"}
     return [test for test in record.tests if (test.id, test.status) not in told]
 
 

@@ -14,7 +14,7 @@ from pytest_fmradio.standards.quantities import QUANTITIES
 # SCPI's overrange is 9.9E37, and the HP 890x's error codes start at 9E9.
 _OVERRANGE = 9e9
 _ROUNDING = 1e-9
-_WORST_FIRST: tuple[Outcome, ...] = ("fail", "inconclusive", "pass")
+WORST_FIRST: tuple[Outcome, ...] = ("fail", "inconclusive", "pass", "recorded")
 _MAX_PLOT_POINTS = 400
 
 
@@ -39,12 +39,17 @@ def judge(
             f"Measure {limit.quantity}, or name the limit {m.quantity}."
         )
     points = m.points or (Point(math.nan, m.value, "", m.bound, m.limited_by),)
-    judged = [_judge_point(point, m, limit, rule) for point in points]
+    try:
+        judged = [_judge_point(point, m, limit, rule) for point in points]
+    except InputError as error:
+        raise InputError(f"The limit of {limit.quantity} cannot judge {m}: {error}") from None
     limited = [j for j in judged if j.lower is not None or j.upper is not None]
     worst = min(
         limited or judged,
-        key=lambda j: (_WORST_FIRST.index(j.outcome), -math.inf if j.margin is None else j.margin),
+        key=lambda j: (WORST_FIRST.index(j.outcome), -math.inf if j.margin is None else j.margin),
     )
+    if worst.outcome == "recorded":
+        worst = max(judged, key=lambda j: extremity(limit.quantity, j.point.value))
     if worst.outcome == "pass":
         others = (_judge_point(point, m, limit, rule) for point in m.also)
         worst = next((j for j in others if j.outcome != "pass"), worst)
@@ -79,13 +84,32 @@ def judge(
         emf_uv=_tidy(dbm_to_emf(point.value, limit.radio.antenna_ohms) * 1e6, 4)
         if is_level and abs(point.value) < 400
         else None,
+        in_ppm=m.unit == "Hz" and _in_ppm(limit, worst),
         clause=limit.clause,
         confidence=limit.confidence,
-        notes=list(m.notes),
+        notes=[*m.notes, *_reservations(m, worst.outcome)],
         plot=_plot(m, judged),
         partial=m.partial or None,
         adjustment=AdjustmentEntry(**vars(m.adjustment)) if m.adjustment else None,
     )
+
+
+def extremity(quantity: str, value: float) -> float:
+    """Of points with no limit, the one for which this is greatest stands for all."""
+    better = QUANTITIES[quantity].better if quantity in QUANTITIES else "lower"
+    return {"lower": value, "higher": -value, "centred": abs(value)}[better]
+
+
+def _reservations(m: Measurement, outcome: Outcome) -> list[str]:
+    """What would have made a judgement inconclusive still qualifies a recorded value."""
+    return [f"Caution: {why}." for why in (m.doubt, m.gap) if why and outcome == "recorded"]
+
+
+def _in_ppm(limit: Limit, worst: _Judged) -> bool:
+    figures = (form.value for form in limit.forms if form.value)
+    hz = [f.value * limit.channel.frequency_hz / 1e6 for f in figures if f.unit == "ppm"]
+    sides = [side for side in (worst.lower, worst.upper) if side is not None]
+    return bool(sides) and all(side in hz for side in sides)
 
 
 def require_complete(result: Result) -> None:
@@ -103,6 +127,8 @@ def _judge_point(point: Point, m: Measurement, limit: Limit, rule: DecisionRule)
     if not (_is_number(point.value) and _is_number(m.uncertainty)):
         reason = f"{point.value:g} ± {m.uncertainty:g} is not a reading"
         return _Judged(point, lower, upper, "inconclusive", reason=reason)
+    if not limit.judges:
+        return _Judged(point, None, None, "recorded")
     if lower is None and upper is None:
         return _Judged(point, None, None, "inconclusive", reason="the limit covers no point read")
 

@@ -10,7 +10,7 @@ from pytest_fmradio.standards.limits import Confidence
 
 SCHEMA = 1
 
-Outcome = Literal["pass", "fail", "inconclusive"]
+Outcome = Literal["pass", "fail", "inconclusive", "recorded"]
 Status = Literal["pass", "fail", "inconclusive", "error", "aborted", "skipped", "not run"]
 Verdict = Literal["pass", "fail", "error", "aborted", "incomplete"]
 DecisionRule = Literal["simple", "guard-band"]
@@ -35,6 +35,7 @@ class Plot(Part):
     lower: list[float | None] = []
     upper: list[float | None] = []
     bounds: list[int] = Field([], description="The indices of points that are only bounds")
+    labels: list[str] = Field([], description="The name of each point of a test's own sweep")
     target: float | None = None
     x_is_value: bool = False
     band: tuple[float, float] | None = None
@@ -51,11 +52,11 @@ class AdjustmentEntry(Part):
 
 
 class Result(Part):
-    """One measurement, judged against one limit."""
+    """One measurement, judged against one limit or only recorded."""
 
     quantity: str
     channel: str
-    frequency: float = Field(description="Of the channel, in Hz")
+    frequency: float = Field(description="Of the channel, in Hz; for a transmitter, on transmit")
     standard: str
     value: float | None = Field(description="Null where the bench gave no usable number")
     unit: str
@@ -67,6 +68,7 @@ class Result(Part):
     bench_seconds: float = 0.0
     all_readings: int = Field(0, description="Including those for setting up and checking")
     test: str = ""
+    parameters: dict[str, str] = Field({}, description="The test's own; part of its identity")
     margin: float | None = Field(None, description="To the nearer limit; negative outside it")
     marginal: bool = Field(False, description="A pass within the uncertainty of its limit")
     scatter: float = Field(0.0, description="Repeatability on this bench, one standard deviation")
@@ -76,6 +78,7 @@ class Result(Part):
     where: str | None = Field(None, description="The worst point of a curve")
     mask_id: str | None = Field(None, description="Equal where two curves had the same limit")
     emf_uv: float | None = Field(None, description="A receiver level as open-circuit microvolts")
+    in_ppm: bool = Field(False, description="The limit was written in ppm of the frequency")
     clause: str = ""
     confidence: Confidence = "confirmed"
     shared: bool = Field(False, description="Measured once for an earlier test of this run")

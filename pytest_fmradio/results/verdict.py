@@ -44,6 +44,10 @@ def decide(record: Record, *, interrupted: bool = False) -> tuple[Verdict, str]:
         return "incomplete", f"{tests(count('not run'))} did not run"
     if not count("pass"):
         return "incomplete", "no radio test ran to its end"
+    judged = {result.test for result in record.measurements if result.outcome != "recorded"}
+    unjudged = {result.test for result in record.measurements} - judged
+    if all(test.id in unjudged for test in record.tests if test.status == "pass"):
+        return "incomplete", "values were recorded, but nothing was checked against a limit"
     if owed := [limit for limit in record.unchecked if not limit.waived]:
         return "incomplete", f"nothing checked {named(owed)}"
     return "pass", ""

@@ -31,8 +31,10 @@ def rule_problem(rule: Rule, inherited: set[str]) -> str | None:
     if name not in QUANTITIES and (problem := _name_problem(name)):
         return problem
     if not rule.forms:
+        if rule.record and not rule.mask:
+            return None
         if rule.mask or name not in inherited:
-            return "limits nothing. Give min, max or mask."
+            return "limits nothing. Give min, max or mask, or else record = true."
         if not {"clause", "confidence"} & rule.model_fields_set:
             return "changes nothing. Give min, max, mask, clause or confidence."
         return None
@@ -105,7 +107,7 @@ def limit_problem(limit: Limit) -> str | None:
                 f"the mask has no {side} from {show_hz(gap[0])} {end}, so points there would go "
                 "unjudged. Add a segment; if that is meant, give it unlimited = true."
             )
-    if quantity is None or not limit.edges:
+    if quantity is None or not limit.judges:
         return None
     needed = {"lower": "max", "higher": "min"}.get(quantity.better)
     if needed and all(edge.side != needed for edge in limit.edges):

@@ -57,6 +57,7 @@ class Rule(Scope):
     min: Form | None = None
     max: Form | None = None
     mask: tuple[Segment, ...] = ()
+    record: bool = Field(False, description="Measure and keep it, even where it has no limit")
     clause: Name | None = None
     confidence: Confidence = "confirmed"
 
@@ -80,7 +81,7 @@ class Rule(Scope):
 
 @dataclass(frozen=True)
 class Edge:
-    """One side of one rule."""
+    """One side of one rule. With no segments, it only asks for the value to be recorded."""
 
     side: Side
     segments: tuple[Segment, ...]
@@ -98,17 +99,30 @@ class Limit:
     channel: Channel
 
     @property
+    def judges(self) -> bool:
+        """False where the value is only recorded."""
+        return any(edge.segments for edge in self.edges)
+
+    @property
     def clause(self) -> str:
-        return "; ".join(dict.fromkeys(edge.clause for edge in self.edges))
+        return "; ".join(dict.fromkeys(edge.clause for edge in self._in_force))
 
     @property
     def confidence(self) -> Confidence:
-        return min((edge.confidence for edge in self.edges), key=_WEAKEST_FIRST.index)
+        return min(
+            (edge.confidence for edge in self._in_force),
+            key=_WEAKEST_FIRST.index,
+            default="confirmed",
+        )
+
+    @property
+    def _in_force(self) -> list[Edge]:
+        return [edge for edge in self.edges if edge.segments or not self.judges]
 
     @property
     def forms(self) -> list[Form]:
         """Every form on either side, and every form inside those."""
-        stated = (getattr(segment, edge.side) for edge in self.edges for segment in edge.segments)
+        stated = (getattr(s, edge.side) for edge in self.edges for s in edge.segments)
         return [part for form in stated if form for part in form.parts()]
 
     @property
@@ -141,10 +155,14 @@ class Limit:
         ]
         kept = [edge for edge in self.edges if all(edge.side != other.side for other in new)]
         for rule in rules:
-            if not rule.forms:
+            if not (rule.forms or rule.record):
                 # Citing a clause confirms nothing: only what the file states changes.
                 kept = [_restated(edge, rule) for edge in kept]
-        return replace(self, edges=(*kept, *new))
+        asked = [
+            Edge("min", (), rule.clause or source, rule.confidence) for rule in rules if rule.record
+        ]
+        figures = [edge for edge in (*kept, *new) if edge.segments]
+        return replace(self, edges=tuple(figures or asked or kept))
 
 
 def _restated(edge: Edge, rule: Rule) -> Edge:

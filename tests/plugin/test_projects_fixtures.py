@@ -111,7 +111,7 @@ def test_an_autouse_bench_does_not_make_a_radio_test(pytester, run):
 
 
 @pytest.mark.parametrize("on_function", ['@pytest.mark.fm_limit("s", min="12 dB")', ""])
-def test_a_limit_on_a_parameter_is_refused(pytester, run, on_function):
+def test_a_limit_on_a_parameter_bites(pytester, run, on_function):
     pytester.makepyfile(f"""
         import pytest
         {on_function}
@@ -119,8 +119,7 @@ def test_a_limit_on_a_parameter_is_refused(pytester, run, on_function):
         def test_it(limit, n): limit.check(20, "dB")
     """)
     ran = run()
-    assert ran.exit_code == pytest.ExitCode.USAGE_ERROR
-    assert "belongs on the test function" in ran.output
+    assert (ran.verdict, ran.measurement("s")["lower"]) == ("fail", 30)
 
 
 def test_a_skipped_module_is_listed(pytester, run):

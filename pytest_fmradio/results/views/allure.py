@@ -32,6 +32,7 @@ from pytest_fmradio.standards.quantities import QUANTITIES
 # Each status of a test or verdict of a run: Allure's status, and the category's name.
 _STATUSES = {
     "pass": ("passed", ""),
+    "recorded": ("passed", ""),
     "fail": ("failed", "Radio failure"),
     "error": ("broken", "Bench error"),
     "inconclusive": ("broken", "Inconclusive"),

@@ -5,11 +5,14 @@ from typing import Any
 
 from pytest_fmradio.results import wording
 from pytest_fmradio.results.archive import in_utc
+from pytest_fmradio.results.judge import WORST_FIRST
 from pytest_fmradio.results.record import CaseEntry, Record, Result
 
 _OUTCOMES = {"pass": "PASS", "fail": "FAIL", "aborted": "ABORTED"}
 _PHASE_OUTCOMES = {"pass": "PASS", "fail": "FAIL", "skipped": "SKIP", "not run": "SKIP"}
 _MEASUREMENT_OUTCOMES = {"pass": "PASS", "fail": "FAIL", "inconclusive": "UNSET"}
+# OpenHTF itself calls a measurement that has a value and no validator a pass.
+_MEASUREMENT_OUTCOMES["recorded"] = "PASS"
 # Names and UNECE codes, as in openhtf.util.units.
 _UNITS = {
     "dBm": ("Decibel-milliwatts", "DBM"),
@@ -79,8 +82,9 @@ def _phases(record: Record, start_ms: int, end_ms: int) -> list[dict[str, Any]]:
         results[result.test].append(result)
     tests = {test.id: test for test in record.tests}
     for id, found in results.items():
-        worst = min((r.outcome for r in found), key=("fail", "inconclusive", "pass").index)
-        tests.setdefault(id, CaseEntry(id=id or "measurements", status=worst))
+        worst = min((r.outcome for r in found), key=WORST_FIRST.index)
+        status = "pass" if worst == "recorded" else worst
+        tests.setdefault(id, CaseEntry(id=id or "measurements", status=status))
     # A record has no clock time for a test, so the run is shared out by bench time.
     ms_per_s = (end_ms - start_ms) / (sum(test.bench_seconds for test in tests.values()) or 1)
     phases, now_ms = [], float(start_ms)
