@@ -1,17 +1,13 @@
 """Any instrument whose commands the bench file declares. They are as good as that file."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from pytest_fmradio.errors import BenchError, UnequippedError
-from pytest_fmradio.inputs.radio_file import Channel
-from pytest_fmradio.instruments.driver import CONTROLS, Context, RadioDriver
-from pytest_fmradio.instruments.families.templates import ACTIONS, Declaration, fill
-from pytest_fmradio.instruments.port import Framing
+from pytest_fmradio.errors import BenchError
+from pytest_fmradio.instruments.families.declared_radio import DeclaredRadio
+from pytest_fmradio.instruments.families.templates import ACTIONS, Declaration
 from pytest_fmradio.instruments.roles import (
-    KINDS,
     AudioReading,
     Demodulation,
     Detector,
@@ -19,71 +15,17 @@ from pytest_fmradio.instruments.roles import (
     Trace,
     TraceDetector,
 )
-from pytest_fmradio.instruments.scpi import ScpiDriver
 from pytest_fmradio.instruments.specs import Specs
 from pytest_fmradio.standards.conditions import Weighting
 
-_LINE_ENDS = {"LF": "\n", "CR": "\r", "CRLF": "\r\n"}
 _DETECTORS = {"peak+": "read_peak_plus", "peak-": "read_peak_minus", "rms": "read_rms"}
-_OFF = ("rf_off", "audio_off", "impulses_off")
 _LEAST_TRACE_POINTS = 50
 
 
-class Declared(ScpiDriver, RadioDriver):
+class Declared(DeclaredRadio):
     kinds = tuple(ACTIONS)
     defaults = Specs()
     Options = Declaration
-
-    def __init__(self, context: Context) -> None:
-        self._declared: Declaration = context.options
-        end = _LINE_ENDS[self._declared.line_end]
-        self.framing = Framing(end, end, self._declared.baud)
-        self.error_query = self._declared.error_query
-        self.reads_ptt = "unkey" in self._declared.read_back
-        super().__init__(context)
-
-    @classmethod
-    def objection(cls, roles: tuple[str, ...], options: Any) -> str | None:
-        for role in roles:
-            needed = (action for action in ACTIONS[KINDS[role]] if not action.startswith("("))
-            if missing := [action for action in needed if action not in options.commands]:
-                return f"commands: the role {role} needs {', '.join(missing)}. Declare them."
-        return None
-
-    def identify(self) -> str:
-        self.link.clear()
-        query, expected = self._declared.identity_query, self._declared.identity
-        if query is None or expected is None:
-            return "declared in the bench file; identity not checked"
-        reply = self.link.query(query)
-        if expected.lower() not in reply.lower():
-            raise BenchError(
-                f"{self.link.name}: answers {reply[:80]!r}, not {expected!r}. Check the address."
-            )
-        self.identity = reply
-        self.errors()
-        return reply
-
-    def prepare(self) -> None:
-        for action in ("prepare", *_OFF):
-            if action in self._declared.commands:
-                self._do(action)
-
-    def recover(self) -> None:
-        if self.identity and self._declared.identity_query:
-            self.link.resynchronise(self._declared.identity_query, self.identity)
-            self.errors()
-        elif self.context.address.upper().startswith("ASRL"):
-            # With no known reply to wait for, a late one is given the time to come and be dropped.
-            self.context.clock.sleep(self.link.timeout_s)
-            self.link.clear()
-
-    def send(self, command: str) -> None:
-        expected = self._declared.acknowledgement
-        if expected is None:
-            super().send(command)
-        elif not (reply := self.link.query(command)).startswith(expected):
-            raise self.link.failed(f"answered {command!r} with {reply[:60]!r}, not {expected!r}.")
 
     def set_carrier(self, frequency_hz: float) -> None:
         self._set("carrier", "set_carrier", frequency_hz=frequency_hz)
@@ -176,58 +118,6 @@ class Declared(ScpiDriver, RadioDriver):
 
     def read_temperature(self) -> float:
         return self._number("read_temperature")
-
-    def has_control(self, method: str) -> bool:
-        own = getattr(type(self), method) is not getattr(Declared, method)
-        return own or method == "set_ptt" or method in self._declared.commands
-
-    def set_ptt(self, keyed: bool) -> None:
-        self._do("key" if keyed else "unkey")
-
-    def select_channel(self, channel: Channel) -> None:
-        self._set("channel", "select_channel", frequency_hz=channel.frequency_hz)
-
-    def set_volume(self, fraction: float) -> None:
-        self._set("volume", "set_volume", percent=100 * fraction)
-
-    def set_squelch(self, fraction: float) -> None:
-        if fraction or "set_squelch" in self._declared.commands:
-            self._set("squelch", "set_squelch", percent=100 * fraction)
-
-    def _messages(self, action: str, values: dict[str, float]) -> list[str]:
-        if action not in self._declared.commands:
-            control = action.removeprefix("set_")
-            by_hand = f', or add by_hand = ["{control}"]' * (control in CONTROLS)
-            raise UnequippedError(
-                f"{self.link.name}: this test needs commands.{action}. Declare it{by_hand}."
-            )
-        return [fill(template, values) for template in self._declared.commands[action]]
-
-    def _set(self, setting: str, action: str, **values: float) -> None:
-        self.once(setting, (action, values), lambda: self._do(action, **values))
-
-    def _do(self, action: str, **values: float) -> None:
-        for message in self._messages(action, values):
-            self.send(message)
-        if check := self._declared.read_back.get(action):
-            reply = self.link.query(check.query)
-            if check.reply is not None:
-                obeyed = reply.lower() == check.reply.lower()
-            else:
-                read = self.link.parse(reply, check.query)
-                obeyed = check.accepts(read, action, next(iter(values.values())))
-            if not obeyed:
-                raise self.ignored(action, reply)
-
-    def _ask(self, action: str, **values: float) -> tuple[str, str]:
-        *settings, query = self._messages(action, values)
-        for message in settings:
-            self.send(message)
-        return query, self.link.query(query)
-
-    def _number(self, action: str, **values: float) -> float:
-        query, reply = self._ask(action, **values)
-        return self.link.parse(reply, query)
 
     def _demodulated(self, action: str, carrier_hz: float, filters: Demodulation) -> float:
         if filters.deemphasis or "deemphasis_on" in self._declared.commands:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
@@ -54,21 +54,39 @@ ACTIONS: dict[str, dict[str, tuple[str, ...]]] = {
     "radio": {
         "key": (),
         "unkey": (),
-        "select_channel": ("frequency_hz",),
+        "select_channel": ("frequency_hz", "memory", "tx_frequency_hz", "spacing_hz", "narrow"),
         "(set_volume)": ("percent",),
         "(set_squelch)": ("percent",),
+        "(set_ctcss)": ("send_hz", "require_hz"),
+        "(set_dcs)": ("send", "require"),
+        "(set_power)": ("level", "watts"),
+        "(read_rssi)": (),
+        "(read_trim)": ("name",),
+        "(set_trim)": ("value", "name"),
+        "(store_trims)": (),
     },
 }
 _VALUES = {"prepare": ()} | {
     action.strip("()"): values for actions in ACTIONS.values() for action, values in actions.items()
 }
+# Commands must use one of these values; or, for other settings, the first.
+_ANY_OF = {
+    "select_channel": ("frequency_hz", "memory"),
+    "set_power": ("level", "watts"),
+    "set_ctcss": ("send_hz", "require_hz"),
+    "set_dcs": ("send", "require"),
+}
+_ALL_NEEDED = ("set_audio", "fm_on", "set_trim", "read_trim")
 _FIELD = re.compile(r"\{(\w+)(?::\.(\d)f)?\}")
+_READING = "{}"
 
-Messages = Annotated[tuple[Name, ...], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
+Values = Mapping[str, float | str]
+_ONE_OR_MORE = BeforeValidator(lambda v: v if isinstance(v, list | tuple) else [v])
+Messages = Annotated[tuple[Name, ...], _ONE_OR_MORE]
 
 
 class ReadBack(Table):
-    """With no `reply`, the answer must be the action's first value."""
+    """With no `reply`, the answer must be the first of the action's values that is sent."""
 
     query: Name
     reply: Name | None = None
@@ -88,7 +106,23 @@ class Declaration(RadioOptions):
     line_end: Literal["LF", "CR", "CRLF"] = "LF"
     baud: int | None = None
     commands: dict[str, Messages] = {}  # noqa: RUF012
-    read_back: dict[str, ReadBack] = {}  # noqa: RUF012
+    read_back: dict[str, Annotated[tuple[ReadBack, ...], _ONE_OR_MORE]] = {}  # noqa: RUF012
+    replies: dict[str, Name] = {}  # noqa: RUF012
+    """For a reading: the words of its reply, with `{}` for the number."""
+    names: dict[str, Name] = {}  # noqa: RUF012
+    """The instrument's own word for a power level, a trim, a DCS code or `off`."""
+
+    def used(self, action: str) -> list[str]:
+        """The values that an action's commands send, in the order of `ACTIONS`."""
+        sent = fields(*self.commands.get(action, ()))
+        return [value for value in _VALUES[action] if value in sent]
+
+    def reading(self, action: str, reply: str, values: Values) -> str | None:
+        """The number in a reply, as text. None if the reply has not the declared form."""
+        parts = self.replies.get(action, _READING).split(_READING)
+        form = "(.*)".join(re.escape(fill(part, values)) for part in parts)
+        found = re.fullmatch(form, reply, re.IGNORECASE)
+        return found[1] if found else None
 
     @model_validator(mode="after")
     def _well_formed(self) -> Self:
@@ -97,32 +131,55 @@ class Declaration(RadioOptions):
         for action, messages in self.commands.items():
             if action not in _VALUES:
                 raise ValueError(f"commands.{action}: unknown action. {suggest(action, _VALUES)}")
-            text, values = " ".join(messages), _VALUES[action]
-            used = {match[1] for match in _FIELD.finditer(text)}
-            needed = values[: action.startswith("set_")]
-            if action in ("set_audio", "fm_on"):
-                needed = values
-            if (
-                not messages
-                or re.search("[{}]", _FIELD.sub("", text))
-                or not set(needed) <= used <= set(values)
+            values, used = _VALUES[action], set(self.used(action))
+            needed = values if action in _ALL_NEEDED else values[: action.startswith("set_")]
+            enough = used & set(_ANY_OF[action]) if action in _ANY_OF else set(needed) <= used
+            # A radio with one channel may be sent to it by a fixed command.
+            if not (messages and _fits(action, *messages) and (enough or "channel" in action)):
+                raise ValueError(
+                    f"commands.{action}: write one or more commands with {_listed(action)}."
+                )
+        for action, checks in self.read_back.items():
+            if action not in self.commands or not (
+                checks and all(check.reply or _VALUES[action] for check in checks)
             ):
-                fields = ", ".join(f"{{{value}}}" for value in values) or "no values"
-                raise ValueError(f"commands.{action}: write one or more commands with {fields}.")
-        for action, check in self.read_back.items():
-            if action not in self.commands or not (check.reply or _VALUES[action]):
                 raise ValueError(f"read_back.{action}: needs that command, and a reply or a value.")
+            if not all(_fits(action, check.query, check.reply or "") for check in checks):
+                raise ValueError(f"read_back.{action}: write it with {_listed(action)}.")
+        for action, form in self.replies.items():
+            readings = [name for name in self.commands if name.startswith("read_")]
+            if action not in readings:
+                raise ValueError(f"replies.{action}: no such reading. {suggest(action, readings)}")
+            if form.count(_READING) != 1 or not _fits(action, *form.split(_READING)):
+                raise ValueError(f"replies.{action}: write the reply with {{}} for its number.")
+        if "set_trim" in self.commands and "read_trim" not in self.commands:
+            raise ValueError("commands.set_trim: needs read_trim, to restore a trim. Declare it.")
         return self
 
 
-def fill(template: str, values: Mapping[str, Any]) -> str:
-    """Only numbers are put in, and in fixed point: `{volts}` or `{volts:.3f}`."""
+def fields(*templates: str) -> set[str]:
+    return {match[1] for template in templates for match in _FIELD.finditer(template)}
 
-    def number(match: re.Match[str]) -> str:
+
+def _fits(action: str, *templates: str) -> bool:
+    stray = any(re.search("[{}]", _FIELD.sub("", template)) for template in templates)
+    return not stray and fields(*templates) <= set(_VALUES[action])
+
+
+def _listed(action: str) -> str:
+    return ", ".join(f"{{{value}}}" for value in _VALUES[action]) or "no values"
+
+
+def fill(template: str, values: Values) -> str:
+    """Numbers are put in in fixed point: `{volts}` or `{volts:.3f}`."""
+
+    def field(match: re.Match[str]) -> str:
         value = values[match[1]]
+        if isinstance(value, str):
+            return value
         text = f"{value:.{match[2]}f}" if match[2] else f"{value:.6f}".rstrip("0").rstrip(".")
         if match[1] == "volts" and abs(float(text) - value) > 0.02 * value:
             raise InputError(f"{template!r} turns {value:g} V into {text}. Give it more decimals.")
         return text
 
-    return _FIELD.sub(number, template)
+    return _FIELD.sub(field, template)

@@ -28,14 +28,17 @@ DRIVERS = {
     if name not in OWN_TESTS | NO_INSTRUMENT
 }
 RACK = tomllib.loads(config_file("benches", "rack").read_text("utf-8"))
+LINE = tomllib.loads(config_file("benches", "line").read_text("utf-8"))
 ROLES = {kind: role for role, kind in reversed(KINDS.items())}
 PATH_DB = 30
 
 
 def instrument_for(name, kind):
-    """Its table in a bench file, and its model. `declared` is what the rack declares it to be."""
+    """Its table in a bench file, and its model. `declared` is what a shipped bench declares."""
     if name != "declared":
         return {"driver": name, "address": "GPIB0::9::INSTR"}, name
+    if kind == "radio":
+        return LINE["instruments"]["rig"], "service-console"
     for key, table in RACK["instruments"].items():
         if table["driver"] == name and ROLES[kind] in table["roles"]:
             return table, RACK["simulation"]["instruments"][key]["model"]
