@@ -8,7 +8,7 @@ from pytest_fmradio.instruments.driver import Context, RadioDriver
 from pytest_fmradio.instruments.families.declared_base import DeclaredBase
 from pytest_fmradio.instruments.families.templates import fields
 
-_NARROW_DEVIATION_HZ = 2500
+_WIDE_FROM_HZ = 4000
 
 
 class DeclaredRadio(DeclaredBase, RadioDriver):
@@ -52,7 +52,7 @@ class DeclaredRadio(DeclaredBase, RadioDriver):
             "memory": channel.memory or 0,
             "tx_frequency_hz": tx_hz,
             "spacing_hz": channel.spacing_hz,
-            "narrow": int(channel.max_deviation_hz <= _NARROW_DEVIATION_HZ),
+            "narrow": int(channel.max_deviation_hz < _WIDE_FROM_HZ),
         }
 
         def select() -> None:

@@ -23,6 +23,10 @@ def attach(panel: Panel, box: Box) -> None:
         radio.channel_hz, radio.ptt = panel["frequency"], panel["ptt"] != 0
         radio.send_ctcss_hz = panel["tone"] or None
         controls.ctcss_hz = panel["tone_squelch"] or None
+        radio.tx_hz = panel["tx_frequency"]
+        radio.send_dcs, controls.dcs = (
+            None if panel[name] == "off" else panel[name] for name in ("dcs", "dcs_squelch")
+        )
         controls.volume, controls.squelch = panel["volume"] / 100, panel["squelch"] / 100
 
     def rssi() -> float:

@@ -28,6 +28,10 @@ def test_the_line_bench_trims_each_power_level_and_keeps_only_what_is_stored():
         radio.trims.lose_power()
         rig.set_power("low", 1)
         assert (rig.read_trim("frequency"), rig.read_trim("power")) == (100, 90)
+        rig.select_channel(REPEATER)
+        rig.set_dcs("023N", "754I")
+        assert (radio.channel_hz, radio.tx_hz) == (453.2e6, 458.2e6)
+        assert (radio.send_dcs, radio.receiver.controls.dcs) == ("023N", "754I")
         # Thermal noise in an IF of about 12 kHz is -133 dBm, and the noise figure adds to it.
         assert -133 < rig.read_rssi() < -115
         with pytest.raises(BenchError, match="error"):
