@@ -3,7 +3,7 @@
 import hashlib
 from pathlib import Path
 
-from pytest_fmradio import LinkedDriver, RadioDriver, Unkeying
+from pytest_fmradio import LinkedDriver, RadioDriver
 
 
 class DebugConsole(LinkedDriver, RadioDriver):
@@ -26,8 +26,7 @@ class DebugConsole(LinkedDriver, RadioDriver):
 
     def unkeying(self):
         """Lets the guardian unkey the radio even if pytest is killed."""
-        _, host, port, _ = self.context.address.split("::")
-        return Unkeying(tcp=(host, int(port), "tx 0\n"))
+        return self.link.unkeying("tx 0", proof=[("tx?", "0")])
 
     def flash(self, image: Path):
         """Call your programmer here. This console only takes the image's checksum."""

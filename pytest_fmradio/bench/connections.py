@@ -15,9 +15,10 @@ from pytest_fmradio.bench.safety.locks import lock_address
 from pytest_fmradio.bench.safety.safe_state import attempt
 from pytest_fmradio.errors import BenchError, InputError
 from pytest_fmradio.instruments import prologix
-from pytest_fmradio.instruments.driver import Clock, Context, Driver
+from pytest_fmradio.instruments.console import ConsolePort, SerialPort
+from pytest_fmradio.instruments.driver import Clock, Context, Driver, LinkedDriver
 from pytest_fmradio.instruments.link import Link
-from pytest_fmradio.instruments.port import Framing, Port, VisaPort
+from pytest_fmradio.instruments.port import Framing, Port, VisaPort, endpoint
 from pytest_fmradio.instruments.watch import Watch, needs_watching
 
 PortFactory = Callable[[Instrument, Framing], Port]
@@ -46,6 +47,12 @@ def visa_ports(layout: BenchFile, stack: ExitStack) -> PortFactory:
     def port(instrument: Instrument, framing: Framing) -> Port:
         if instrument.name in behind:
             return prologix.GpibPort(*behind[instrument.name], framing)
+        device = endpoint(instrument.table.address)
+        # VISA can neither hold the handshake lines off nor clear a port without reopening it.
+        needs_own = framing.is_console or not (framing.rts and framing.dtr)
+        is_wanted = needs_own or device == instrument.table.address
+        if isinstance(device, str) and is_wanted and not layout.tables.visa.endswith("@sim"):
+            return SerialPort(device, framing)
         return VisaPort(_manager(layout.tables.visa), instrument.table.address, framing)
 
     return port
@@ -69,6 +76,19 @@ def make_driver(
     console: Console,
     stack: ExitStack,
 ) -> Driver:
+    log, timeout_s = partial(journal.log, instrument.name), instrument.specs.timeout_s
+    where = None if instrument.table.adapter else endpoint(instrument.table.address)
+
+    def port(framing: Framing) -> Port:
+        framing = instrument.line.applied_to(framing)
+        wire = ports(instrument, framing)
+        if isinstance(wire, VisaPort | SerialPort):
+            wire.timeout_s = timeout_s
+            # On a bus such as GPIB nothing comes unasked, and to listen for it is an error.
+            if framing.is_console and (where or framing.echo or framing.prompt):
+                return ConsolePort(wire, framing, timeout_s, partial(log, "!"))
+        return wire
+
     context = Context(
         name=instrument.name,
         address=instrument.table.address,
@@ -76,8 +96,8 @@ def make_driver(
         specs=instrument.specs,
         options=instrument.options,
         clock=clock,
-        port=partial(ports, instrument),
-        log=partial(journal.log, instrument.name),
+        port=port,
+        log=log,
         ask=console.ask,
         tell=console.tell,
     )
@@ -85,6 +105,9 @@ def make_driver(
         driver = stack.enter_context(Watch(context)).make(instrument.driver)
     else:
         driver = instrument.driver(context)
+    if isinstance(driver, LinkedDriver):
+        driver.link.endpoint = where
+        driver.link.framing = instrument.line.applied_to(driver.framing)
     stack.callback(attempt, driver.close, instrument.specs.timeout_s)
     return driver
 

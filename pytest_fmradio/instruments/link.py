@@ -2,11 +2,12 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from pytest_fmradio.errors import BenchError, InputError, NoReadingError
-from pytest_fmradio.instruments.port import Port, VisaPort
+from pytest_fmradio.instruments.port import Framing, Port, VisaPort
+from pytest_fmradio.instruments.unkeying import Unkeying
 
 _OVERRANGE = 9e36
 _MAX_STALE_REPLIES = 8
@@ -24,6 +25,9 @@ class Link:
         self.timeout_s = timeout_s
         self.recover: Callable[[], None] = lambda: None
         self.in_step = True
+        self.framing = Framing()
+        self.endpoint: str | tuple[str, int] | None = None
+        """Where another process can reach the instrument. The bench sets this and `framing`."""
         self._port, self._log = port, log
         if isinstance(port, VisaPort):
             port.timeout_s = timeout_s
@@ -77,6 +81,15 @@ class Link:
                 "Check the cable and the level at its input."
             )
         return value
+
+    def unkeying(self, *commands: str, proof: Iterable[tuple[str, str]] = ()) -> Unkeying | None:
+        """For the guardian to send these commands. None unless this is a serial port or a socket.
+
+        `proof` has queries, each with a pattern that its reply must match.
+        """
+        if self.endpoint is None:
+            return None
+        return Unkeying(console=(self.endpoint, self.framing, commands), proof=tuple(proof))
 
     def garbled(self, command: str, reply: str) -> BenchError:
         """The error for a reply that makes no sense; more of it may be on its way."""

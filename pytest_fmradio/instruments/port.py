@@ -1,11 +1,14 @@
 """A connection that carries lines of text, and its VISA implementation."""
 
 import contextlib
+import re
 import socket
+import sys
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol, cast
 
 import pyvisa
+from pyvisa import rname
 from pyvisa.constants import ControlFlow, StatusCode, StopBits
 from pyvisa.resources import MessageBasedResource
 
@@ -35,6 +38,17 @@ class Framing:
     """This and the rest are for a serial port. None leaves the VISA library's default."""
     stop_bits: Literal[1, 2] | None = None
     flow_control: FlowControl | None = None
+    rts: bool = True
+    dtr: bool = True
+    echo: bool = False
+    """This and the rest are for a console, on a serial port or a socket."""
+    prompt: str | None = None
+    ignore: tuple[str, ...] | None = None
+    """Patterns found in its log lines. Even if empty, what comes between commands is dropped."""
+
+    @property
+    def is_console(self) -> bool:
+        return self.echo or self.prompt is not None or self.ignore is not None
 
     def serial_settings(self) -> dict[str, Any]:
         """As PyVISA names them."""
@@ -46,11 +60,32 @@ class Framing:
         return {name: value for name, value in settings.items() if value is not None}
 
 
+def visa_address(address: str) -> str:
+    """`/dev/ttyUSB0`, `COM3` and `host:port` as VISA writes them. Others are left as they are."""
+    if found := re.fullmatch(r"(?ai)(?:\\\\\.\\)?COM(\d+)|(/.+)", address):
+        return f"ASRL{found[1] or found[2]}::INSTR"
+    if found := re.fullmatch(r"(?a)([\w.-]+):(\d{1,5})", address):
+        return f"TCPIP::{found[1]}::{found[2]}::SOCKET"
+    return address
+
+
+def endpoint(address: str) -> str | tuple[str, int] | None:
+    """A serial device, or a host and port. None for an address that only VISA can reach."""
+    visa = visa_address(address)
+    if found := re.fullmatch(r"(?ai)TCPIP\d*::([^:]+)::(\d{1,5})::SOCKET", visa):
+        return found[1], int(found[2])
+    if visa != address:
+        return address
+    if found := re.fullmatch(r"(?ai)ASRL(?:(/.+?)|(?:COM)?(\d+))(?:::INSTR)?", visa):
+        return found[1] or (f"COM{found[2]}" if sys.platform == "win32" else None)
+    return None
+
+
 class VisaPort:
     """A PyVISA resource. The manager is shared with the whole process, so it is never closed."""
 
     def __init__(self, manager: pyvisa.ResourceManager, address: str, framing: Framing) -> None:
-        self._manager, self._address, self._framing = manager, address, framing
+        self._manager, self._address, self._framing = manager, visa_address(address), framing
         self._resource: MessageBasedResource | None = None
         self._timeout_ms: int | None = None
         self.timeout_s = 2.0
@@ -64,8 +99,14 @@ class VisaPort:
         }
         if self._address.upper().startswith("ASRL"):
             settings |= self._framing.serial_settings()
-        with as_os_error():
-            resource = self._manager.open_resource(self._address, open_timeout=3000, **settings)
+        try:
+            with as_os_error():
+                resource = self._manager.open_resource(self._address, open_timeout=3000, **settings)
+        except OSError:
+            # Only now, since a VISA library may know the address as an alias.
+            if problem := address_problem(self._address):
+                raise OSError(problem) from None
+            raise
         self._resource, self._timeout_ms = cast(MessageBasedResource, resource), None
         _send_at_once(self._resource)
 
@@ -104,6 +145,17 @@ class VisaPort:
         if (timeout_ms := max(1, round(timeout_s * 1000))) != self._timeout_ms:
             self._resource.timeout = self._timeout_ms = timeout_ms
         return self._resource
+
+
+def address_problem(address: str) -> str | None:
+    try:
+        rname.to_canonical_name(visa_address(address))
+    except ValueError:
+        return (
+            f'{address!r} is not an address. Write it like "/dev/ttyUSB0", "COM3", '
+            '"192.0.2.10:5025" or "GPIB0::14::INSTR"'
+        )
+    return None
 
 
 class as_os_error(contextlib.AbstractContextManager[None]):

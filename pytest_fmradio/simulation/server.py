@@ -20,9 +20,12 @@ class _Port(socketserver.ThreadingTCPServer):
     daemon_threads = True
 
     def __init__(
-        self, answer: Callable[[str], str], greet: Callable[[], None] = lambda: None
+        self,
+        answer: Callable[[str], str],
+        greet: Callable[[], None] = lambda: None,
+        end: str = "\n",
     ) -> None:
-        self.answer, self.greet = answer, greet
+        self.answer, self.greet, self.end = answer, greet, end
         super().__init__((HOST, 0), _Connection)
 
 
@@ -32,9 +35,13 @@ class _Connection(socketserver.StreamRequestHandler):
     def handle(self) -> None:
         self.connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.server.greet()
-        with contextlib.suppress(ConnectionError):
-            while line := self.rfile.readline(_MAX_LINE):
-                self.wfile.write(self.server.answer(line.decode("latin-1")).encode("latin-1"))
+        end = "\r" if self.server.end == "\r" else "\n"
+        with (
+            contextlib.suppress(ConnectionError),
+            self.connection.makefile(encoding="latin-1", newline=end) as lines,
+        ):
+            while line := lines.readline(_MAX_LINE):
+                self.wfile.write(self.server.answer(line).encode("latin-1"))
 
 
 class Server:
@@ -47,7 +54,7 @@ class Server:
         self._last_s = 0.0
         # A socket has no device clear, so a new connection stands for one.
         self._ports = {
-            name: _Port(self._instrument(panel), panel.clear)
+            name: _Port(self._instrument(panel), panel.clear, panel.framing.write_end)
             for name, panel in simulation.panels.items()
         }
         self._ports |= {name: _Port(self._locked(c.answer)) for name, c in simulation.cards.items()}

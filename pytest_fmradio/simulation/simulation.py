@@ -4,8 +4,6 @@ import importlib
 from contextlib import ExitStack
 from pathlib import Path
 
-from pyvisa.rname import to_canonical_name
-
 from pytest_fmradio.bench.connections import PortFactory
 from pytest_fmradio.bench.file.paths import Paths
 from pytest_fmradio.bench.file.resolved import BenchFile, Instrument
@@ -14,7 +12,7 @@ from pytest_fmradio.inputs.tables import validate
 from pytest_fmradio.instruments.driver import Clock, LinkedDriver
 from pytest_fmradio.instruments.drivers.sdr import Sdr
 from pytest_fmradio.instruments.drivers.sound_card import SoundCard, SoundCardOptions
-from pytest_fmradio.instruments.port import Framing, Port, VisaPort
+from pytest_fmradio.instruments.port import Framing, Port, VisaPort, address_problem, visa_address
 from pytest_fmradio.instruments.streams.stand_in import StandIn
 from pytest_fmradio.simulation import models
 from pytest_fmradio.simulation.configs import config_file, config_names
@@ -36,6 +34,12 @@ class _Port(VisaPort):
             if isinstance(error.__cause__, BenchError):
                 raise error.__cause__ from None
             raise
+
+
+def _simulated_address(address: str, number: int) -> str:
+    """pyvisa-sim knows a serial port only by a number."""
+    address = visa_address(address)
+    return f"ASRL{number}::INSTR" if address.upper().startswith("ASRL") else address
 
 
 class Simulation:
@@ -78,10 +82,11 @@ class Simulation:
     def connect(self, stack: ExitStack) -> tuple[PortFactory, Clock]:
         """Ports and a clock for `Bench`."""
         self.world.radio.switch_on(stack)
-        instruments = self.layout.instruments
-        manager = resource_manager(
-            {instruments[n].table.address: p for n, p in self.panels.items()}
-        )
+        addresses = {
+            name: _simulated_address(instrument.table.address, number)
+            for number, (name, instrument) in enumerate(self.layout.instruments.items())
+        }
+        manager = resource_manager({addresses[name]: panel for name, panel in self.panels.items()})
         stack.callback(manager.close)
         dongles = self.serve_dongles(stack)
 
@@ -90,7 +95,7 @@ class Simulation:
                 return StandIn(address=dongles[instrument.name])
             if instrument.name in self.cards:
                 return StandIn(stream=SimulatedStream(self.cards[instrument.name].answer))
-            return _Port(manager, instrument.table.address, framing)
+            return _Port(manager, addresses[instrument.name], framing)
 
         return port, self.world
 
@@ -119,12 +124,10 @@ class Simulation:
         key = f"{self.layout.path}: simulation.instruments.{instrument.name}.model"
         if model not in known:
             raise InputError(f"{key}: {model!r} cannot be simulated. {suggest(model, known)}")
-        try:
-            to_canonical_name(instrument.table.address)
-        except ValueError as error:
+        if problem := address_problem(instrument.table.address):
             raise InputError(
-                f"{self.layout.path}: instruments.{instrument.name}.address: {error}"
-            ) from None
+                f"{self.layout.path}: instruments.{instrument.name}.address: {problem}."
+            )
         box = Box(self.world, instrument.table.roles, flaws, self.boxes)
         attach = importlib.import_module(f"{models.__name__}.{model.replace('-', '_')}").attach
         shipped = config_file("instruments", model)
@@ -136,5 +139,6 @@ class Simulation:
                 f"{flaws.commands}: not a pyvisa-sim file: {cause}. Start from {shipped}."
             ) from None
         panel.complete_from(shipped)
+        panel.framing = instrument.line.applied_to(getattr(instrument.driver, "framing", Framing()))
         attach(panel, box)
         return panel

@@ -2,17 +2,20 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from pytest_fmradio.bench.file.loss import LOSS_SUFFIXES
+from pytest_fmradio.bench.file.spec_keys import fitting
 from pytest_fmradio.bench.file.tables import BenchTables, InstrumentTable, SetupName
 from pytest_fmradio.errors import InputError, suggest
 from pytest_fmradio.inputs.tables import Table, beside, merge, read_lineage, validate
 from pytest_fmradio.inputs.text import Source
 from pytest_fmradio.instruments.catalogue import find_driver
 from pytest_fmradio.instruments.driver import Driver, LinkedDriver
+from pytest_fmradio.instruments.families.line_options import LineOptions
+from pytest_fmradio.instruments.port import visa_address
 from pytest_fmradio.instruments.roles import KINDS, RF_METERS, RF_SOURCES
 from pytest_fmradio.instruments.specs import Specs
 
@@ -26,6 +29,7 @@ class Instrument:
     options: Table
     declared: frozenset[str]
     """The fields of `specs` that the bench file sets."""
+    line: LineOptions = field(default_factory=LineOptions)
 
 
 @dataclass(frozen=True)
@@ -79,7 +83,7 @@ def load_bench_file(path: Path, own_drivers: Mapping[str, type[Driver]] | None =
                     f"{path}: instruments.{name}.roles: {roles[role].name} is already the {role}. "
                     "Give each role to one instrument."
                 )
-        address = instrument.table.address.upper()
+        address = visa_address(instrument.table.address).upper()
         if address and addresses.setdefault((instrument.table.adapter, address), name) != name:
             raise InputError(
                 f"{path}: instruments.{name}.address: another instrument has it too. "
@@ -120,8 +124,10 @@ def _instrument(
         raise InputError(f"{path}: {key}.driver: {error}") from None
     spec_keys, option_keys = _keys(Specs), _keys(driver.Options)
     further = table.model_extra or {}
-    for extra in further.keys() - spec_keys - option_keys:
-        known = spec_keys | option_keys | _keys(InstrumentTable)
+    line_keys = _keys(LineOptions) - option_keys if issubclass(driver, LinkedDriver) else set()
+    for extra in further.keys() - spec_keys - option_keys - line_keys:
+        kinds = {KINDS[role] for role in table.roles if role in KINDS} or set(driver.kinds)
+        known = fitting(spec_keys, kinds) | option_keys | line_keys | _keys(InstrumentTable)
         raise InputError(f"{path}: {key}.{extra}: unknown key. {suggest(extra, known)}")
     for role in table.roles:
         if KINDS.get(role) not in driver.kinds:
@@ -133,16 +139,17 @@ def _instrument(
         raise InputError(f"{path}: {key}.address: missing. Add it.")
     given = validate(Specs, {k: v for k, v in further.items() if k in spec_keys}, path, key)
     declared = frozenset(given.model_fields_set)
-    specs = driver.defaults.model_copy(update={field: getattr(given, field) for field in declared})
+    specs = driver.defaults.model_copy(update={spec: getattr(given, spec) for spec in declared})
     own_keys = {k: v for k, v in further.items() if k in option_keys}
     options = validate(driver.Options, own_keys, path, key)
     if problem := driver.objection(table.roles, options):
         raise InputError(f"{path}: {key}: {problem}")
-    return Instrument(name, table, driver, specs, options, declared)
+    line = validate(LineOptions, {k: v for k, v in further.items() if k in line_keys}, path, key)
+    return Instrument(name, table, driver, specs, options, declared, line)
 
 
 def _keys(model: type[Table]) -> set[str]:
-    return {field.alias or name for name, field in model.model_fields.items()}
+    return {info.alias or name for name, info in model.model_fields.items()}
 
 
 def _check_setups(tables: BenchTables, instruments: Mapping[str, Instrument], path: Path) -> None:

@@ -9,19 +9,23 @@ import json
 import os
 import queue
 import re
+import runpy
 import socket
 import subprocess
 import sys
 import threading
 import time
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 # A link that has failed is tried for this long, unless nothing is listening any more.
 _PATIENCE_S = 30.0
 _REFUSALS = 5
 _REPLY_S = 3.0
+_PAUSE_S = 0.5
 
 
 class Guardian:
@@ -78,7 +82,69 @@ class Guardian:
         self._process.stdin.write(f"{line}\n".encode())
 
 
+class _Socket:
+    """A console's wire."""
+
+    def __init__(self, address: tuple[str, int], line_end: str) -> None:
+        self._address, self._line_end = address, line_end
+
+    def open(self) -> None:
+        self._connection = socket.create_connection(self._address, timeout=_REPLY_S)
+
+    def write(self, message: str) -> None:
+        self._connection.settimeout(_REPLY_S)
+        self._connection.sendall((message + self._line_end).encode("latin-1"))
+
+    def read_byte(self, timeout_s: float) -> str:
+        self._connection.settimeout(max(timeout_s, 0.001))
+        if not (data := self._connection.recv(4096)):
+            raise OSError("the console hung up")
+        return data.decode("latin-1")
+
+    def close(self) -> None:
+        if hasattr(self, "_connection"):
+            self._connection.close()
+
+
+@cache
+def _console_module() -> dict[str, Any]:
+    return runpy.run_path(str(Path(__file__).parents[2] / "instruments" / "console.py"))
+
+
+def _tell_console(how: dict[str, Any]) -> None:
+    (where, settings, commands), module = how["console"], _console_module()
+    framing = SimpleNamespace(**settings)
+    if isinstance(where, str):
+        wire = module["SerialPort"](where, framing)
+    else:
+        wire = _Socket(tuple(where), framing.write_end)
+    with contextlib.closing(module["ConsolePort"](wire, framing, _PAUSE_S, len)) as console:
+        console.open()
+        # The tests may have died in the middle of a line. Other consoles end it as they open.
+        lines = list(commands) if framing.echo or framing.prompt else ["", *commands]
+        for line in lines:
+            console.write(line)
+            with contextlib.suppress(OSError):
+                console.read(_PAUSE_S if line else _PAUSE_S / 5)
+        for query, pattern in how["proof"]:
+            console.write(query)
+            try:
+                reply = console.read(_REPLY_S / 3)
+            except TimeoutError:
+                raise OSError(f"no reply to {query!r}") from None
+            if not re.fullmatch(pattern, reply):
+                raise OSError(f"{query!r} gave {reply!r}")
+        if not how["proof"]:
+            # Nothing says that it was listening yet, so it is told again.
+            time.sleep(_PAUSE_S)
+            for line in lines:
+                console.write(line)
+            time.sleep(_PAUSE_S)
+
+
 def _unkey(how: dict[str, Any]) -> None:
+    if how.get("console"):
+        _tell_console(how)
     if how["tcp"]:
         host, port, message = how["tcp"]
         with socket.create_connection((host, port), timeout=_REPLY_S) as connection:
@@ -109,7 +175,9 @@ def _insist(how: dict[str, Any], superseded: Callable[[], bool]) -> None:
         try:
             return _unkey(how)
         except (OSError, subprocess.SubprocessError) as error:
-            refusals += isinstance(error, ConnectionRefusedError) or not how["tcp"]
+            # A console may serve one client, and not yet have let go of the tests.
+            if not how.get("console"):
+                refusals += isinstance(error, ConnectionRefusedError) or not how["tcp"]
             if not said:
                 said = True
                 with contextlib.suppress(OSError):
@@ -127,6 +195,8 @@ def _watch(how: dict[str, Any]) -> None:
         lines.put("")
 
     threading.Thread(target=listen, daemon=True).start()
+    if how.get("console"):
+        _console_module()
     print("ready", flush=True)
     allowed_s: float | None = None
     while True:

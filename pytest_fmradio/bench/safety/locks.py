@@ -10,10 +10,12 @@ from filelock import FileLock, Timeout
 from pyvisa import rname
 
 from pytest_fmradio.errors import BenchError
+from pytest_fmradio.instruments.port import visa_address
 
 
 def shared_file(address: str, adapter: str | None, suffix: str) -> Path:
     """A file that every run on this computer finds from the instrument's address."""
+    address = visa_address(os.path.realpath(address) if address.startswith("/") else address)
     with suppress(Exception):
         address = rname.to_canonical_name(address)
     key = f"{adapter or ''} {address}".lower().replace("localhost", "127.0.0.1")

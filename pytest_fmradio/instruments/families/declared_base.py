@@ -11,19 +11,18 @@ from pytest_fmradio.instruments.families.templates import (
     Values,
     fill,
 )
-from pytest_fmradio.instruments.port import Framing
+from pytest_fmradio.instruments.port import Framing, visa_address
 from pytest_fmradio.instruments.roles import KINDS
 from pytest_fmradio.instruments.scpi import ScpiDriver
 
-_LINE_ENDS = {"LF": "\n", "CR": "\r", "CRLF": "\r\n"}
 _OFF = ("rf_off", "audio_off", "impulses_off")
 
 
 class DeclaredBase(ScpiDriver):
     def __init__(self, context: Context) -> None:
         self._declared: Declaration = context.options
-        end = _LINE_ENDS[self._declared.line_end]
-        self.framing = Framing(end, end, self._declared.baud)
+        if "radio" in context.roles:
+            self.framing = Framing(ignore=())
         self.error_query = self._declared.error_query
         super().__init__(context)
 
@@ -45,9 +44,9 @@ class DeclaredBase(ScpiDriver):
             raise BenchError(
                 f"{self.link.name}: answers {reply[:80]!r}, not {expected!r}. Check the address."
             )
-        self.identity = reply
+        self.identity = next(line for line in reply.split("\n") if expected.lower() in line.lower())
         self.errors()
-        return reply
+        return self.identity
 
     def prepare(self) -> None:
         for action in ("prepare", *_OFF):
@@ -55,20 +54,41 @@ class DeclaredBase(ScpiDriver):
                 self._do(action)
 
     def recover(self) -> None:
-        if self.identity and self._declared.identity_query:
+        framing = self.link.framing
+        if framing.echo:
+            # A late reply comes before the next command's echo, and so is dropped.
+            self.errors()
+        elif self.identity and self._declared.identity_query and not framing.prompt:
             self.link.resynchronise(self._declared.identity_query, self.identity)
             self.errors()
-        elif self.context.address.upper().startswith("ASRL"):
+        elif visa_address(self.context.address).upper().startswith("ASRL"):
             # With no known reply to wait for, a late one is given the time to come and be dropped.
             self.context.clock.sleep(self.link.timeout_s)
             self.link.clear()
 
     def send(self, command: str) -> None:
+        self._send(command, is_read_back=False)
+
+    def _send(self, command: str, is_read_back: bool) -> None:
         expected = self._declared.acknowledgement
-        if expected is None:
+        if expected is not None:
+            reply = self.link.query(command)
+            if "\n" in reply or not reply.startswith(expected):
+                raise self._unexpected(command, reply, repr(expected))
+        elif self.link.framing.prompt and not self.error_query:
+            if (reply := self.link.query(command)) and not is_read_back:
+                raise self._unexpected(command, reply, "a bare prompt")
+        else:
             super().send(command)
-        elif not (reply := self.link.query(command)).startswith(expected):
-            raise self.link.failed(f"answered {command!r} with {reply[:60]!r}, not {expected!r}.")
+
+    def _unexpected(self, command: str, reply: str, expected: str) -> BenchError:
+        cure = " If that is a log line, add it to `ignore`." * self.link.framing.is_console
+        return self.link.failed(f"answered {command!r} with {reply[:60]!r}, not {expected}.{cure}")
+
+    def _query(self, query: str) -> str:
+        if "\n" in (reply := self.link.query(query)):
+            raise self._unexpected(query, reply, "one line")
+        return reply
 
     def _messages(self, action: str, values: Values) -> list[str]:
         if action not in self._declared.commands:
@@ -84,12 +104,12 @@ class DeclaredBase(ScpiDriver):
 
     def _do(self, action: str, **values: float | str) -> None:
         for message in self._messages(action, values):
-            self.send(message)
+            self._send(message, is_read_back=action in self._declared.read_back)
         for check in self._declared.read_back.get(action, ()):
             self._confirm(action, check, values)
 
     def _confirm(self, action: str, check: ReadBack, values: Values) -> None:
-        reply = self.link.query(query := fill(check.query, values))
+        reply = self._query(query := fill(check.query, values))
         if check.reply is not None:
             sent: float | str = fill(check.reply, values)
         else:
@@ -105,7 +125,7 @@ class DeclaredBase(ScpiDriver):
         *settings, query = self._messages(action, values)
         for message in settings:
             self.send(message)
-        reply = self.link.query(query)
+        reply = self._query(query)
         if (reading := self._declared.reading(action, reply, values)) is None:
             raise self.link.garbled(query, reply)
         return query, reading

@@ -4,7 +4,7 @@ import re
 
 from pytest_fmradio.errors import InputError, UnequippedError
 from pytest_fmradio.inputs.radio_file import Channel
-from pytest_fmradio.instruments.driver import Context, RadioDriver
+from pytest_fmradio.instruments.driver import Context, RadioDriver, Unkeying
 from pytest_fmradio.instruments.families.declared_base import DeclaredBase
 from pytest_fmradio.instruments.families.templates import fields
 
@@ -34,6 +34,11 @@ class DeclaredRadio(DeclaredBase, RadioDriver):
                 "frequency. Add {tx_frequency_hz} or {memory} to commands.select_channel."
             )
         self._do("key" if keyed else "unkey")
+
+    def unkeying(self) -> Unkeying | None:
+        checks = self._declared.read_back.get("unkey", ())
+        proof = [(check.query, f"(?i){re.escape(check.reply or '')}") for check in checks]
+        return self.link.unkeying(*self._messages("unkey", {}), proof=proof)
 
     def select_channel(self, channel: Channel) -> None:
         used = self._declared.used("select_channel")

@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Mapping
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import model_validator
 
 from pytest_fmradio.errors import InputError, suggest
 from pytest_fmradio.inputs.fields import Name
 from pytest_fmradio.inputs.tables import Table
 from pytest_fmradio.instruments.driver import RadioOptions
+from pytest_fmradio.instruments.families.line_options import ONE_OR_MORE
 
 _FILTERS = ("carrier_hz", "high_pass_hz", "low_pass_hz")
 
@@ -81,8 +82,7 @@ _FIELD = re.compile(r"\{(\w+)(?::\.(\d)f)?\}")
 _READING = "{}"
 
 Values = Mapping[str, float | str]
-_ONE_OR_MORE = BeforeValidator(lambda v: v if isinstance(v, list | tuple) else [v])
-Messages = Annotated[tuple[Name, ...], _ONE_OR_MORE]
+Messages = Annotated[tuple[Name, ...], ONE_OR_MORE]
 
 
 class ReadBack(Table):
@@ -103,10 +103,8 @@ class Declaration(RadioOptions):
     identity: Name | None = None
     error_query: Name | None = None
     acknowledgement: Name | None = None
-    line_end: Literal["LF", "CR", "CRLF"] = "LF"
-    baud: int | None = None
     commands: dict[str, Messages] = {}  # noqa: RUF012
-    read_back: dict[str, Annotated[tuple[ReadBack, ...], _ONE_OR_MORE]] = {}  # noqa: RUF012
+    read_back: dict[str, Annotated[tuple[ReadBack, ...], ONE_OR_MORE]] = {}  # noqa: RUF012
     replies: dict[str, Name] = {}  # noqa: RUF012
     """For a reading: the words of its reply, with `{}` for the number."""
     names: dict[str, Name] = {}  # noqa: RUF012

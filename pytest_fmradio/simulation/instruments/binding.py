@@ -13,6 +13,8 @@ from pyvisa.rname import to_canonical_name
 from pyvisa_sim import parser
 from pyvisa_sim.highlevel import SimVisaLibrary
 
+from pytest_fmradio.instruments.port import Framing
+
 _library_numbers = itertools.count()
 
 
@@ -44,6 +46,8 @@ class Panel:
         self.cleared: Callable[[], None] = lambda: None
         self.holds_bus: Callable[[str], float] = lambda message: 0.0
         """The seconds that it takes to accept a message."""
+        self.framing = Framing()
+        """A console echoes and prompts as its driver and the bench file say."""
         self.on("*RST", self.reset)
 
     def __getitem__(self, name: str) -> Any:
@@ -97,8 +101,17 @@ class Panel:
 
     def receive(self, message: str) -> None:
         self.spend(self._latency_s)
+        message, framing = message.strip("\r\n"), self.framing
+        if framing.echo:
+            self.replies.append(f"{message}\r\n")
+        if message or not (framing.echo or framing.prompt):
+            self._obey(message)
+        if framing.prompt:
+            self.replies.append(framing.prompt)
+
+    def _obey(self, message: str) -> None:
         device = self._device
-        for command in self.split(message.strip("\r\n")):
+        for command in self.split(message):
             try:
                 device.write(command.encode() + device._query_eom)
             except _SilenceError:

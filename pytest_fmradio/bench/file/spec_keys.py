@@ -1,0 +1,26 @@
+"""Which specs mean something for which kind of instrument."""
+
+_RF = "max_input frequency_range"
+_KEYS = {
+    "generator": f"{_RF} level_range level_uncertainty modulation_uncertainty tones max_tone "
+    "max_deviation sideband_noise intercept residual_fm leakage reference",
+    "audio_analyzer": "weightings selective audio_floor audio_uncertainty notch "
+    "sinad_uncertainty sinad_scatter",
+    "audio_source": "audio_range audio_step audio_offset audio_distortion audio_uncertainty",
+    "deviation_meter": f"{_RF} deviation_uncertainty residual_deviation residual_per_ghz "
+    "residual_bandwidth deviation_resolution rms_uncertainty peak_hold",
+    "power_meter": f"{_RF} power_uncertainty",
+    "counter": f"{_RF} reference count_uncertainty",
+    "spectrum_analyzer": f"{_RF} amplitude_uncertainty dynamic_range max_span "
+    "max_reference_level sideband_noise",
+    "impulse_generator": f"{_RF} impulse_range level_uncertainty",
+    "attenuator": "pad",
+    "chamber": "temperature_range temperature_uncertainty",
+    "radio": "squelch_steps volume_steps",
+}
+
+
+def fitting(keys: set[str], kinds: set[str]) -> set[str]:
+    """Those of `keys` worth suggesting. One that no kind lists, such as `timeout`, fits all."""
+    listed = {key for words in _KEYS.values() for key in words.split()}
+    return keys - listed | keys & {key for kind in kinds for key in _KEYS.get(kind, "").split()}
