@@ -213,7 +213,8 @@ def test_a_radio_with_no_guardian_and_no_ptt_query_is_named_in_the_record(
 ):
     pytester.makepyfile("def test_it(bench): assert not bench.radio_has('set_volume')")
     commands = '{key = "T 1", unkey = "T 0", select_channel = "F {frequency_hz}"}'
-    rig = f'{{driver = "declared", acknowledgement = "RPRT 0", commands = {commands}}}'
+    keys = 'driver = "declared", address = "GPIB0::9::INSTR", acknowledgement = "RPRT 0"'
+    rig = f"{{{keys}, commands = {commands}}}"
     model = 'simulation.instruments.rig.model = "hamlib"'
     ran = run(bench=bench_file(f"instruments.rig = {rig}\n{model}"))
     ran.result.assert_outcomes(passed=1)

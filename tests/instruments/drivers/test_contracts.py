@@ -20,7 +20,7 @@ from pytest_fmradio.simulation.configs import config_file, config_names
 from pytest_fmradio.simulation.flaws import Flaws
 from pytest_fmradio.simulation.instruments.box import Box
 
-OWN_TESTS = {"sound-card", "sdr"}
+OWN_TESTS = {"sound-card", "sdr", "tinysa"}
 NO_INSTRUMENT = {"operator", "serial-ptt"}
 DRIVERS = {
     name: find_driver(name, Path(), {})
