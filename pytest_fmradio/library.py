@@ -78,6 +78,8 @@ class Bench(BaseBench):
             interrupts=interrupts,
             simulator=self.simulation.connect if self.simulation else None,
         )
+        radios = [self.simulation.unit.radio, declared] if self.simulation else [declared]
+        self.sources += dict.fromkeys(x.channel_list.source for x in radios if x.channel_list)
         self.sources += self.paths.sources
         self._found_normal = False
         if self.simulation:
@@ -90,14 +92,19 @@ class Bench(BaseBench):
         self, channel: str, standard: str = DEFAULT, *, quick: bool = False
     ) -> Transmitter:
         """`quick` skips duty cycles."""
-        return Transmitter(self.job(channel, standard, quick=quick))
+        chosen, rules = self._select(channel, standard)
+        conditions = rules.conditions(self.radio, chosen.transmitting)
+        return Transmitter(self._job(chosen, conditions, quick))
 
     def job(
         self, channel: str, standard: str = DEFAULT, *, quick: bool = False
     ) -> ChannelInstruments:
         """The instruments under their fixtures' names, with the radio in normal conditions."""
         chosen, rules = self._select(channel, standard)
-        job = ChannelInstruments(self, chosen, rules.conditions(self.radio, chosen), quick=quick)
+        return self._job(chosen, rules.conditions(self.radio, chosen), quick)
+
+    def _job(self, channel: Channel, conditions: Conditions, quick: bool) -> ChannelInstruments:
+        job = ChannelInstruments(self, channel, conditions, quick=quick)
         # Under pytest the safe state does this between tests, and a fixture's setting must stand.
         if self.has("supply"):
             job.supply.set(self.radio.supply_v)
@@ -126,6 +133,9 @@ class Bench(BaseBench):
 
     def _select(self, channel: str, standard: str) -> tuple[Channel, Standard]:
         channels = select_channels(self.radio, names=[channel])
+        if len(channels) > 1:
+            names = ", ".join(chosen.name for chosen in channels)
+            raise InputError(f"{channel!r} picks several channels. Name one of them: {names}.")
         return channels[0], select_standards([standard], self.radio, channels)[0]
 
 

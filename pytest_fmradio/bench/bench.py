@@ -64,7 +64,7 @@ class BaseBench:
         self.soak = Soak(layout)
         self.roles = Roles(self._call)
         """The instruments, with settling, the journal and the check of readings applied."""
-        self._control = RadioControl(layout, radio, self.paths)
+        self._control = RadioControl(layout, radio, self.paths, self.interlock)
         self._own_interrupts, self._simulator = interrupts is None, simulator
         self._drivers: dict[str, Driver] = {}
         self._settings: dict[tuple[str, str], tuple[object, ...]] = {}
@@ -254,8 +254,7 @@ class BaseBench:
         control = self._control
 
         def prepare() -> None:
-            for channel in [control.channel] if control.channel else self.radio.channels:
-                self.interlock.check_keying(channel, self.supply_v)
+            control.check_keying_as_it_stands(self.supply_v)
             self.silence()
             self.use("transmit")
 

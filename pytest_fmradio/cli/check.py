@@ -34,6 +34,7 @@ def run(arguments: Namespace) -> int:
     with bench:
         conditions = normal_conditions(bench)
         found = findings(bench, max(bench.radio.channels, key=lambda channel: channel.frequency_hz))
+        refusals = _refusals(bench)
     print(f"Bench {bench.name}, for the {bench.radio.model}." + f" {SIMULATED}." * bench.simulated)
     _section("Instruments", [(name, identity) for name, identity in bench.identities.items()])
     _section(
@@ -45,12 +46,13 @@ def run(arguments: Namespace) -> int:
     )
     entry = bench.corrections.entry
     print(f"\nDeviation calibration: {entry.state} {entry.date or ''}".rstrip())
-    refusal = _refusal(bench)
-    print(f"Keying: {refusal or 'allowed on every channel'}")
+    refusal = next(iter(refusals.values()), None)
+    which = " that transmits" * any(channel.receive_only for channel in bench.radio.channels)
+    print(f"Keying: {refusal or f'allowed on every channel{which}'}")
     if bench.cautions:
         _section("Cautions", [(caution,) for caution in bench.cautions])
     _section(
-        "Tests", [row for name in QUANTITIES if (row := _test(bench, name, standards, refusal))]
+        "Tests", [row for name in QUANTITIES if (row := _test(bench, name, standards, refusals))]
     )
     poor = any(f.met is False for f in found) or any(c.problem for c in conditions)
     return int(poor or bool(refusal and bench.layout.tables.load))
@@ -62,20 +64,25 @@ def _section(title: str, rows: list[tuple[str, ...]]) -> None:
         print(f"  {line}")
 
 
-def _refusal(bench: Bench) -> str | None:
-    try:
-        for channel in bench.radio.channels:
+def _refusals(bench: Bench) -> dict[str, str]:
+    """By channel. A level that the radio can confirm is taken as confirmed, and is not set."""
+    confirms = bench.radio_has("set_power") and bench.driver("radio").confirms_power
+    refusals = {}
+    for channel in (channel for channel in bench.radio.channels if not channel.receive_only):
+        bench.interlock.confirmed_level = channel.power if confirms else None
+        try:
             bench.interlock.check_keying(channel)
-    except BenchError as error:
-        return str(error)
-    return None
+        except BenchError as error:
+            refusals[channel.name] = str(error)
+    bench.interlock.confirmed_level = None
+    return refusals
 
 
 def _test(
-    bench: Bench, quantity: str, standards: list[Standard], refusal: str | None
+    bench: Bench, quantity: str, standards: list[Standard], refusals: dict[str, str]
 ) -> tuple[str, ...] | None:
     cases = [
-        (standard.id, channel, standard.conditions(bench.radio, channel))
+        (standard.id, channel, standard.conditions(bench.radio, channel.seen_by(quantity)))
         for standard in standards
         for channel in bench.radio.channels
         if standard.limit(quantity, bench.radio, channel)
@@ -88,9 +95,14 @@ def _test(
     if all(lacks.values()):
         least: list[str] = min(lacks.values(), key=len)
         return quantity, f"cannot run: needs {' and '.join(least)}"
-    if refusal and quantity.startswith("tx."):
+    keys = quantity.startswith("tx.")
+    refused = dict.fromkeys(c.name for _, c, _ in cases if keys and c.name in refusals)
+    if all(channel.name in refused for _, channel, _ in cases):
         return quantity, "cannot run: keying is refused"
+    if keys and bench.radio.has_lower_levels and not bench.radio_has("set_power"):
+        return quantity, "cannot run: needs a way to set the radio's power"
     if (control := QUANTITIES[quantity].control) and not bench.radio_has(CONTROLS[control]):
         return quantity, f"cannot run: needs a way to set the radio's {control}"
     but = "".join(f"; for {id} it needs {' and '.join(lack)}" for id, lack in lacks.items() if lack)
+    but += f"; keying is refused on {', '.join(refused)}" * bool(refused)
     return quantity, f"can run{but}"

@@ -26,7 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     for name, metavar, summary in (
         ("standard", "ID|FILE|all", "repeatable; all by default"),
-        ("channel", "NAME", "repeatable"),
+        ("channel", "NAME", "repeatable; or lowest, middle, highest, low-mid-high"),
         ("band", "hf|vhf|uhf", "repeatable"),
     ):
         parser.add_argument(
@@ -47,7 +47,7 @@ def run(arguments: Namespace) -> int:
         f"{radio.model}: {radio.station}, {radio.rated_power_w:g} W" + " (SIMULATED)" * simulated
     ]
     for channel in channels:
-        lines += ["", _heading(channel)]
+        lines += ["", _heading(radio, channel)]
         reasons = {id: standard.excludes(radio, channel) for id, standard in shown.items()}
         for id, standard in shown.items():
             if not reasons[id]:
@@ -78,11 +78,18 @@ def _radio(arguments: Namespace) -> tuple[RadioFile, bool]:
     return bench.radio, bench.simulated
 
 
-def _heading(channel: Channel) -> str:
-    return (
-        f"Channel {channel.name}: {show_hz(channel.frequency_hz)}, "
-        f"spacing {show_hz(channel.spacing_hz)}, deviation {show_hz(channel.max_deviation_hz)}"
+def _heading(radio: RadioFile, channel: Channel) -> str:
+    facts = (
+        show_hz(channel.frequency_hz),
+        channel.tx_frequency_hz and f"transmitting on {show_hz(channel.tx_frequency_hz)}",
+        channel.receive_only and "receive-only",
+        f"spacing {show_hz(channel.spacing_hz)}, deviation {show_hz(channel.max_deviation_hz)}",
+        channel.power and f"power {channel.power} ({radio.power_w(channel):g} W)",
+        channel.ctcss_hz and f"CTCSS {channel.ctcss_hz:g} Hz",
+        channel.dcs and f"DCS {channel.dcs}",
+        channel.memory is not None and f"memory {channel.memory}",
     )
+    return f"Channel {channel.name}: {', '.join(str(fact) for fact in facts if fact)}"
 
 
 def _standard(standard: Standard, radio: RadioFile, channel: Channel) -> Iterator[str]:

@@ -13,7 +13,11 @@ from pydantic import (
     model_validator,
 )
 
-from pytest_fmradio.errors import suggest
+from pytest_fmradio.errors import InputError, suggest
+from pytest_fmradio.inputs.channel_values import HIGHEST_HZ as HIGHEST_HZ
+from pytest_fmradio.inputs.channel_values import LOWEST_HZ as LOWEST_HZ
+from pytest_fmradio.inputs.channel_values import dcs_code
+from pytest_fmradio.inputs.chirp import ChannelList, read_chirp
 from pytest_fmradio.inputs.fields import (
     Amps,
     AnyCase,
@@ -28,8 +32,8 @@ from pytest_fmradio.inputs.fields import (
     Watts,
 )
 from pytest_fmradio.inputs.figures import show_hz, watts_to_dbm
-from pytest_fmradio.inputs.tables import Table, read_toml, validate
-from pytest_fmradio.inputs.text import Source
+from pytest_fmradio.inputs.tables import Table, beside, read_toml, validate
+from pytest_fmradio.inputs.text import Source, read_text
 from pytest_fmradio.inputs.trims import Trim, TrimName
 
 Band = Literal["hf", "vhf", "uhf"]
@@ -38,21 +42,9 @@ Duty = Literal["intermittent", "semi-continuous", "continuous"]
 AudioOutput = Literal["speaker", "headphone", "line"]
 Injection = Literal["low", "high"]
 
-LOWEST_HZ, HIGHEST_HZ = 25e6, 1e9
 MAX_CHANNELS = 1000
 # 37 dBm is another way to write 5 W.
 _SAME_POWER = 0.01
-
-
-def dcs_code(written: object) -> str:
-    """A DCS code in its one spelling, such as "023N" or "023I"."""
-    found = re.fullmatch(r"D?([0-7]{1,3}) ?([NIR]?)", str(written).strip().upper())
-    if not found or not int(found[1]):
-        raise ValueError(
-            f"{written!r} is no DCS code. Write three octal digits, then N for normal or I for "
-            'inverted, such as "023N".'
-        )
-    return f"{found[1]:0>3}{'I' if found[2] in ('I', 'R') else 'N'}"
 
 
 class Channel(Table):
@@ -150,10 +142,21 @@ class RadioFile(Table):
     time_out_s: Seconds | None = Field(None, alias="time_out", gt=0)
     key_up_s: Seconds | None = Field(None, alias="key_up_time")
     opening_s: Seconds | None = Field(None, alias="opening_time")
+    _channel_list: ChannelList | None = PrivateAttr(None)
+
+    @property
+    def channel_list(self) -> ChannelList | None:
+        """The CHIRP list, where the channels came from one."""
+        return self._channel_list
 
     @property
     def rated_power_dbm(self) -> float:
         return watts_to_dbm(self.rated_power_w)
+
+    @property
+    def has_lower_levels(self) -> bool:
+        """Whether it matters which power level is selected."""
+        return any(w < self.rated_power_w * (1 - _SAME_POWER) for w in self.power_levels_w.values())
 
     def power_w(self, channel: Channel) -> float:
         """The rated power of the channel's level."""
@@ -196,6 +199,13 @@ class RadioFile(Table):
         return self
 
 
+class _Powers(Table):
+    """What must be known before a CHIRP list can be read."""
+
+    rated_power: Watts
+    power_levels: dict[Name, Watts] = Field(default_factory=dict)
+
+
 def _level(channel: Channel, levels: dict[str, float], rated_w: float) -> str | None:
     """A channel that names no level is at full power, whatever channel came before it."""
     if channel.power is None:
@@ -217,5 +227,33 @@ def _level(channel: Channel, levels: dict[str, float], rated_w: float) -> str | 
 
 
 def load_radio(path: Path) -> tuple[RadioFile, Source]:
-    data, source = read_toml(path)
-    return validate(RadioFile, data, path), source
+    try:
+        data, source = read_toml(path)
+    except InputError:
+        text = read_text(path)[0]
+        if re.search(r"""^\s*channels\s*=\s*["'].*^\s*\[\[channels]]""", text, re.M | re.S):
+            raise InputError(
+                f"{path}: channels: names a CHIRP list, and there are [[channels]] tables too. "
+                "Keep one of the two."
+            ) from None
+        if "Location,Name,Frequency" in text:
+            raise InputError(
+                f'{path}: is a CHIRP list. Name it in the radio file, as channels = "{path.name}".'
+            ) from None
+        raise
+    listed = None
+    if isinstance(name := data.get("channels"), str):
+        stated = {key: data[key] for key in _Powers.model_fields if key in data}
+        if "rated_power" not in stated:
+            validate(RadioFile, data | {"channels": ()}, path)
+        powers = validate(_Powers, stated, path)
+        listed = read_chirp(beside(path, name), powers.rated_power, powers.power_levels)
+        levels = {level: f"{watts} W" for level, watts in listed.levels_w.items()}
+        channels = [
+            validate(Channel, keys, listed.source.path, f"line {line}")
+            for line, keys in listed.tables.items()
+        ]
+        data |= {"channels": channels, "power_levels": levels}
+    radio = validate(RadioFile, data, path)
+    radio._channel_list = listed
+    return radio, source

@@ -1,4 +1,4 @@
-"""The standard CTCSS tones and DCS codes, and cautions about a radio file's signalling."""
+"""The standard CTCSS tones and DCS codes, and cautions about a radio file's channels."""
 
 from pytest_fmradio.inputs.radio_file import RadioFile
 
@@ -29,12 +29,21 @@ _MOST_NAMED = 3
 
 
 def cautions(radio: RadioFile) -> list[str]:
-    """A line for each tone that is not standard, and so may be a slip that its test would pass."""
+    """What became of a CHIRP list, and each tone or code that is not standard.
+
+    Such a tone may be a slip that its test would pass.
+    """
     channels: dict[float, list[str]] = {}
     for channel in radio.channels:
         if channel.ctcss_hz and round(channel.ctcss_hz, 2) not in CTCSS_TONES_HZ + _ALSO_IN_USE_HZ:
             channels.setdefault(channel.ctcss_hz, []).append(channel.name)
-    return [_caution(hz, names) for hz, names in channels.items()]
+    lines = list(radio.channel_list.cautions if radio.channel_list else ())
+    lines += [_caution(hz, names) for hz, names in channels.items()]
+    return lines + [
+        f"The DCS code {channel.dcs} of channel {channel.name} is not a standard one. Check it."
+        for channel in radio.channels
+        if channel.dcs and channel.dcs[:3] not in DCS_CODES
+    ]
 
 
 def _caution(hz: float, names: list[str]) -> str:

@@ -74,6 +74,11 @@ class Driver:
         """Assume nothing about the instrument's settings."""
         self._sent.clear()
 
+    def forget_settings(self, *keys: str) -> None:
+        """Have `once` send these again."""
+        for key in keys:
+            self._sent.pop(key, None)
+
     def once(self, key: str, value: object, send: Callable[[], object]) -> None:
         """Call `send` unless `key` is already known to be `value`."""
         if key not in self._sent or self._sent[key] != value:
@@ -155,6 +160,8 @@ class RadioDriver(Driver):
     """False where `set_ptt` cannot tell whether the radio obeyed."""
     confirms_power = False
     """True where `set_power` raises unless the radio reads back that level."""
+    rated_power_w: float | None = None
+    """From the radio file, once the bench is open."""
 
     def has_control(self, method: str) -> bool:
         """Whether this optional method works on the radio that was opened."""

@@ -130,7 +130,7 @@ class Form(Table):
                 raise InputError(
                     "an interferer_level needs the wanted signal's level as reference."
                 )
-            reference = where.radio.rated_power_dbm
+            reference = where.radio.power_dbm(where.channel)
         if self.form == "power_log":
             return self.base + reference - 30
         if self.value is not None:
@@ -150,7 +150,7 @@ def _rating(name: Rating, radio: RadioFile, channel: Channel) -> tuple[float, st
         level = radio.ctcss_opening
         return None if level is None else (dbm_to_watts(level.to("dBm", radio.antenna_ohms)), "W")
     value, unit = {
-        "rated_power": (radio.rated_power_w, "W"),
+        "rated_power": (radio.power_w(channel), "W"),
         "rated_audio_power": (radio.rated_audio_power_w, "W"),
         "max_deviation": (channel.max_deviation_hz, "Hz"),
         "ctcss": (channel.ctcss_hz, "Hz"),

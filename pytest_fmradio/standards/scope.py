@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from pytest_fmradio.inputs.fields import AnyCase, Hertz, Watts
+from pytest_fmradio.inputs.fields import AnyCase, Hertz, Name, Watts
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.inputs.radio_file import (
     HIGHEST_HZ,
@@ -56,6 +56,8 @@ _OneOrMore = BeforeValidator(_listed)
 class Scope(Table):
     """Every key given must hold. Frequency ranges include both ends."""
 
+    channel: Annotated[tuple[Name, ...], _OneOrMore] = ()
+    power: Annotated[tuple[Name, ...], _OneOrMore] = ()
     frequency: Annotated[tuple[Range, ...], BeforeValidator(_listed_ranges)] = ()
     centres: Annotated[tuple[Carrier, ...], _OneOrMore] = ()
     band: Annotated[tuple[Annotated[Band, AnyCase], ...], _OneOrMore] = ()
@@ -92,9 +94,26 @@ class Scope(Table):
         in_range = not self.frequency or any(low <= hz <= high for low, high in self.frequency)
         return in_range and (not self.centres or any(abs(hz - c) < 0.5 for c in self.centres))
 
+    def seen(self, channel: Channel) -> Channel:
+        """A limit's scope holds at the frequency on which its quantity is measured."""
+        return channel.seen_by(self._quantity)
+
+    @property
+    def _quantity(self) -> str:
+        return getattr(self, "quantity", "")
+
     def excludes(self, radio: RadioFile, channel: Channel) -> str | None:
         """Why this channel is out of scope, or None."""
-        hz, watts = channel.frequency_hz, radio.rated_power_w
+        if channel.receive_only and self._quantity.startswith("tx."):
+            return "it is receive-only"
+        if self.channel and channel.name not in self.channel:
+            return f"it is not channel {' or '.join(self.channel)}"
+        if self.power and (channel.power or "").casefold() not in map(str.casefold, self.power):
+            return f"its power level is not {' or '.join(self.power)}"
+        return self._excludes_by_figures(radio, self.seen(channel))
+
+    def _excludes_by_figures(self, radio: RadioFile, channel: Channel) -> str | None:
+        hz, watts = channel.frequency_hz, radio.power_w(channel)
         if not self.reaches(hz):
             return _off_frequency([self], hz)
         if self.spacing and channel.spacing_hz not in self.spacing:
@@ -130,9 +149,9 @@ class Scope(Table):
 
 def excluded_by_all(scopes: Sequence[Scope], radio: RadioFile, channel: Channel) -> str | None:
     """Why none of the scopes holds, or None. Those that reach its frequency speak for the rest."""
-    near = [scope for scope in scopes if scope.reaches(channel.frequency_hz)]
+    near = [scope for scope in scopes if scope.reaches(scope.seen(channel).frequency_hz)]
     if scopes and not near:
-        return _off_frequency(scopes, channel.frequency_hz)
+        return _off_frequency(scopes, scopes[0].seen(channel).frequency_hz)
     reasons = [scope.excludes(radio, channel) for scope in near]
     return "; ".join(dict.fromkeys(map(str, reasons))) if reasons and all(reasons) else None
 

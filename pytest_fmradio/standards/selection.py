@@ -1,5 +1,6 @@
 """Which channels and standards a run covers."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -16,6 +17,8 @@ from pytest_fmradio.standards.standard import (
 )
 
 _BANDS = ("hf", "vhf", "uhf")
+# How far up a range of frequencies each of these names picks a channel.
+_PICKS = {"lowest": (0.0,), "middle": (0.5,), "highest": (1.0,), "low-mid-high": (0.0, 0.5, 1.0)}
 
 
 def select_channels(
@@ -28,17 +31,37 @@ def select_channels(
         if all(channel.band != band for channel in radio.channels):
             raise InputError(f"{radio.model} has no {band} channel. Drop the filter or add one.")
     known = [channel.name for channel in radio.channels]
-    for name in names:
-        if name not in known:
-            raise InputError(f"{radio.model} has no channel {name!r}. {suggest(name, known)}")
+    named = set(names).intersection(known)
+    for name in (name for name in names if name not in known):
+        if name.lower() not in _PICKS:
+            cure = suggest(name, known)
+            if len(known) > len(_BANDS):
+                cure += f" To pick from each band, write one of {', '.join(_PICKS)}."
+            raise InputError(f"{radio.model} has no channel {name!r}. {cure}")
+        named.update(_picked(radio.channels, _PICKS[name.lower()]))
     chosen = [
         channel
         for channel in radio.channels
-        if (not bands or channel.band in bands) and (not names or channel.name in names)
+        if (not bands or channel.band in bands) and (not names or channel.name in named)
     ]
     if not chosen:
         raise InputError("The band and channel filters leave no channel. Drop one of them.")
     return chosen
+
+
+def _picked(channels: Sequence[Channel], places: Sequence[float]) -> Iterator[str]:
+    """From each band, at each spacing and power level. A split channel counts at both its ends."""
+    groups: defaultdict[object, list[Channel]] = defaultdict(list)
+    for channel in channels:
+        for half, view in enumerate((channel, channel.transmitting)):
+            kind = view.band, view.spacing_hz, view.max_deviation_hz, view.power, view.receive_only
+            groups[half, kind].append(view)
+    for group in groups.values():
+        frequencies = [channel.frequency_hz for channel in group]
+        low, high = min(frequencies), max(frequencies)
+        for place in places:
+            distances = [abs(hz - low - place * (high - low)) for hz in frequencies]
+            yield group[distances.index(min(distances))].name
 
 
 def select_standards(
@@ -49,6 +72,7 @@ def select_standards(
     for name in names or [DEFAULT]:
         everything = name.lower() == "all"
         for standard in map(load_standard, shipped_ids() if everything else [name]):
+            _check_names(standard, radio)
             reasons = uncovered(standard, radio, channels)
             if len(reasons) < len(channels):
                 if chosen.setdefault(standard.id, standard).sources != standard.sources:
@@ -70,9 +94,15 @@ def uncovered(standard: Standard, radio: RadioFile, channels: Sequence[Channel])
 
 
 def remarks(standard: Standard, radio: RadioFile) -> list[str]:
-    """Entries of a user's files that are valid, but may not do what was meant."""
+    """Split channels covered by half, and entries of a user's files that may not be as meant."""
     covered = [channel for channel in radio.channels if not standard.excludes(radio, channel)]
     lines = [] if standard.quantities else [f"{standard.id} has no limits."]
+    lines += [
+        f"{standard.id} does not cover the {half} on channel {channel.name}: {reason}."
+        for channel in covered
+        for half, view in (("receiver", channel), ("transmitter", channel.transmitting))
+        if (reason := standard.outside(radio, view))
+    ]
     for file, path in standard.own_files:
         for name, scope in _entries(file):
             reasons = [scope.excludes(radio, channel) for channel in covered]
@@ -122,6 +152,25 @@ def _entries(file: StandardFile) -> Iterator[tuple[str, Scope]]:
         yield f"limits[{number}] ({rule.quantity})", rule
     for number, variant in enumerate(file.variants, 1):
         yield f"variants[{number}]", variant
+
+
+def _check_names(standard: Standard, radio: RadioFile) -> None:
+    """A limit for a misspelt channel or level would never be checked."""
+    channels, levels = [channel.name for channel in radio.channels], list(radio.power_levels_w)
+    for file, path in standard.own_files:
+        for entry, scope in (*_entries(file), *(("covers", scope) for scope in file.covers)):
+            unknown = [
+                ("channel", name, channels) for name in scope.channel if name not in channels
+            ]
+            unknown += [
+                ("power level", name, levels)
+                for name in scope.power
+                if name.casefold() not in map(str.casefold, levels)
+            ]
+            for kind, name, known in unknown:
+                raise InputError(
+                    f"{path}: {entry}: {radio.model} has no {kind} {name!r}. {suggest(name, known)}"
+                )
 
 
 def _check(standard: Standard, radio: RadioFile, channel: Channel) -> None:

@@ -84,24 +84,31 @@ class Standard:
         return Conditions().model_copy(update=stated)
 
     def excludes(self, radio: RadioFile, channel: Channel) -> str | None:
-        """Why the standard does not cover this channel, or None."""
-        covers = next((file.covers for file in reversed(self.files) if file.covers), ())
-        if reason := excluded_by_all(covers, radio, channel):
+        """Why the standard covers neither frequency of this channel, or None."""
+        if (reason := self.outside(radio, channel)) and self.outside(radio, channel.transmitting):
             return reason
         rules = [rule for file in self.files for rule in file.limits]
         if rules and not any(rule.applies(radio, channel) for rule in rules):
             return excluded_by_all(rules, radio, channel) or "its limits need undeclared ratings"
         return None
 
+    def outside(self, radio: RadioFile, channel: Channel) -> str | None:
+        """Why `covers` does not hold at the channel's `frequency_hz`, or None."""
+        covers = next((file.covers for file in reversed(self.files) if file.covers), ())
+        return excluded_by_all(covers, radio, channel)
+
     def limit(self, quantity: str, radio: RadioFile, channel: Channel) -> Limit | None:
-        if self.excludes(radio, channel):
+        one_half = quantity.startswith(("tx.", "rx."))
+        if self.excludes(radio, channel) or (
+            one_half and self.outside(radio, channel.seen_by(quantity))
+        ):
             return None
         limit = self.layers(quantity, radio, channel)[-1]
         return limit if limit.edges else None
 
     def layers(self, quantity: str, radio: RadioFile, channel: Channel) -> list[Limit]:
         """The limit before any file, and as it stands after each."""
-        limits = [Limit(quantity, (), radio, channel)]
+        limits = [Limit(quantity, (), radio, channel.seen_by(quantity))]
         for file, source in zip(self.files, self.sources, strict=True):
             rules = [r for r in file.limits if r.quantity == quantity and r.applies(radio, channel)]
             limits.append(limits[-1].overlaid(rules, source.path.name))

@@ -23,7 +23,9 @@ devices:
         getter:
           q: '\dump_caps'
           r: "Caps dump for model: 0\nModel name:\tradio\nMfg name:\tSIMULATED\n\
-            Set functions: TONE TSQL\nSet level: AF(0..1/0) SQL(0..1/0)\nMode list: FM FMN\n\
+            Set functions: TONE TSQL\nSet level: AF(0..1/0) SQL(0..1/0) RFPOWER(0..1/0)\n\
+            Get level: AF(0..1/0) SQL(0..1/0) RFPOWER(0..1/0) STRENGTH(0..0/0)\n\
+            Mode list: FM FMN\nCan set DCS:\tY\nCan set DCS Squelch:\tY\n\
             Can get PTT:\t{}\nRPRT 0"
         specs: {type: int}
       cache:
@@ -36,6 +38,11 @@ devices:
         default: "+"
         getter: {q: 'r', r: "{}"}
         setter: {q: 'R {}', r: "RPRT 0"}
+      offset:
+        default: 600000
+        getter: {q: 'o', r: "{}"}
+        setter: {q: 'O {}', r: "RPRT 0", e: "RPRT -1"}
+        specs: {type: int}
       split:
         default: 0
         getter: {q: 's', r: "{}\nVFOA"}
@@ -84,6 +91,30 @@ devices:
         default: 0
         getter: {q: 'u TSQL', r: "{}"}
         setter: {q: 'U TSQL {}', r: "RPRT 0", e: "RPRT -1"}
+        specs: {type: int}
+      code:
+        default: 0
+        getter: {q: 'd', r: "{}"}
+        setter: {q: 'D {}', r: "RPRT 0", e: "RPRT -1"}
+        specs: {type: int}
+      code_squelch:
+        default: 0
+        getter: {q: '\get_dcs_sql', r: "{}"}
+        setter: {q: '\set_dcs_sql {}', r: "RPRT 0", e: "RPRT -1"}
+        specs: {type: int}
+      power:
+        default: 1
+        getter: {q: 'l RFPOWER', r: "{:.6f}"}
+        setter: {q: 'L RFPOWER {}', r: "RPRT 0", e: "RPRT -1"}
+        specs: {type: float, min: 0, max: 1}
+      # The model gives this name to \power2mW of 1, at any frequency.
+      full_power:
+        default: 0
+        getter: {q: 'full power', r: "{}"}
+        specs: {type: int}
+      strength:
+        default: 0
+        getter: {q: 'l STRENGTH', r: "{}"}
         specs: {type: int}
 resources:
   TCPIP::localhost::4532::SOCKET:

@@ -17,6 +17,7 @@ class Radio:
     narrow = stuck = unplugged = transmitting = False
     shifted = True
     frequency_hz = 145_000_000
+    offset_hz = 600_000
     power = "low"
     tone = "off"
     keyings = 0
@@ -47,7 +48,7 @@ class Ic7100(Radio):
 
     def __init__(self):
         super().__init__()
-        self.filter, self.split = 1, False
+        self.filter, self.split, self.duplex = 1, False, b"\x12"
         self.stored = {b"\x14\x01": b"\x01\x28", b"\x14\x03": b"\x00\x80", b"\x1a\x06": b"\0\0"}
         self.stored |= {b"\x1b\x00": b"\0\x08\x85", b"\x1b\x01": b"\0\x08\x85"}
 
@@ -78,11 +79,15 @@ class Ic7100(Radio):
             self.filter = next(iter(data[1 + (code == 0x26) :]), self.filter)
         elif code == 0x0F:
             if not data:
-                return b"\x01" if self.split else b"\x12" if self.shifted else b"\x00"
+                return b"\x01" if self.split else self.duplex if self.shifted else b"\x00"
             if data[0] < 0x10:
                 self.split = bool(data[0])
             else:
-                self.shifted = data != b"\x10"
+                self.shifted, self.duplex = data != b"\x10", data
+        elif code == 0x0C:
+            return bytes.fromhex(f"{self.offset_hz // 100:06d}")[::-1]
+        elif code == 0x0D:
+            self.offset_hz = 100 * int(data[::-1].hex())
         elif code == 0x18:
             return b"\x01"
         elif code == 0x1C:
@@ -110,13 +115,16 @@ class Ft991(Radio):
             "ID": "0570", "AI": "0", "PS": "1", "FT": "0", "VS": "0", "ST": "0", "MD0": "4",
             "MD1": "4", "NA0": "0", "SH0": "00", "OS0": "1", "CT0": "0", "CN00": "008",
             "AG0": "128", "SQ0": "030", "PC": "005", "FA": "145000000", "FB": "145000000",
-            "EX032": "0", "BS": "15",
+            "EX032": "0", "BS": "15", "CN01": "000", "EX082": "0600", "SM0": "130",
         }  # fmt: skip
 
     frequency_hz = property(lambda self: int(self.stored["FA"]))
+    offset_hz = property(lambda self: 1000 * int(self.stored["EX082"]))
     shifted = property(lambda self: self.stored["OS0"] != "0")
     power = property(lambda self: "low" if self.stored["PC"] == "005" else "changed")
-    tone = property(lambda self: ("off", "both", "send")[int(self.stored["CT0"])])
+    tone = property(
+        lambda self: ("off", "both", "send", "dcs", "send dcs")[int(self.stored["CT0"])]
+    )
 
     @property
     def narrow(self):
@@ -166,8 +174,12 @@ class Ft817(Radio):
             self.key(code == 0x08)
         elif code == 0x09:
             self.shifted = frame[0] != 0x89
+        elif code == 0xF9:
+            self.offset_hz = 10 * int(frame[:4].hex())
         elif code == 0x0A:
-            self.tone = {0x4A: "send", 0x2A: "both", 0x8A: "off"}.get(frame[0], "other")
+            self.tone = {0x4A: "send", 0x2A: "both", 0x8A: "off", 0x0A: "dcs"}.get(
+                frame[0], "other"
+            )
         return b"\0"
 
 
@@ -187,6 +199,7 @@ class TmD710(Radio):
         self.stored = {"SQ": "05", "PC": "2", "VM": "0", "VMC": "0"}
 
     frequency_hz = property(lambda self: int(self.fields[1]))
+    offset_hz = property(lambda self: int(self.fields[-2]))
     shifted = property(lambda self: self.fields[3] != "0")
     power = property(lambda self: "low" if self.stored["PC"] == "2" else "changed")
 

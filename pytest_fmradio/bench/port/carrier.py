@@ -1,6 +1,6 @@
 """Watching the radio's carrier, on whichever meter the bench has."""
 
-from pytest_fmradio.bench.port.instrument import OnChannel
+from pytest_fmradio.bench.port.instrument import OnChannel, OnFrequency
 from pytest_fmradio.bench.port.meters import Counter, DeviationMeter, PowerMeter, SpectrumAnalyzer
 from pytest_fmradio.bench.waiting import steady
 from pytest_fmradio.errors import NoReadingError
@@ -16,7 +16,8 @@ _STEADY_HZ = 30.0
 
 class Carrier:
     def __init__(self, where: OnChannel) -> None:
-        self._where, self._bench, self._channel = where, where.bench, where.channel
+        self._bench, self._channel = where.bench, where.channel.transmitting
+        self._where = OnFrequency(self._bench, self._channel, where.conditions)
         self.came_up: bool | None = None
         """In the latest transmission. None where nothing looked."""
 
@@ -41,6 +42,10 @@ class Carrier:
         if not self._meter:
             return None
         return (self._hertz() if self._meter == "counter" else self._watts()) is not None
+
+    @property
+    def _rated_w(self) -> float:
+        return self._bench.radio.power_w(self._channel)
 
     @property
     def _meter(self) -> str | None:
@@ -68,7 +73,7 @@ class Carrier:
 
     def _is_up(self, old: float | None, new: float | None) -> bool:
         """A driver stage may sit at a low level for a while, so that is not taken as steady."""
-        if old is None or new is None or new < self._bench.radio.rated_power_w / 4:
+        if old is None or new is None or new < self._rated_w / 4:
             return False
         return abs(new / old - 1) <= _STEADY_POWER
 
@@ -80,11 +85,7 @@ class Carrier:
 
     def _watts(self) -> float | None:
         """A deviation meter can tell only that there is a carrier, which then counts as rated."""
-        where, hz, watts = (
-            self._where,
-            self._channel.frequency_hz,
-            self._bench.radio.rated_power_w,
-        )
+        where, hz, watts = self._where, self._channel.frequency_hz, self._rated_w
         try:
             if self._meter == "power_meter":
                 watts = PowerMeter(where, "power_meter").power().value
@@ -95,4 +96,4 @@ class Carrier:
                 watts = dbm_to_watts(float(trace.level_dbm.max()))
         except NoReadingError:
             return None
-        return watts if watts > _FAINTEST * self._bench.radio.rated_power_w else None
+        return watts if watts > _FAINTEST * self._rated_w else None

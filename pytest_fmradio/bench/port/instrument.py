@@ -1,5 +1,6 @@
 """What the instruments have in common as a test sees them, at the antenna port."""
 
+from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
 from pytest_fmradio.bench.bench import BaseBench
@@ -13,6 +14,15 @@ D = TypeVar("D")
 
 class OnChannel(Protocol):
     """A bench, on one channel, under one standard's conditions."""
+
+    bench: BaseBench
+    channel: Channel
+    conditions: Conditions
+
+
+@dataclass
+class OnFrequency:
+    """The same, with the channel as one half of the radio sees it."""
 
     bench: BaseBench
     channel: Channel

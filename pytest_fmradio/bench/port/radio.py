@@ -1,11 +1,12 @@
 """The radio under test."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from pytest_fmradio.bench.port.carrier import Carrier
 from pytest_fmradio.bench.port.instrument import OnChannel, PortInstrument
-from pytest_fmradio.errors import BenchError, InputError, SafetyError
+from pytest_fmradio.errors import BenchError, InputError, SafetyError, UnequippedError
+from pytest_fmradio.inputs.channel_values import dcs_code
 from pytest_fmradio.inputs.figures import in_unit
 from pytest_fmradio.inputs.radio_file import RadioFile
 from pytest_fmradio.instruments import roles
@@ -14,7 +15,8 @@ from pytest_fmradio.instruments import roles
 class Radio(PortInstrument[roles.RadioControl]):
     def __init__(self, where: OnChannel, role: str) -> None:
         super().__init__(where, role)
-        self.channel, self.carrier = where.channel, Carrier(where)
+        self.channel = self._channel = where.channel.receiving
+        self.carrier = Carrier(where)
 
     @property
     def declared(self) -> RadioFile:
@@ -32,8 +34,12 @@ class Radio(PortInstrument[roles.RadioControl]):
             raise BenchError(f"{bench.layout.path}: no instrument has the role radio. Add one.")
         if key.down:
             raise SafetyError("The radio is keyed already. Do not nest `radio.keyed()`.")
+        if self._channel.power:
+            self._tune()
+            self._set_level()
         bench.interlock.check_keying(self._channel, bench.supply_v)
-        self.select()
+        if not self._channel.power:
+            self._tune()
         bench.silence()
         bench.use("transmit")
         try:
@@ -49,7 +55,18 @@ class Radio(PortInstrument[roles.RadioControl]):
                 key.release(urgent=bench.interrupts.received is not None)
 
     def select(self) -> None:
-        """Go to the test's channel."""
+        """Go to the test's channel and its power level."""
+        self._tune()
+        # Only keying needs the level, so a receiver test goes on without it.
+        with suppress(UnequippedError):
+            self._set_level()
+
+    def _set_level(self) -> None:
+        level, declared = self._channel.power, self.declared
+        if level and (declared.has_lower_levels or self._bench.radio_has("set_power")):
+            self._driver.set_power(level, declared.power_w(self._channel))
+
+    def _tune(self) -> None:
         key = self._bench.key
         if key and key.down and key.held != self._channel:
             raise SafetyError(f"Refusing to change to channel {self._channel.name} while keyed.")
@@ -72,6 +89,14 @@ class Radio(PortInstrument[roles.RadioControl]):
     ) -> None:
         """The tone to transmit, and the one that opens the receiver. None is off."""
         self._driver.set_ctcss(*(None if t is None else in_unit(t, "Hz") for t in (send, require)))
+
+    def set_dcs(self, send: str | int | None = None, require: str | int | None = None) -> None:
+        """The code to transmit, and the one that opens the receiver, like "023N". None is off."""
+        try:
+            codes = [None if code is None else dcs_code(code) for code in (send, require)]
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        self._driver.set_dcs(*codes)
 
 
 def _fraction(value: float) -> float:

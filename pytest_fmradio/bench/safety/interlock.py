@@ -15,15 +15,21 @@ class Interlock:
     def __init__(self, layout: BenchFile, paths: Paths, radio: RadioFile) -> None:
         self._layout, self._paths, self._radio = layout, paths, radio
         self.caps = layout.tables.caps
-        self._seen_dbm = -math.inf
+        self.confirmed_level: str | None = None
+        """The power level that the radio has read back."""
+        self._seen_dbm: dict[float, float] = {}
+        """For each power assumed, in watts, the most that was measured."""
 
     def note_power(self, channel: Channel, power_dbm: float, supply_v: float) -> None:
         """A radio that has given more than its file says is believed from then on."""
-        self._seen_dbm = max(self._seen_dbm, power_dbm - self._boost_db(supply_v))
+        assumed_w, dbm = self._assumed_w(channel), power_dbm - self._boost_db(supply_v)
+        self._seen_dbm[assumed_w] = max(self._seen_dbm.get(assumed_w, dbm), dbm)
         self.check_keying(channel, supply_v)
 
     def check_keying(self, channel: Channel, supply_v: float = 0.0) -> None:
         """Rated power with a margin, less the path loss, against the load and every input."""
+        if channel.receive_only:
+            raise SafetyError(f"Refusing to key on {channel.name}: the channel is receive-only.")
         file, load = self._layout.path, self._layout.tables.load
         if load is None:
             raise SafetyError(
@@ -34,16 +40,18 @@ class Interlock:
         for role in self._layout.connected("transmit"):
             instrument = self._layout.roles[role]
             inputs[role] = f"{instrument.name} ({role})", instrument.specs.max_input_dbm
-        sent_dbm = self._radio.rated_power_dbm + self.caps.power_margin
-        sent = f"{self._radio.rated_power_w:g} W (with a margin of {self.caps.power_margin:g} dB)"
-        if self._seen_dbm > sent_dbm:
-            sent_dbm = self._seen_dbm
+        assumed_w = self._assumed_w(channel)
+        sent_dbm = watts_to_dbm(assumed_w) + self.caps.power_margin
+        sent = f"{assumed_w:g} W (with a margin of {self.caps.power_margin:g} dB)"
+        seen = [dbm for watts, dbm in self._seen_dbm.items() if watts <= assumed_w]
+        if max(seen, default=-math.inf) > sent_dbm:
+            sent_dbm = max(seen)
             sent = f"{dbm_to_watts(sent_dbm):.3g} W (as measured, far over rated_power)"
         if boost_db := self._boost_db(supply_v):
             sent_dbm, sent = sent_dbm + boost_db, f"{sent} at {supply_v:g} V"
         problems = []
         for role, (who, most_dbm) in inputs.items():
-            arrives_dbm = sent_dbm - self._paths.loss_db(role, channel.frequency_hz)
+            arrives_dbm = sent_dbm - self._paths.loss_db(role, channel.transmitting.frequency_hz)
             if arrives_dbm > most_dbm + 1e-9:
                 problems.append(
                     f"{who} could get {dbm_to_watts(arrives_dbm):.3g} W but takes "
@@ -51,8 +59,10 @@ class Interlock:
                     f"of attenuation, and declare it in paths.{role}"
                 )
         if problems:
+            why = f" Full power is assumed, as the radio has not confirmed level {channel.power}."
             raise SafetyError(
                 f"{file}: refusing to key {sent} on {channel.name}: {'; '.join(problems)}."
+                + why * (assumed_w > self._radio.power_w(channel))
             )
 
     def check_level(self, level_dbm: float) -> None:
@@ -82,6 +92,10 @@ class Interlock:
         if seconds > self.caps.key_down:
             wanted = f"keying for {show_seconds(seconds)}"
             raise self._over("key_down", wanted, show_seconds(self.caps.key_down))
+
+    def _assumed_w(self, channel: Channel) -> float:
+        confirmed = channel.power == self.confirmed_level
+        return self._radio.power_w(channel) if confirmed else self._radio.rated_power_w
 
     def _boost_db(self, supply_v: float) -> float:
         """Power follows the supply's square. The margin covers that up to the default cap."""

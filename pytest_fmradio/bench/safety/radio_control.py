@@ -6,8 +6,9 @@ from typing import Any
 
 from pytest_fmradio.bench.file.paths import Paths
 from pytest_fmradio.bench.file.resolved import BenchFile
+from pytest_fmradio.bench.safety.interlock import Interlock
 from pytest_fmradio.errors import BenchError, NoReadingError, SafetyError
-from pytest_fmradio.inputs.figures import dbm_to_watts
+from pytest_fmradio.inputs.figures import dbm_to_watts, watts_to_dbm
 from pytest_fmradio.inputs.radio_file import Channel, RadioFile
 from pytest_fmradio.instruments.driver import CONTROLS, Clock, RadioDriver
 from pytest_fmradio.instruments.drivers.operator import Operator
@@ -17,14 +18,19 @@ from pytest_fmradio.instruments.specs import Specs
 
 # Under rated power: below any low-power setting, and above the noise of a meter behind its pad.
 _CARRIER_GONE_DB = 25.0
+_UNDER_LOWEST_LEVEL_DB = 10.0
 # A thermal sensor that averages takes seconds to fall so far.
 _LOOKS_AFTER_S = (0.0, 0.2, 0.8, 2.0)
 
 
 class RadioControl:
-    def __init__(self, layout: BenchFile, radio: RadioFile, paths: Paths) -> None:
+    def __init__(
+        self, layout: BenchFile, radio: RadioFile, paths: Paths, interlock: Interlock
+    ) -> None:
+        self._interlock = interlock
         self._layout, self._radio, self._paths = layout, radio, paths
         self._driver: Any = None
+        self._level: str | None = None
         self.channel: Channel | None = None
 
     @cached_property
@@ -55,18 +61,45 @@ class RadioControl:
         """From here on, the driver's own methods pass through the bench."""
         self._driver = driver
         operator = Operator(driver.context)
+        operator.uses_dcs, driver.rated_power_w = True, self._radio.rated_power_w
         for method in self._by_hand:
             setattr(driver, method, getattr(operator, method))
-        select = driver.select_channel
+        if "set_power" in self._by_hand:
+            driver.confirms_power = False
+        select, set_level = driver.select_channel, driver.set_power
 
         def select_channel(channel: Channel) -> None:
-            if is_keyed() and channel != self.channel:
-                raise SafetyError(f"Refusing to change to channel {channel.name} while keyed.")
+            channel = channel.receiving
+            if channel != self.channel:
+                if is_keyed():
+                    raise SafetyError(f"Refusing to change to channel {channel.name} while keyed.")
+                # A band may have a level of its own, and a memory has its tones too.
+                self._level = self._interlock.confirmed_level = None
+                stale = ["power"] + ["ctcss", "dcs"] * (channel.memory is not None)
+                for setter in (driver, operator):
+                    setter.forget_settings(*stale)
             self.channel = None
             select(channel)
             self.channel = channel
 
+        def set_power(level: str, watts: float) -> None:
+            if is_keyed() and level != self._level:
+                raise SafetyError(f"Refusing to change to the power level {level} while keyed.")
+            self._level = self._interlock.confirmed_level = None
+            set_level(level, watts)
+            self._level = level
+            self._interlock.confirmed_level = level if driver.confirms_power else None
+
         driver.select_channel = select_channel
+        if self._radio.power_levels_w:
+            driver.set_power = set_power
+
+    def check_keying_as_it_stands(self, supply_v: float) -> None:
+        """For a keying that sets nothing first, so that any level may have come to be in use."""
+        self._interlock.confirmed_level, channels = None, self._radio.channels
+        possible = [channel for channel in channels if not channel.receive_only] or channels
+        for channel in [self.channel] if self.channel else possible:
+            self._interlock.check_keying(channel, supply_v)
 
     def cautions(self) -> list[str]:
         driver, found = self._driver, []
@@ -84,6 +117,11 @@ class RadioControl:
                 else "The radio's PTT cannot be read, and there is no power meter to watch it: "
                 "a radio that sticks in transmit goes unnoticed. Set its own transmit time-out."
             )
+        if self._radio.has_lower_levels and not self.has("set_power"):
+            found.append(
+                "The bench cannot set the radio's power level, so no transmitter test can run. "
+                'Add by_hand = ["power"] to be prompted.'
+            )
         return found + list(driver.cautions())
 
     @property
@@ -96,7 +134,12 @@ class RadioControl:
         if self._driver.reads_ptt or not self._has_witness:
             return None
         name = self._layout.roles["power_meter"].name
-        hz = (self.channel or self._radio.channels[0]).frequency_hz
+        hz = (self.channel or self._radio.channels[0]).transmitting.frequency_hz
+        levels_dbm = map(watts_to_dbm, self._radio.power_levels_w.values())
+        gone_dbm = min(
+            [self._radio.rated_power_dbm - _CARRIER_GONE_DB]
+            + [dbm - _UNDER_LOWEST_LEVEL_DB for dbm in levels_dbm]
+        )
         doubt, silences = "", 0
         for pause_s in _LOOKS_AFTER_S:
             clock.sleep(pause_s)
@@ -110,7 +153,7 @@ class RadioControl:
                 doubt = f"Its PTT cannot be read, and neither could its power: {error}"
                 continue
             dbm += self._paths.loss_db("power_meter", hz)
-            if dbm < self._radio.rated_power_dbm - _CARRIER_GONE_DB:
+            if dbm < gone_dbm:
                 return None
             doubt = f"{name} still reads {dbm_to_watts(dbm):.3g} W after it was told to stop."
         return doubt

@@ -1,17 +1,13 @@
 """Any radio that Hamlib's `rigctld` controls."""
 
 import re
-from collections.abc import Callable
 from contextlib import suppress
-from typing import Literal
-
-from pydantic import field_validator
 
 from pytest_fmradio.errors import BenchError, UnequippedError
 from pytest_fmradio.inputs.radio_file import Channel
-from pytest_fmradio.inputs.tables import Table
-from pytest_fmradio.instruments.driver import CONTROLS, Context, LinkedDriver, RadioDriver, Unkeying
-from pytest_fmradio.instruments.families.rigctld import Abilities, Mode, Rigctld
+from pytest_fmradio.instruments.driver import CONTROLS, Context, Unkeying
+from pytest_fmradio.instruments.families.hamlib_settings import HamlibSettings
+from pytest_fmradio.instruments.families.rigctld import Mode
 from pytest_fmradio.instruments.specs import Specs
 
 # Radios hold a level in as few as 15 steps, unless the bench file declares fewer.
@@ -20,35 +16,16 @@ _SAME_LEVEL = 0.0005
 # For their squelch, Hamlib sends the TH-D72 its power command, and the TH-D74 only 0 or 1.
 _FAULTY_SQUELCH = re.compile(r"TH-D7[24]")
 _WIDE_FROM_HZ = 4000
-_CACHE_S = 1.1
 _PTT_POLLS, _PTT_POLL_S = 4, 0.1
 _TONES = {"TONE": ("C", "c"), "TSQL": ("\\set_ctcss_sql", "\\get_ctcss_sql")}
 
 
-class Options(Table):
-    by_hand: tuple[Literal["channel", "width", "volume", "squelch", "ctcss"], ...] = ()
-    leave_alone: tuple[Literal["width", "shift", "volume", "squelch", "ctcss"], ...] = ()
-    wide_mode: str | None = None
-    narrow_mode: str | None = None
-
-    @field_validator("wide_mode", "narrow_mode")
-    @classmethod
-    def _mode_and_passband(cls, text: str) -> str:
-        mode = " ".join(text.upper().split())
-        if not re.fullmatch(r"[A-Z][A-Z0-9-]* (-1|[0-9]{1,6})", mode):
-            raise ValueError('write a mode and a passband in Hz, such as "FM 15000" or "FMN 0".')
-        return mode
-
-
-class Hamlib(LinkedDriver, RadioDriver):
+class Hamlib(HamlibSettings):
     defaults = Specs.of(settling="100 ms", timeout="10 s")
-    Options = Options
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self._rig, self._able = Rigctld(self.link), Abilities()
-        self._options = context.options
-        self._cache_can_go = True
+        self._shift_is_lacking = False
         self._width_asked: str | None = None
 
     def identify(self) -> str:
@@ -62,6 +39,7 @@ class Hamlib(LinkedDriver, RadioDriver):
         self._cache_can_go = reply == "0"
         self._able = self._rig.abilities()
         self.reads_ptt = bool(self._able.lines) and self._able.can("get PTT")
+        self.confirms_power = bool(self._able.lines) and self._able.lists("Get level", "RFPOWER")
         return f"Hamlib rigctld: {self._able.name}".removesuffix(": ")
 
     def has_control(self, method: str) -> bool:
@@ -72,7 +50,10 @@ class Hamlib(LinkedDriver, RadioDriver):
             "set_volume": able.lists("Set level", "AF"),
             "set_squelch": able.lists("Set level", "SQL") and not _FAULTY_SQUELCH.search(able.name),
             "set_ctcss": able.lists("Set functions", "TONE") and able.can("set CTCSS"),
-        }.get(method, True)
+            "set_dcs": bool(self._dcs_ways()),
+            "set_power": able.lists("Set level", "RFPOWER"),
+            "read_rssi": able.lists("Get level", "STRENGTH") and self._options.s9 is not None,
+        }.get(method, super().has_control(method))
 
     def cautions(self) -> list[str]:
         found, by_hand = [], self._options.by_hand
@@ -93,6 +74,11 @@ class Hamlib(LinkedDriver, RadioDriver):
         return found
 
     def set_ptt(self, keyed: bool) -> None:
+        if keyed and self._shift_is_lacking:
+            raise UnequippedError(
+                f"{self.link.name}: Hamlib cannot give this radio the channel's transmit frequency "
+                'as a repeater shift. Add by_hand = ["channel"] to be prompted.'
+            )
         # This goes before any query, and is given up soon enough to leave time for another try.
         patience_s = min(self.link.timeout_s, max(2.5, self.link.timeout_s / 4))
         self._rig.command(f"T {keyed:d}", None if keyed else patience_s)
@@ -116,12 +102,14 @@ class Hamlib(LinkedDriver, RadioDriver):
                 self._clear_split()
             if self._read("f") != hz:
                 self._set(f"F {hz}", "f", hz, tolerance=1)
-            for setting in ("narrow", "ctcss"):
-                self._sent.pop(setting, None)
+            self.forget_settings("narrow", "shift", "ctcss", "dcs")
 
         hz, narrow = round(channel.frequency_hz), channel.max_deviation_hz < _WIDE_FROM_HZ
         self.once("frequency", hz, tune)
-        self.once("narrow", narrow, lambda: self._set_mode_and_shift(narrow))
+        self.once("narrow", narrow, lambda: self._set_mode(narrow))
+        self._transmit_hz = round(channel.transmitting.frequency_hz)
+        if "shift" not in self._options.leave_alone:
+            self._shift_by(self._transmit_hz - hz, channel.band == channel.transmitting.band)
 
     def set_volume(self, fraction: float) -> None:
         if not self.has_control("set_volume"):
@@ -146,6 +134,8 @@ class Hamlib(LinkedDriver, RadioDriver):
         }
         if any(wanted[switch] for switch in wanted.keys() - tones.keys()):
             raise self._cannot("set_ctcss")
+        if any(tones.values()) and self._sent.get("dcs"):
+            self.forget_settings("dcs")
         self.once("ctcss", tones, lambda: self._set_tones(tones))
 
     def unkeying(self) -> Unkeying | None:
@@ -157,29 +147,6 @@ class Hamlib(LinkedDriver, RadioDriver):
         proof = [("\\set_cache 0\n", "RPRT .*")] * self._cache_can_go
         proof += [("t\n", f"0{cannot}"), ("f\n", rf"[\d.]+{cannot}")]
         return Unkeying(tcp=(found[1], int(found[2]), "T 0\n"), proof=tuple(proof))
-
-    def _read(self, query: str) -> float | None:
-        self._pass_the_cache()
-        return self._rig.number(query)
-
-    def _pass_the_cache(self) -> None:
-        """rigctld answers for half a second from what it was last told, without asking."""
-
-        def switch_off() -> None:
-            if self._rig.number("\\get_cache") == 0:
-                return
-            try:
-                self._rig.command("\\set_cache 0")
-            except UnequippedError:
-                self._cache_can_go = False
-            else:
-                if left_ms := self._rig.number("\\get_cache"):
-                    raise self._ignored("\\set_cache 0", f"{left_ms:g}")
-
-        if self._cache_can_go:
-            self.once("cache", 0, switch_off)
-        if not self._cache_can_go:
-            self.context.clock.sleep(_CACHE_S)
 
     def _mode(self) -> Mode | None:
         self._pass_the_cache()
@@ -199,7 +166,8 @@ class Hamlib(LinkedDriver, RadioDriver):
         not_ours = "width" in (*self._options.leave_alone, *self._options.by_hand)
         return None if not_ours else self._able.mode_for(narrow, now)
 
-    def _set_mode_and_shift(self, narrow: bool) -> None:
+    def _set_mode(self, narrow: bool) -> None:
+        self.forget_settings("shift")
         mode, options, width = self._fm_mode(), self._options, "narrow" if narrow else "wide"
         chosen = options.narrow_mode if narrow else options.wide_mode
         certain = self._mode_for(narrow, mode)
@@ -213,21 +181,16 @@ class Hamlib(LinkedDriver, RadioDriver):
         if "width" in options.by_hand and self._width_asked != width:
             self.context.ask(f"Set the radio to {width} FM.")
             self._width_asked = width
-        if "shift" not in options.leave_alone and self._able.can("set Repeater Duplex"):
-            self._clear("R None", lambda: self._rig.ask("r"), "None")
 
-    def _clear_split(self) -> None:
-        # Hamlib's query of the split fails on a TH-D72, whose PTT always takes the tuned band.
-        if self._able.can("set Split VFO") and "TH-D72" not in self._able.name:
-            self._pass_the_cache()
-            self._clear("S 0 VFOA", lambda: self._rig.ask("s", 2), "0")
-
-    def _clear(self, command: str, read: Callable[[], list[str] | None], cleared: str) -> None:
-        if (before := read()) is None or before[0] != cleared:
-            with suppress(*[UnequippedError] * (before is None)):
-                self._rig.command(command)
-            if before and (after := read()) and after[0] != cleared:
-                raise self._ignored(command, after[0])
+    def _shift_by(self, shift_hz: int, in_band: bool) -> None:
+        """A shift that cannot be made stops keying, and no receiver test."""
+        self._shift_is_lacking = bool(shift_hz)
+        if not self._able.can("set Repeater Duplex"):
+            return
+        if not shift_hz or (in_band and self._able.can("set Repeater Offset")):
+            with suppress(*[UnequippedError] * bool(shift_hz)):
+                self.once("shift", shift_hz, lambda: self._set_shift(shift_hz))
+                self._shift_is_lacking = False
 
     def _set_level(self, name: str, fraction: float, steps: int | None) -> None:
         def send() -> None:
@@ -262,15 +225,6 @@ class Hamlib(LinkedDriver, RadioDriver):
                 raise self._ignored(f"U {switch} {bool(tenths):d}", f"{on:g}")
             if tenths and (read := self._read(_TONES[switch][1])) not in (None, tenths):
                 raise self._ignored(f"{_TONES[switch][0]} {tenths}", f"{read:g}")
-
-    def _set(self, command: str, query: str, expected: float, tolerance: float) -> None:
-        self._rig.command(command)
-        # Some radios cannot be asked; rigctld's acknowledgement is then all there is.
-        if (value := self._read(query)) is not None and abs(value - expected) > tolerance:
-            raise self._ignored(command, f"{value:.10g}")
-
-    def _ignored(self, command: str, reply: str) -> BenchError:
-        return self.link.failed(f"was sent {command!r} but reads back {reply}. Check the radio.")
 
 
 DRIVER = Hamlib

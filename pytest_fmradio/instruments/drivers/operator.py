@@ -16,6 +16,8 @@ class Operator(RadioDriver):
     manual = True
     manual_ptt = True
     reads_ptt = False
+    uses_dcs = False
+    """Until it does, nobody is asked to switch DCS off."""
 
     def open(self) -> str:
         return "the operator"
@@ -24,7 +26,15 @@ class Operator(RadioDriver):
         self.context.ask("Press the PTT and hold it." if keyed else "Release the PTT.")
 
     def select_channel(self, channel: Channel) -> None:
-        self._prompt("channel", f"Select channel {channel.name} ({show_hz(channel.frequency_hz)}).")
+        facts = [f"memory {channel.memory}"] * (channel.memory is not None)
+        facts.append(show_hz(channel.frequency_hz))
+        if channel.tx_frequency_hz:
+            facts.append(f"transmitting on {show_hz(channel.tx_frequency_hz)}")
+        self.uses_dcs |= channel.dcs is not None
+        self._prompt("channel", f"Select channel {channel.name} ({', '.join(facts)}).")
+
+    def set_power(self, level: str, watts: float) -> None:
+        self._prompt("power", f"Set the power to {level} ({watts:g} W).")
 
     def set_volume(self, fraction: float) -> None:
         self._prompt("volume", f"Turn the volume to {fraction:.0%} of its travel.")
@@ -36,6 +46,11 @@ class Operator(RadioDriver):
     def set_ctcss(self, send_hz: float | None, require_hz: float | None) -> None:
         send, require = (show_hz(hz) if hz else "off" for hz in (send_hz, require_hz))
         self._prompt("ctcss", f"Set CTCSS: transmit {send}, receive {require}.")
+
+    def set_dcs(self, send: str | None, require: str | None) -> None:
+        self.uses_dcs |= bool(send or require)
+        if self.uses_dcs:
+            self._prompt("dcs", f"Set DCS: transmit {send or 'off'}, receive {require or 'off'}.")
 
     def set_pad(self, inserted: bool) -> None:
         pad = f"the {self.context.specs.pad_db:g} dB pad"

@@ -9,6 +9,7 @@ from pytest_fmradio.bench.bench import BaseBench
 from pytest_fmradio.bench.port.audio import AudioAnalyzer, AudioSource
 from pytest_fmradio.bench.port.environment import Chamber, Supply
 from pytest_fmradio.bench.port.generators import Generators, ImpulseGenerator
+from pytest_fmradio.bench.port.instrument import OnFrequency
 from pytest_fmradio.bench.port.meters import Counter, DeviationMeter, PowerMeter, SpectrumAnalyzer
 from pytest_fmradio.bench.port.radio import Radio
 from pytest_fmradio.inputs.radio_file import Channel
@@ -45,22 +46,25 @@ class ChannelInstruments:
         self.quick, self.memo, self.go_no_go, self.guard_band = quick, memo, go_no_go, guard_band
         self.limit = limit
         """What the result will be judged by. It may save or add checks, never change a value."""
-        self.channels = tuple(channels) or (channel,)
-        """Every channel that shares this one's time in the chamber."""
-        self.generators = Generators(self)
-        self.impulse_generator = ImpulseGenerator(self, "impulse_generator")
+        keyed = tuple(other.transmitting for other in channels if not other.receive_only)
+        self.channels = keyed or (channel.transmitting,)
+        """Every channel that shares this one's time in the chamber, at its transmit frequency."""
+        rx = OnFrequency(bench, channel.receiving, self.conditions)
+        tx = OnFrequency(bench, channel.transmitting, self.conditions)
+        self.generators = Generators(rx)
+        self.impulse_generator = ImpulseGenerator(rx, "impulse_generator")
         self.audio_analyzer = AudioAnalyzer(self, "audio_analyzer")
         self.audio_source = AudioSource(self, "audio_source")
-        self.deviation_meter = DeviationMeter(self, "deviation_meter")
-        self.power_meter = PowerMeter(self, "power_meter")
-        self.counter = Counter(self, "counter")
-        self.spectrum_analyzer = SpectrumAnalyzer(self, "spectrum_analyzer")
+        self.deviation_meter = DeviationMeter(tx, "deviation_meter")
+        self.power_meter = PowerMeter(tx, "power_meter")
+        self.counter = Counter(tx, "counter")
+        self.spectrum_analyzer = SpectrumAnalyzer(tx, "spectrum_analyzer")
         self.supply = Supply(self, "supply")
         self.chamber = Chamber(self, "chamber")
         self.radio = Radio(self, "radio")
 
     def normalise(self) -> None:
-        """Normal conditions: ambient, powered, no pad, on channel, squelch open, no CTCSS."""
+        """Normal conditions: ambient, powered, no pad, on channel, squelch open, no tones."""
         self.chamber.restore()
         if self.bench.has("supply"):
             self.supply.on()
@@ -70,6 +74,7 @@ class ChannelInstruments:
             self.radio.select()
             self.radio.set_squelch(0)
             self.radio.set_ctcss()
+            self.radio.set_dcs()
 
 
 class Procedures:

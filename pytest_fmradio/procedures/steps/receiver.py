@@ -21,6 +21,7 @@ _METHOD_UNCERTAINTY_DB = 0.15
 class ReceiverSteps(Procedures):
     def __init__(self, job: ChannelInstruments) -> None:
         super().__init__(job)
+        self.channel = job.channel.receiving
         self.generators, self.audio = job.generators, job.audio_analyzer
         self.wanted, self.interferers = job.generators.wanted, job.generators.interferers
 

@@ -29,6 +29,7 @@ _LONGER = "Set the radio's transmit time-out longer than this test's key-down"
 class TransmitterSteps(Procedures):
     def __init__(self, job: ChannelInstruments) -> None:
         super().__init__(job)
+        self.channel = job.channel.transmitting
         self.microphone, self.meter = job.audio_source, job.deviation_meter
         self.analyzer = job.spectrum_analyzer
 
