@@ -80,6 +80,11 @@ def soft_edge(hz: Real, flat_to_hz: float, skirt_hz: float) -> Real:
     return np.asarray(special.erfc((np.abs(hz) - flat_to_hz) * 5 / skirt_hz - 2.5) / 2, np.float32)
 
 
+def quick_factor(most: float) -> int:
+    """The greatest decimation, up to `most`, that keeps an FFT quick. It is at least 1."""
+    return next(n for n in range(max(1, int(most)), 0, -1) if fft.next_fast_len(n, real=True) == n)
+
+
 @dataclass(frozen=True)
 class Channel:
     iq: Complex
@@ -87,6 +92,11 @@ class Channel:
     centre_hz: float
     """From the centre of the capture."""
     half_width_hz: float
+
+    @property
+    def start_s(self) -> float:
+        """The time of the first sample, from the first of those that were tuned."""
+        return _OVERLAP / 2 / self.rate_hz
 
     @property
     def power(self) -> float:
