@@ -4,7 +4,7 @@ import json
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from pytest_fmradio.cli.recording_options import add_recording_options, open_chosen, option_hz
 from pytest_fmradio.errors import InputError
@@ -17,7 +17,12 @@ from pytest_fmradio.results.views import plots
 from pytest_fmradio.results.views.terminal import aligned
 from pytest_fmradio.standards.conditions import Weighting
 
-_ROWS: dict[str, tuple[str, Callable[[float], str]]] = {
+
+def _show_ms(seconds: float) -> str:
+    return f"{1e3 * seconds:.0f} ms"
+
+
+_ROWS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "level_dbfs": ("Level", "{:.2f} dBFS".format),
     "frequency_hz": ("Carrier", show_hz),
     "offset_hz": ("Offset", "{:+z.1f} Hz".format),
@@ -27,6 +32,16 @@ _ROWS: dict[str, tuple[str, Callable[[float], str]]] = {
     "tone_deviation_hz": ("Tone deviation", "{:.0f} Hz".format),
     "ctcss_hz": ("CTCSS", "{:.2f} Hz".format),
     "ctcss_deviation_hz": ("CTCSS deviation", "{:.0f} Hz".format),
+    "reverse_burst_deg": ("Reverse burst", "{:+.0f} degrees".format),
+    "reverse_burst_s": ("Reverse burst length", _show_ms),
+    "dcs_codes": ("DCS", lambda codes: " = ".join(codes) or "not a standard code"),
+    "dcs_deviation_hz": ("DCS deviation", "{:.0f} Hz".format),
+    "dcs_bit_rate_hz": ("DCS bit rate", "{:.2f} bit/s".format),
+    "dcs_turn_off_s": ("DCS turn-off code", _show_ms),
+    "dtmf": ("DTMF", str),
+    "tone_burst_hz": ("Tone burst", "{:.1f} Hz".format),
+    "tone_burst_s": ("Tone burst length", _show_ms),
+    "tone_burst_deviation_hz": ("Tone burst deviation", "{:.0f} Hz".format),
     "occupied_bandwidth_hz": ("Occupied bandwidth", lambda hz: f"{hz / 1e3:.2f} kHz"),
     "sinad_db": ("SINAD", "{:.2f} dB".format),
     "distortion_percent": ("Distortion and noise", "{:.3g} %".format),
@@ -105,8 +120,17 @@ def _lines(recording: Recording, findings: Findings, meter: Meter) -> Iterator[s
             if (value := getattr(segment, key)) is not None
             or (segment.analogue_fm and key in ("tone_hz", "ctcss_hz"))
         ]
+        rows += [(f"Digit {digit['key']}", _digit(digit)) for digit in segment.dtmf_digits or ()]
         yield f"\n{_when(segment)}"
         yield from (f"  {line}" for line in (*aligned(rows), *segment.notes))
+
+
+def _digit(digit: dict[str, Any]) -> str:
+    deviation = f", deviation {digit['deviation_hz']:.0f} Hz" if digit["deviation_hz"] else ""
+    return (
+        f"{digit['low_hz']:.1f} and {digit['high_hz']:.1f} Hz, twist {digit['twist_db']:+z.1f} dB"
+        f"{deviation}, {_show_ms(digit['seconds'])} from {digit['start_s']:.2f} s"
+    )
 
 
 def _when(segment: Segment) -> str:

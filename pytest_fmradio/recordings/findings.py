@@ -35,6 +35,17 @@ class Segment:
     tone_deviation_hz: float | None = None
     ctcss_hz: float | None = None
     ctcss_deviation_hz: float | None = None
+    reverse_burst_deg: float | None = None
+    reverse_burst_s: float | None = None
+    dcs_codes: list[str] | None = None
+    dcs_deviation_hz: float | None = None
+    dcs_bit_rate_hz: float | None = None
+    dcs_turn_off_s: float | None = None
+    dtmf: str | None = None
+    dtmf_digits: list[dict[str, Any]] | None = None
+    tone_burst_hz: float | None = None
+    tone_burst_s: float | None = None
+    tone_burst_deviation_hz: float | None = None
     occupied_bandwidth_hz: float | None = None
     notes: list[str] = field(default_factory=list)
 
@@ -54,8 +65,7 @@ class Segment:
             )
 
     def as_json(self) -> dict[str, Any]:
-        values = {each.name: getattr(self, each.name) for each in fields(self)}
-        return {key: round(v, 3) if isinstance(v, float) else v for key, v in values.items()}
+        return rounded({each.name: getattr(self, each.name) for each in fields(self)})
 
 
 @dataclass
@@ -69,6 +79,10 @@ class Findings:
         self.segments.append(segment)
         if detail and (self.shown is None or _length(segment) > _length(self.shown[0])):
             self.shown = segment, detail
+
+
+def rounded(values: dict[str, Any]) -> dict[str, Any]:
+    return {key: round(v, 3) if isinstance(v, float) else v for key, v in values.items()}
 
 
 def decibels(power: float) -> float:

@@ -8,8 +8,11 @@ import numpy as np
 
 from pytest_fmradio.dsp import audio, demodulation, fm, iq, settling
 from pytest_fmradio.dsp.neighbours import Neighbour
+from pytest_fmradio.dsp.signalling import dcs
 from pytest_fmradio.dsp.tones import Line
 from pytest_fmradio.dsp.types import Real
+from pytest_fmradio.inputs.signalling import DCS_CODES
+from pytest_fmradio.recordings import signalling
 from pytest_fmradio.recordings.findings import Segment
 from pytest_fmradio.recordings.subaudible import Heard, could_be_hum, listen
 
@@ -30,6 +33,8 @@ class Readings:
     interference_hz: list[float] = field(default_factory=list)
     heard: list[Heard] = field(default_factory=list)
     clocks: list[Line | None] = field(default_factory=list)
+    coded: list[dcs.Dcs] = field(default_factory=list)
+    keypad: signalling.Keypad = field(default_factory=signalling.Keypad)
     gaps_s: list[float] = field(default_factory=list)
     neighbours: dict[bool, Neighbour] = field(default_factory=dict)
     """The strongest below and the strongest above."""
@@ -62,8 +67,20 @@ class Readings:
         self.offset_hz.append(signal.offset_hz + shift_hz)
         self.peak_hz.append(max(fm.peak(hz), fm.peak(-hz)))
         self.rms_hz.append(audio.level(hz, signal.rate_hz))
-        self.heard.append(listen(_unbroken(hz, signal), signal.rate_hz, ends=ends))
-        clock_hz = None if self.heard[-1].tone else demodulation.symbol_rate_hz(hz, signal.rate_hz)
+        self.keypad.add(hz, signal.rate_hz, at_s + channel.start_s + demodulation.MARGIN_S)
+        unbroken = _unbroken(hz, signal)
+        heard = listen(unbroken, signal.rate_hz, ends=ends)
+        code = dcs.decode(unbroken, signal.rate_hz, DCS_CODES)
+        if code is None and signal.gaps_s:
+            # The edge of an unshaped bit can pass for a gap.
+            code = dcs.decode(hz, signal.rate_hz, DCS_CODES)
+        if code:
+            # A repeated word is a comb of lines, which are neither CTCSS nor hum.
+            self.coded.append(code)
+            heard = heard._replace(ctcss=None, hum=None)
+        self.heard.append(heard)
+        analogue = heard.tone or code or self.keypad.sounding
+        clock_hz = None if analogue else demodulation.symbol_rate_hz(hz, signal.rate_hz)
         self.clocks.append(Line(clock_hz, 1.0) if clock_hz else None)
         return hz, signal.rate_hz
 
@@ -72,6 +89,10 @@ class Readings:
         segment.peak_deviation_hz = max(self.peak_hz)
         segment.rms_deviation_hz = math.sqrt(np.mean(np.square(self.rms_hz)))
         tone, ctcss, hum = (steady(lines) for lines in zip(*self.heard, strict=True))
+        if self.coded and ctcss and abs(ctcss.frequency_hz / self.coded[-1].bit_rate_hz - 1) < 0.01:
+            ctcss = None  # It is the turn-off code.
+        signalling.fill_in_dcs(segment, self.coded)
+        signalling.fill_in_keys(segment, self.keypad.digits, self.keypad.bursts, is_iq=True)
         segment.tone_hz, segment.tone_deviation_hz = tone or (None, None)
         segment.ctcss_hz, segment.ctcss_deviation_hz = ctcss or (None, None)
         # The envelope's ripple is also the phase noise in radians, spread over the channel.

@@ -7,9 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pytest_fmradio.dsp import audio, clipping, tones
+from pytest_fmradio.dsp.signalling.dtmf import Burst, Digit
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.recordings.findings import Detail, Findings, Segment, decibels
 from pytest_fmradio.recordings.recording import Recording, blocks
+from pytest_fmradio.recordings.signalling import Keypad, fill_in_keys
 
 _FEWEST_SAMPLES = 64
 _SLOT_S = 0.1
@@ -21,6 +23,7 @@ _STEP = 10 ** (6 / 20)
 _FAINT_TONE = 10 ** (-40 / 20)
 _RIVAL = 10 ** (-25 / 20)
 _SILENCE = 10 ** (-20 / 20)
+_DIALLING_PAUSE_S = 2.0
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,9 @@ class _Stretch:
     def slots(self) -> int:
         return len(self.rests)
 
+    def holds(self, sound: Digit | Burst, rate_hz: float) -> bool:
+        return self.start <= (sound.start_s + sound.seconds / 2) * rate_hz < self.stop
+
     def steady_part(self) -> tuple[int, int]:
         """Less an outer slot that is worse than all others: the tone starts or ends in it."""
         if self.slots < _FEWEST_SLOTS:
@@ -56,7 +62,7 @@ class _Stretch:
 
 
 def analyse_audio(recording: Recording, meter: Meter) -> Findings:
-    """Each steady tone is a segment. If there is none, whatever is not silence is."""
+    """Each steady tone or run of DTMF is a segment. With no tone, whatever is not silence is."""
     if recording.count < _FEWEST_SAMPLES:
         raise InputError(
             f"{recording.path}: too short to measure: {recording.count} samples. "
@@ -66,12 +72,50 @@ def analyse_audio(recording: Recording, meter: Meter) -> Findings:
     slot = max(slot, _FEWEST_SAMPLES)
     if recording.count < _FEWEST_SLOTS * slot:
         slot = recording.count
-    findings = Findings()
-    for stretch in _chosen(_stretches(recording, slot, meter), recording.count):
-        findings.add(*_measure(recording, stretch, meter))
+    findings, keypad, rate_hz = Findings(), Keypad(), recording.rate_hz
+    for start, stop in blocks(0, recording.count, round(_BLOCK_S * rate_hz)):
+        keypad.add(recording.read(start, stop), rate_hz, start / rate_hz)
+    stretches = _chosen(_stretches(recording, slot, meter), recording.count)
+    if meter.tone_hz is None:
+        stretches = [
+            s for s in stretches if not any(_is_half(s, d, rate_hz) for d in keypad.digits)
+        ]
+    for stretch in _with_signalling(stretches, [*keypad.digits, *keypad.bursts], recording):
+        segment, detail = _measure(recording, stretch, meter)
+        digits = [digit for digit in keypad.digits if stretch.holds(digit, rate_hz)]
+        bursts = [burst for burst in keypad.bursts if stretch.holds(burst, rate_hz)]
+        fill_in_keys(segment, digits, bursts, is_iq=False)
+        findings.add(segment, detail)
     if not findings.segments:
         findings.notes.append("It holds only silence.")
     return findings
+
+
+def _is_half(stretch: _Stretch, digit: Digit, rate_hz: float) -> bool:
+    """Whether what passed for a test tone is one of a DTMF digit's two."""
+    start, stop = digit.start_s * rate_hz, (digit.start_s + digit.seconds) * rate_hz
+    shared = min(stop, stretch.stop) - max(start, stretch.start)
+    return shared > 0 and any(
+        abs((stretch.tone_hz or 0) / hz - 1) < _TONE_TOLERANCE
+        for hz in (digit.low_hz, digit.high_hz)
+    )
+
+
+def _with_signalling(
+    stretches: list[_Stretch], sounds: list[Digit | Burst], recording: Recording
+) -> list[_Stretch]:
+    """With one more stretch for each run of digits and bursts that lies outside the others."""
+    rate_hz, added = recording.rate_hz, list[_Stretch]()
+    for sound in sorted(sounds, key=lambda each: each.start_s):
+        if any(stretch.holds(sound, rate_hz) for stretch in stretches):
+            continue
+        start = round(sound.start_s * rate_hz)
+        stop = min(start + round(sound.seconds * rate_hz), recording.count)
+        parted = not added or start - added[-1].stop > _DIALLING_PAUSE_S * rate_hz
+        if parted or any(added[-1].start < stretch.start < start for stretch in stretches):
+            added.append(_Stretch(start, stop, None, 0.0))
+        added[-1].stop = stop
+    return sorted(stretches + added, key=lambda stretch: stretch.start)
 
 
 def _stretches(recording: Recording, slot: int, meter: Meter) -> Iterator[_Stretch]:

@@ -3,6 +3,9 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
+from pytest_fmradio.dsp.signalling import fitting
 from pytest_fmradio.dsp.tones import VOICE_FROM_HZ, Line, Lines
 from pytest_fmradio.dsp.types import Real
 from pytest_fmradio.inputs.signalling import CTCSS_TONES_HZ
@@ -16,6 +19,9 @@ _TOLERANCE = 0.003
 _MILITARY_HZ = 150.0
 _REVERSE_BURST_S = 0.27
 _MOST_LINES = 5
+_SHORT_S = 0.6
+_UNDER_HUM_HZ = (35.0, 15.0)
+_BUSY = 0.25
 
 
 class Heard(NamedTuple):
@@ -28,6 +34,16 @@ class Heard(NamedTuple):
 
 def listen(hz: Real, rate_hz: float, *, ends: bool) -> Heard:
     """The steady tones in a deviation. If the transmission `ends` here, so may a reverse burst."""
+    heard = _before_any_burst(hz, rate_hz, ends)
+    if heard.ctcss and len(hz) < _SHORT_S * rate_hz:
+        # DCS that is too short to decode may show a line, but unlike a tone it is busy lower down.
+        under, _ = fitting.slowed(hz, rate_hz, *_UNDER_HUM_HZ)
+        if np.percentile(np.abs(under - np.median(under)), 75) > _BUSY * heard.ctcss.amplitude:
+            return heard._replace(ctcss=None)
+    return heard
+
+
+def _before_any_burst(hz: Real, rate_hz: float, ends: bool) -> Heard:
     whole = _heard(Lines(hz, rate_hz))
     if not ends:
         return whole

@@ -13,6 +13,7 @@ from pytest_fmradio.errors import InputError
 from pytest_fmradio.recordings.findings import Detail, Findings, Segment, decibels
 from pytest_fmradio.recordings.readings import Readings, steady
 from pytest_fmradio.recordings.recording import Recording, blocks
+from pytest_fmradio.recordings.signalling import fill_in_ending
 from pytest_fmradio.recordings.survey import Transmission, dc_spike, slot_size, survey
 
 _SHORTEST_S = 0.08
@@ -111,6 +112,7 @@ def _measure(
         segment.notes.append(f"Not analogue FM, so no deviation is given: {objection}.")
     else:
         each.fill_in(segment, channel.half_width_hz)
+        fill_in_ending(segment, recording, sent, half_width_hz)
     if recording.centre_hz is not None and segment.offset_hz is not None:
         segment.frequency_hz = recording.centre_hz + segment.offset_hz
     wave = wave[: round((0.1 if objection else 0.025) * wave_rate_hz)]
