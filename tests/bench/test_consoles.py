@@ -165,3 +165,11 @@ def test_a_mistake_is_named(tmp_path, keys, message):
         file = bench_file(tmp_path, console, timeout="0.1 s", **keys)
         with pytest.raises((InputError, BenchError), match=message), open_bench(file):
             pass
+
+
+def test_a_prompt_pasted_with_a_non_breaking_space_is_found(tmp_path):
+    with (
+        FakeConsole("tcp") as console,
+        open_bench(bench_file(tmp_path, console, prompt="radio>\xa0")) as bench,
+    ):
+        assert bench.driver("radio").read_rssi() == -97

@@ -34,7 +34,7 @@ class LineOptions(Table):
         if not (prompt.strip() and prompt.strip().isprintable()):
             raise ValueError('write what the console shows when it is ready, such as "> ".')
         # The link is read as Latin-1, and a console sends UTF-8.
-        return prompt.encode().decode("latin-1")
+        return prompt.replace("\xa0", " ").encode().decode("latin-1")
 
     @field_validator("ignore")
     @classmethod
