@@ -11,7 +11,7 @@ with open_bench(Path(__file__).with_name("bench.toml")) as bench:
     job = bench.job("vhf")
     for level_dbm in range(-124, -109, 2):
         job.generators.wanted.on(level_dbm)
-        print(f"{level_dbm} dBm: {job.audio_analyzer.sinad().value:4.1f} dB SINAD")
+        print(f"{level_dbm} dBm: {job.audio_analyzer.sinad():4.1f} SINAD")
 
     result = bench.judge("rx.usable_sensitivity", sensitivity, "vhf", "eia")
     print(f"Sensitivity {result.value:.1f} dBm, margin {result.margin:.1f} dB: {result.outcome}")

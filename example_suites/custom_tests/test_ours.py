@@ -18,15 +18,19 @@ def test_sinad_at_one_microvolt(generators, audio_analyzer, limit):
 
 @pytest.mark.fm_limit("power_droop")
 def test_power_droop(bench, radio, power_meter, limit):
-    """A quantity of our own: the power lost in a three-minute over."""
+    """Three results from one over: a value with no limit, a sweep, and a quantity of our own."""
     with bench.step("Transmit for three minutes"), radio.keyed():
         cold = power_meter.power()
-        bench.wait(180, "Transmitting")
-        warm = power_meter.power()
+        limit.record(cold, name="cold_power")
+        with limit.sweep("power_over_time", min="4 W") as sweep:
+            for minutes in (1, 2, 3):
+                bench.wait(60, "Transmitting")
+                warm = power_meter.power()
+                sweep.add(f"{minutes} min", warm)
     limit.check(10 * math.log10(cold.value / warm.value), "dB")
 
 
 def test_deviation_with_no_audio(radio, deviation_meter):
     """A plain assert counts toward the verdict too."""
     with radio.keyed():
-        assert deviation_meter.peak().value < 100
+        assert deviation_meter.peak() < "100 Hz"

@@ -16,6 +16,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "-o", "--output", type=Path, help="FILE.html or a folder (default: beside each record)"
     )
     parser.add_argument("--plots", action="store_true", help="add the measured curves")
+    parser.add_argument("--company", metavar="NAME", help="the name at the head of the page")
+    parser.add_argument("--logo", type=Path, metavar="FILE", help="a PNG, JPEG or SVG beside it")
 
 
 def run(arguments: Namespace) -> int:
@@ -35,7 +37,10 @@ def run(arguments: Namespace) -> int:
         while page in written:
             page = page.with_stem(f"{page.stem}-{len(written)}")
         refuse_to_overwrite_a_record(page)
-        write_atomically(page, certificate(record, path.name, plots=arguments.plots))
+        html = certificate(
+            record, path.name, plots=arguments.plots, company=arguments.company, logo=arguments.logo
+        )
+        write_atomically(page, html)
         written.add(page)
         print(f"Certificate: {page}")
     for message in archive.damaged:

@@ -18,6 +18,7 @@ from pytest_fmradio.runs.written import channel_for
 class AllureView:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
+        self._records: list[Record] = []
         self._dress: Callable[[Any], None] | None = None
 
     @classmethod
@@ -43,6 +44,7 @@ class AllureView:
             record=run.header,
             entry=entry,
             results=results,
+            parameters=run.attempt.parameters,
             name=getattr(item, "originalname", item.name),
             summary=(function.__doc__ or "") if function else "",
             side=None if case is None else "Transmitter" if case.transmits else "Receiver",
@@ -57,8 +59,10 @@ class AllureView:
         )
         self._dress = lambda result: allure.dress(result, page, self._folder)
 
-    def conclude(self, record: Record, one_of_several: bool) -> None:
-        allure.write_run(record, self._folder, one_of_several)
+    def conclude(self, record: Record, one_of_several: bool, any_failed: bool) -> None:
+        self._records.append(record)
+        allure.write_run(record, self._folder, one_of_several, any_failed)
+        allure.write_environment(self._records, self._folder)
 
     @allure_commons.hookimpl(tryfirst=True)  # type: ignore[untyped-decorator]
     def report_result(self, result: Any) -> None:

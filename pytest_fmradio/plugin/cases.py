@@ -6,7 +6,8 @@ import pytest
 
 from pytest_fmradio.errors import InputError, suggest
 from pytest_fmradio.inputs.radio_file import Channel, RadioFile
-from pytest_fmradio.plugin.items import CASE, transmits
+from pytest_fmradio.plugin.items import CASE, fixtures_of, is_foreign, transmits
+from pytest_fmradio.results.entries import function_name
 from pytest_fmradio.runs.written import channel_for, limit_for, written_rule
 from pytest_fmradio.standards.conditions import Conditions
 from pytest_fmradio.standards.limits import Limit, Rule
@@ -25,6 +26,8 @@ class Case:
     """One for each marked quantity that the test or the standard asks for on this channel."""
     transmits: bool = False
     file: str = ""
+    unmarked: str | None = None
+    """The name of a test that takes `limit` and has no marker, so states its limits in calls."""
 
     @property
     def marked(self) -> list[str]:
@@ -79,6 +82,7 @@ def with_limits(
         limits=tuple(limit for limit in limits if limit.edges),
         transmits=on_air,
         file=item.path.name,
+        unmarked=function_name(item.nodeid) if not rules and _takes_limit(item) else None,
     )
     return case if case.limits or not rules else None
 
@@ -92,6 +96,10 @@ def late_limit(item: pytest.Item) -> str | None:
             "of its parameters, and cannot be added by a hook. Pass min and max to limit.check()."
         )
     return None
+
+
+def _takes_limit(item: pytest.Item) -> bool:
+    return not all(map(is_foreign, fixtures_of(item).get("limit", ())))
 
 
 def _rule(item: pytest.Item, mark: pytest.Mark, standards: list[Standard]) -> Rule:

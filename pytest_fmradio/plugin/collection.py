@@ -29,7 +29,7 @@ from pytest_fmradio.results import unchecked
 from pytest_fmradio.results.record import CaseEntry, LeftOut
 from pytest_fmradio.results.wording import CAUTION
 from pytest_fmradio.runs.header import add_cautions
-from pytest_fmradio.standards.quantities import RECEIVE
+from pytest_fmradio.standards.quantities import QUANTITIES, RECEIVE
 from pytest_fmradio.standards.standard import DEFAULT
 
 _DEFAULT_IN_FORCE = (
@@ -128,6 +128,7 @@ class Collection:
             self._run.header.tests.append(CaseEntry(id=id_of(item), status="not run"))
         if resumes(config):
             self._run.header.notes.append("Tests that passed in an earlier run may be left out.")
+        self._run.reads_deviation = any(map(_reads_deviation, items))
         in_chamber = (case_of(item) for item in items if group_of(item) == "fm-chamber")
         self._run.chamber_channels = list(dict.fromkeys(c.channel for c in in_chamber if c))
 
@@ -238,6 +239,13 @@ class Collection:
         )
         for place, item in zip(places, [items[n] for n in ordered], strict=True):
             items[place] = item
+
+
+def _reads_deviation(item: pytest.Item) -> bool:
+    case = case_of(item)
+    shipped = (QUANTITIES[name] for name in (case.marked if case else ()) if name in QUANTITIES)
+    roles = {role for quantity in shipped for role in quantity.roles}
+    return "deviation_meter" in {*roles, *getattr(item, "fixturenames", ())}
 
 
 def _is_ours(item: pytest.Item, name: str) -> bool:

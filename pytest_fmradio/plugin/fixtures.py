@@ -87,7 +87,7 @@ def standard(_fm_case: Case) -> fm.Standard:
 
 @pytest.fixture
 def limit(request: pytest.FixtureRequest, _fm_bench: fm.Bench, _fm_case: Case) -> fm.LimitCheck:
-    """The limit that the test's `fm_limit` marker names. `limit.check` judges and records."""
+    """`check` judges a measurement, `record` keeps one with no limit, `sweep` judges several."""
     from pytest_fmradio.plugin.checking import LimitCheck
 
     return LimitCheck(request.config.stash[RUN], _fm_case)

@@ -14,6 +14,8 @@ def own_limits(case: Case | None) -> Iterator[Unchecked]:
     """The limits of the user's own that are lost if this case is not run."""
     if case is None:
         return
+    if case.unmarked:
+        yield Unchecked(quantity=case.unmarked, channel=case.channel.name, source=case.file)
     for limit in case.limits:
         files = [
             path.name

@@ -26,6 +26,7 @@ from pytest_fmradio.runs.baseline import Baseline
 from pytest_fmradio.runs.header import add_cautions
 from pytest_fmradio.runs.sheet import Sheet
 
+_VERDICT = "fmradio::verdict"
 _COLOURS = {"pass": "green"} | dict.fromkeys(("qualified", "inconclusive", "incomplete"), "yellow")
 
 
@@ -40,7 +41,7 @@ class Recorder:
             raise pytest.UsageError(str(error)) from None
         self._sheets: dict[int, Sheet] = {}
         self._errors: list[str] = []
-        self._interrupted = self._any_failed = False
+        self._interrupted = self._any_failed = self._a_test_failed = False
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_sessionstart(self, session: pytest.Session) -> None:
@@ -73,6 +74,7 @@ class Recorder:
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         data: dict[str, Any] = getattr(report, "fmradio", {})
         self._any_failed |= report.failed
+        self._a_test_failed |= report.failed and report.nodeid != _VERDICT
         self._interrupted |= data.get("aborted", False)
         if report.failed and "test" not in data:
             self._errors.append(f"{report.nodeid} failed")
@@ -212,7 +214,7 @@ class Recorder:
         if record.errors:
             conclude()
         if self._allure:
-            self._allure.conclude(record, len(self._run.options.benches) > 1)
+            self._allure.conclude(record, len(self._run.options.benches) > 1, self._a_test_failed)
 
     def _tell_junit(self, config: pytest.Config) -> None:
         if xml := config.stash.get(xml_key, None):
@@ -229,7 +231,7 @@ class Recorder:
         ]
         lines = (line for r in records for line in (f"{r.verdict}: {r.reason}", *r.regressions))
         text = "\n".join(lines) or "a bench gave no record"
-        test = partial(pytest.TestReport, "fmradio::verdict", ("fmradio", None, "verdict"), {})
+        test = partial(pytest.TestReport, _VERDICT, ("fmradio", None, "verdict"), {})
         for report in (test("failed", text, "call"), test("passed", None, "teardown")):
             session.config.hook.pytest_runtest_logreport(report=report)
 

@@ -64,6 +64,7 @@ class Run:
         self.attempt = Attempt("")
         self.memo = Memo()
         self.chamber_channels: list[Channel] = []
+        self.reads_deviation = False
 
     @cached_property
     def selection(self) -> Selection:
@@ -112,7 +113,7 @@ class Run:
         self.failed_to_open = True
         with self.bench as bench:
             conditions = normal_conditions(bench)
-            describe_opened(self.header, bench, conditions)
+            describe_opened(self.header, bench, conditions, self.reads_deviation)
             self.note_cautions()
             require_normal(conditions)
             self.failed_to_open, self.is_open = False, True

@@ -11,7 +11,7 @@ from pytest_fmradio.inputs.figures import Figure, parse
 from pytest_fmradio.results import wording
 from pytest_fmradio.results.archive import in_utc
 from pytest_fmradio.results.entries import function_name, left_out, unexplained
-from pytest_fmradio.results.record import Record, Result, Unchecked
+from pytest_fmradio.results.record import Plot, Record, Result, Unchecked
 from pytest_fmradio.results.unchecked import BASELINE
 from pytest_fmradio.standards.quantities import QUANTITIES
 
@@ -20,7 +20,7 @@ _REPEATABILITY = 3.5
 _TOLERANCE_DB = 0.5
 _TOLERANCE_OF_LIMIT = 0.03
 
-State = Literal["worse", "better", "within allowance", "not comparable"]
+State = Literal["worse", "better", "within allowance", "not comparable", "recorded"]
 Tolerances = Mapping[str, Figure]
 
 
@@ -71,7 +71,7 @@ class Comparison:
 
     @property
     def compared(self) -> int:
-        return len(self.changes) - len(self.in_state("not comparable"))
+        return sum(change.state not in ("not comparable", "recorded") for change in self.changes)
 
     @property
     def unchecked(self) -> list[Unchecked]:
@@ -85,7 +85,7 @@ class Comparison:
 
 
 def name_of(result: Result) -> str:
-    return f"{result.quantity} [{result.channel}, {result.standard}]"
+    return f"{wording.labelled(result.quantity, result)} [{result.channel}, {result.standard}]"
 
 
 def parse_tolerances(written: Iterable[str], baseline: Record) -> dict[str, Figure]:
@@ -142,11 +142,12 @@ def keyed(record: Record) -> dict[tuple[str, str, str, str, int], Result]:
     """Results by what pairs them across records. A test may move to another file."""
     seen: Counter[tuple[str, str, str, str]] = Counter()
     found = {}
-    for r in record.measurements:
+    # The test's id stands for its parameters, since older records have nothing else.
+    for r in sorted(record.measurements, key=lambda r: sorted(r.parameters.items())):
         name = (r.quantity, r.channel, r.standard, r.test.split("::", 1)[-1])
         seen[name] += 1
-        found[*name, seen[name]] = r
-    return found
+        found[id(r)] = (*name, seen[name])
+    return {found[id(r)]: r for r in record.measurements}
 
 
 def stated_tolerance(old: Result, tolerances: Tolerances, default: float) -> float:
@@ -190,6 +191,10 @@ def _warnings(old: Record, new: Record) -> list[str]:
 
 def measured_alike(old: Result, new: Result) -> bool:
     """By the same method on the same channel. Which conditions a procedure reads may vary."""
+    if old.parameters and new.parameters and old.parameters != new.parameters:
+        return False
+    if old.plot and new.plot and old.plot.labels != new.plot.labels:
+        return False
     return (old.unit, old.frequency) == (new.unit, new.frequency) and all(
         new.conditions.get(name, was) == was for name, was in old.conditions.items()
     )
@@ -198,6 +203,8 @@ def measured_alike(old: Result, new: Result) -> bool:
 def _change(old: Result, new: Result, tolerances: Tolerances) -> Change:
     if (old.outcome, new.outcome) == ("pass", "fail"):
         return Change(old, new, "worse")
+    if new.outcome == "recorded" and new.quantity not in tolerances:
+        return Change(old, new, "recorded")
     other_point = old.mask_id != new.mask_id and old.where != new.where
     if other_point or not measured_alike(old, new) or "inconclusive" in (old.outcome, new.outcome):
         return Change(old, new, "not comparable")
@@ -221,6 +228,12 @@ def _worsening(old: Result, new: Result) -> tuple[float, tuple[str, ...]]:
     rise = new.value - old.value
     one_sided = "higher" if new.upper is None else "lower" if new.lower is None else "centred"
     better = QUANTITIES[new.quantity].better if new.quantity in QUANTITIES else one_sided
+    if new.outcome == "recorded" and new.quantity not in QUANTITIES:
+        better = "centred"
+    if old.plot and new.plot and new.plot.labels:
+        return _worst_of_sweep(old.plot, new.plot, better), ()
+    if new.outcome == "recorded" and better == "centred":
+        return abs(rise), ()
     if better != "centred":
         sign, bound = (1, "at most") if better == "lower" else (-1, "at least")
         if (
@@ -241,6 +254,21 @@ def _worsening(old: Result, new: Result) -> tuple[float, tuple[str, ...]]:
     if new.unit == "W" and new.value < middle < old.value:
         return middle - new.value, ()  # Having had more power is no excuse for having too little.
     return abs(new.value - middle) - abs(old.value - middle), ()
+
+
+def _worst_of_sweep(old: Plot, new: Plot, better: str) -> float:
+    """Point by point, since any of them may get worse while the worst stays as it was."""
+    changes = []
+    for was, now, low, high in zip(old.y, new.y, new.lower, new.upper, strict=True):
+        assert was is not None
+        assert now is not None
+        if better != "centred":
+            changes.append(now - was if better == "lower" else was - now)
+        elif low is None or high is None:
+            changes.append(abs(now - was))
+        else:
+            changes.append(abs(now - (low + high) / 2) - abs(was - (low + high) / 2))
+    return max(changes)
 
 
 def _tolerance(old: Result, new: Result, tolerances: Tolerances) -> float:

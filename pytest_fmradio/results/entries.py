@@ -2,8 +2,19 @@
 
 from collections import defaultdict
 
-from pytest_fmradio.results.record import CaseEntry, Record
+from pytest_fmradio.results.record import CaseEntry, Record, Result
 from pytest_fmradio.results.unchecked import waivers_of
+from pytest_fmradio.results.wording import parameters_text
+
+RETEST = ("attempt", "repair", "override")
+"""The keys of a record that say how a unit came to be tested again."""
+TRIM = ("trim", "as_found", "as_left", "reading_as_found")
+
+
+def own_columns(result: Result) -> dict[str, object]:
+    """A result's parameters and trim, for a view that is flat."""
+    trim = {name: getattr(result.adjustment, name, None) for name in TRIM}
+    return {"parameters": parameters_text(result.parameters) or None, **trim}
 
 
 def function_name(test_id: str) -> str:

@@ -6,13 +6,11 @@ from dataclasses import dataclass
 
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.inputs.figures import dbm_to_emf, show_hz
-from pytest_fmradio.results.measurement import Measurement, Point
+from pytest_fmradio.results.measurement import OVERRANGE, Measurement, Point
 from pytest_fmradio.results.record import AdjustmentEntry, DecisionRule, Outcome, Plot, Result
 from pytest_fmradio.standards.limits import Limit
 from pytest_fmradio.standards.quantities import QUANTITIES
 
-# SCPI's overrange is 9.9E37, and the HP 890x's error codes start at 9E9.
-_OVERRANGE = 9e9
 _ROUNDING = 1e-9
 WORST_FIRST: tuple[Outcome, ...] = ("fail", "inconclusive", "pass", "recorded")
 _MAX_PLOT_POINTS = 400
@@ -168,7 +166,7 @@ def _mask_id(limit: Limit, unit: str) -> str:
 
 
 def _is_number(value: float) -> bool:
-    return math.isfinite(value) and abs(value) < _OVERRANGE
+    return math.isfinite(value) and abs(value) < OVERRANGE
 
 
 def _tidy(value: float | None, digits: int = 10) -> float | None:

@@ -1,13 +1,24 @@
 """What a procedure or a meter returns."""
 
 import math
-from dataclasses import dataclass, field, replace
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields, replace
+from numbers import Real
 from typing import Literal
+
+from pytest_fmradio.errors import InconclusiveError, InputError
+from pytest_fmradio.inputs.figures import parse
 
 Bound = Literal["at least", "at most"]
 
+OVERRANGE = 9e9
+"""SCPI's overrange is 9.9E37, and the HP 890x's error codes start at 9E9."""
+
 COVERAGE = 2.0
 """Standard deviations in an expanded uncertainty, for about 95 %."""
+
+_CURE = "Judge it with limit.check(measurement, min=..., max=...)."
 
 
 @dataclass(frozen=True)
@@ -88,6 +99,79 @@ class Measurement:
     def __repr__(self) -> str:
         """Short enough to read in a failed `assert`."""
         return f"<{self.bound + ' ' if self.bound else ''}{self.value:.6g} {self.unit}>"
+
+    def __str__(self) -> str:
+        return format(self)
+
+    def __format__(self, spec: str) -> str:
+        """`f"{m:.1f}"` is "12.3 dB". A bound or a void value says that it is one."""
+        is_layout = bool(spec) and spec[-1].isdigit() and "." not in spec
+        number = format(self.value, ".6g" if is_layout or not spec else spec)
+        text = " ".join(filter(None, (self.bound, number, self.unit)))
+        text += f" (void: {self.void})" * bool(self.void)
+        return format(text, spec) if is_layout else text
+
+    def __float__(self) -> float:
+        self._require_meaning()
+        if self.bound:
+            raise InconclusiveError(f"{self} is only a bound, and not a number. {_CURE}")
+        return float(self.value)
+
+    def __abs__(self) -> "Measurement":
+        return replace(self, value=abs(float(self)), quantity=None)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Measurement):
+            names = [it.name for it in fields(self) if it.compare]
+            return [getattr(self, n) for n in names] == [getattr(other, n) for n in names]
+        if isinstance(other, Real) or type(other).__name__ == "ApproxScalar":
+            return bool(float(self) == other)
+        return NotImplemented
+
+    def __lt__(self, other: "float | str | Measurement") -> bool:
+        return self._compare(operator.lt, other)
+
+    def __le__(self, other: "float | str | Measurement") -> bool:
+        return self._compare(operator.le, other)
+
+    def __gt__(self, other: "float | str | Measurement") -> bool:
+        return self._compare(operator.gt, other)
+
+    def __ge__(self, other: "float | str | Measurement") -> bool:
+        return self._compare(operator.ge, other)
+
+    def _compare(self, holds: Callable[[float, float], bool], other: object) -> bool:
+        """True or false only where it is so for every value that the radio may have."""
+        __tracebackhide__ = True
+        self._require_meaning()
+        if isinstance(other, Measurement) and other.unit == self.unit:
+            other._require_meaning()
+            theirs = other._ends()
+        elif isinstance(other, str):
+            theirs = (parse(other, self.unit).to(self.unit),)
+        elif isinstance(other, Real) and not math.isnan(other):
+            theirs = (float(other),)
+        else:
+            raise InputError(
+                f"{self} cannot be compared with {other!r}. Compare it with a number in "
+                f'{self.unit or "its unit"}, or with a figure such as "10 {self.unit}".'
+            )
+        answers = {bool(holds(mine, end)) for mine in self._ends() for end in theirs}
+        if len(answers) > 1:
+            raise InconclusiveError(f"A bound cannot decide between {self} and {other}. {_CURE}")
+        return answers.pop()
+
+    def _ends(self) -> tuple[float, ...]:
+        beyond = {None: self.value, "at least": math.inf, "at most": -math.inf}
+        return self.value, beyond[self.bound]
+
+    def _require_meaning(self) -> None:
+        __tracebackhide__ = True
+        unread = None if abs(self.value) < OVERRANGE else "it is not a reading"
+        if why := self.void or unread or self.gap or self.doubt:
+            raise InconclusiveError(f"{self!r} cannot stand as a plain number: {why}. {_CURE}")
+        if self.points or self.also:
+            raise InputError(f"{self} stands for several points. {_CURE}")
 
     def noting(self, *notes: str) -> "Measurement":
         return replace(self, notes=(*self.notes, *notes))

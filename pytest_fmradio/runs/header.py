@@ -75,7 +75,9 @@ def describe_run(
     )
 
 
-def describe_opened(record: Record, bench: Bench, conditions: Sequence[Condition]) -> None:
+def describe_opened(
+    record: Record, bench: Bench, conditions: Sequence[Condition], reads_deviation: bool
+) -> None:
     record.simulated = bench.simulated
     record.instruments = [
         InstrumentEntry(
@@ -91,8 +93,11 @@ def describe_opened(record: Record, bench: Bench, conditions: Sequence[Condition
     record.calibration = bench.corrections.entry
     if bench.corrections.source:
         record.inputs.append(_input_file(bench.corrections.source))
-    if bench.has("deviation_meter") and record.calibration.state in _CALIBRATION_NOTES:
-        record.notes.append(_CALIBRATION_NOTES[record.calibration.state])
+    state = record.calibration.state
+    # To have no calibration is no fault, so it is worth a word only where one would help.
+    needless = state == "absent" and (record.simulated or not reads_deviation)
+    if bench.has("deviation_meter") and state in _CALIBRATION_NOTES and not needless:
+        record.notes.append(_CALIBRATION_NOTES[state])
 
 
 def add_cautions(record: Record, lines: Sequence[str]) -> None:

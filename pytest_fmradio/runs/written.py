@@ -11,7 +11,7 @@ from pytest_fmradio.inputs.figures import ANY_UNIT, EMF, Figure, parse
 from pytest_fmradio.inputs.radio_file import Channel, RadioFile
 from pytest_fmradio.inputs.tables import validate
 from pytest_fmradio.results.measurement import Measurement
-from pytest_fmradio.standards.limits import Limit, Rule
+from pytest_fmradio.standards.limits import OWN_CLAUSE, Limit, Rule
 from pytest_fmradio.standards.quantities import QUANTITIES
 from pytest_fmradio.standards.standard import Standard
 
@@ -38,7 +38,7 @@ def limit_for(
 ) -> Limit:
     """The result bears the standard's name, so the test's own rules can only tighten its limit."""
     rules = [rule for rule in rules if rule.quantity == quantity]
-    own = Limit(quantity, (), radio, channel).overlaid(rules, "the test's own")
+    own = Limit(quantity, (), radio, channel).overlaid(rules, OWN_CLAUSE)
     theirs = standard.limit(quantity, radio, channel)
     return replace(own, edges=own.edges + (theirs.edges if theirs else ()))
 

@@ -15,6 +15,7 @@ from pytest_fmradio.standards.scope import Scope
 Confidence = Literal["confirmed", "reconstructed", "unverified"]
 Side = Literal["min", "max"]
 SIDES: tuple[Side, ...] = ("min", "max")
+OWN_CLAUSE = "the test's own"
 _WEAKEST_FIRST: tuple[Confidence, ...] = ("unverified", "reconstructed", "confirmed")
 
 

@@ -29,11 +29,10 @@ def categories_of(result, folder):
 
 def test_a_result_has_its_group_steps_limit_plot_and_transcript(suite, results, pytester):
     suite("-k", "usable_sensitivity", *ALLURE)
-    result = results()["Usable sensitivity: vhf (155.025 MHz), pinheiro-1972"]
-    labels = {label["name"]: label["value"] for label in result["labels"]}
-    assert [labels[name] for name in ("parentSuite", "suite", "subSuite", "tag")] == [
-        "Receiver", "Usable sensitivity", "VHF", "SIMULATED"
-    ]  # fmt: skip
+    ((name, result),) = results().items()
+    assert re.fullmatch(r"Usable sensitivity: vhf \(155.025 MHz\), pinheiro-1972: -\S+ dBm", name)
+    assert result["titlePath"] == ["Receiver"]
+    assert {"name": "tag", "value": "SIMULATED"} in result["labels"]
     assert "Lower the level to 12 dB SINAD" in [step["name"] for step in result["steps"]]
     assert "max -109.49 dBm" in result["descriptionHtml"]
     assert "table 7" in result["descriptionHtml"]
@@ -55,9 +54,7 @@ def test_history_holds_and_a_radio_failure_has_its_category(suite, results, pyte
 
 def test_a_bench_error_has_another(suite, results, pytester, bench_file):
     suite("-k", "carrier_power", *ALLURE, bench=bench_file(without=["load"]))
-    assert [categories_of(r, pytester.path / "r") for r in results().values()] == [
-        ["Bench error"]
-    ] * 2
+    assert [categories_of(r, pytester.path / "r") for r in results().values()] == [["Bench error"]]
 
 
 @pytest.mark.parametrize("stop", ["raise KeyboardInterrupt", "pytest.exit('stop')"])
@@ -76,8 +73,14 @@ def test_an_interrupted_test_is_not_shown_as_passed(pytester, run, results, stop
     """)
     ran = run(*ALLURE, "--junitxml=junit.xml")
     assert (ran.verdict, ran.exit_code) == ("aborted", pytest.ExitCode.INTERRUPTED)
-    assert sorted(r["status"] for r in results().values()) == ["broken", "broken", "skipped"]
+    assert sorted(r["status"] for r in results().values()) == ["broken", "skipped"]
     assert "interrupted" in (pytester.path / "junit.xml").read_text("utf-8")
+
+
+def test_the_verdict_is_a_test_only_where_all_else_is_green(pytester, run, results):
+    pytester.makepyfile("def test_it(limit): limit.record(1)")
+    run(*ALLURE).result.assert_outcomes(passed=1, failed=1)
+    assert sorted(r["status"] for r in results().values()) == ["broken", "passed"]
 
 
 def test_report_says_how_to_get_the_generator(suite, monkeypatch, capsys):

@@ -44,10 +44,10 @@ def test_every_view_marks_the_row_and_the_verdict_counts_it(pytester, run, capsy
     assert [found.get("fm_partial") for found in properties] == [LACKS, None]
 
     pages = [json.loads(p.read_bytes()) for p in pytester.path.glob("allure/*-result.json")]
-    short, verdict, whole = sorted(pages, key=lambda page: page["name"])
+    short, whole = sorted(pages, key=lambda page: page["name"])
     assert short["name"].endswith("(partial)")
     assert "partial: no duty cycle; &lt;cold&gt;" in short["descriptionHtml"]
-    assert verdict["name"].endswith("1 pass is partial")
+    assert "1 pass is partial" in (pytester.path / "allure/environment.properties").read_text()
     assert "partial" not in whole["name"] + whole["descriptionHtml"]
 
     command("certificate", "fm-records")

@@ -70,8 +70,8 @@ def test_a_serial_stays_text(pytester, suite, serial):
     assert [line[7:].decode("unicode-escape") for line in lines if line.startswith(b"Serial=")] == [
         serial
     ]
-    results = [json.loads(p.read_text("utf-8")) for p in pytester.path.glob("r/*-result.json")]
-    assert any(serial in result["name"] for result in results)
+    (of_the_run,) = (json.loads(p.read_bytes()) for p in pytester.path.glob("r/*-globals.json"))
+    assert all(serial in attachment["name"] for attachment in of_the_run["attachments"])
 
 
 def test_a_limit_that_no_test_checks_is_named(pytester, suite):

@@ -1,6 +1,5 @@
 """What a run leaves unchecked, and what its bench cautions against."""
 
-import json
 from xml.etree import ElementTree
 
 import pytest
@@ -83,11 +82,10 @@ def test_cautions_added_during_a_run_reach_every_report(pytester, run, capsys, w
     assert cautions <= {*ran.record["notes"]}
     assert len(ran.record["notes"]) == len({*ran.record["notes"]})
     junit = ElementTree.parse("junit.xml").iterfind("testsuite/properties/property")
-    pages = [json.loads(p.read_bytes()) for p in pytester.path.glob("allure/*-result.json")]
     views = [
         ran.output,
         " ".join(found.get("value") for found in junit),
-        next(page["descriptionHtml"] for page in pages if page["name"].startswith("Verdict")),
+        (pytester.path / "allure/environment.properties").read_text(),
     ]
     for form in ("csv", "openhtf"):
         capsys.readouterr()

@@ -59,3 +59,42 @@ def test_text_stays_text(record, result, page):
     assert "&lt;b&gt;" in html
     assert "<b>" not in html
     assert "data:image/png" in html
+
+
+def test_it_is_written_for_a_customer(record, result, page):
+    error = result(
+        12.34, quantity="tx.frequency_error", unit="Hz", lower=-387.5625, upper=387.5625,
+        in_ppm=True, uncertainty=96.1, outcome="pass", conditions={"half_power_rule": "true"},
+    )  # fmt: skip
+    notes = [
+        "There is no deviation calibration. `fmradio calibrate` makes one.",
+        "The deviation calibration is out of date. Run `fmradio calibrate`.",
+        "PTT cannot be read. The radio may have stayed keyed.",
+    ]
+    html = page(record(results=[error, result(uncertainty=0.0176)], notes=notes))
+    assert html.index("Carrier power") < html.index("Frequency error")
+    for text in ("±2.5 ppm", ">12 Hz", "±96 Hz", "±0.018 W", "out of date.", notes[2]):
+        assert text in html
+    assert not re.search("fmradio calibrate|no deviation|half.power", html)
+
+
+def test_rounding_never_puts_a_value_on_the_other_side_of_its_limit(record, result, page):
+    close = result(3.96, margin=-0.04, uncertainty=1.5)
+    assert "3.96 W" in page(record(verdict="fail", results=[close]))
+
+
+def test_company_and_logo(record, page, tmp_path, fmradio):
+    (tmp_path / "logo.svg").write_text('<svg xmlns="http://www.w3.org/2000/svg"/>')
+    html = page(path := record(), "--company=A & <B>", "--logo=logo.svg")
+    assert "A &amp; &lt;B&gt;" in html
+    assert 'src="data:image/svg+xml;base64,' in html
+    for wrong, why in ((path, "not a PNG, JPEG or SVG"), ("absent.png", "cannot be read")):
+        code, _, errors = fmradio("certificate", path, "--logo", wrong)
+        assert (code, why in errors) == (2, True)
+
+
+def test_a_retest_is_shown_here_and_in_the_exports(record, page, fmradio):
+    path = record(attempt=731, repair="C12 replaced", override="a supervisor")
+    exports = (fmradio("export", path, "--format", form)[1] for form in ("csv", "openhtf"))
+    for view in (page(path), *exports):
+        assert all(text in view for text in ("731", "C12 replaced", "a supervisor"))

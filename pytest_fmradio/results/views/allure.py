@@ -5,7 +5,7 @@ import json
 import re
 import time
 import uuid
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
@@ -24,10 +24,11 @@ from allure_commons.model2 import (
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.inputs.radio_file import Channel
 from pytest_fmradio.results import wording
+from pytest_fmradio.results.entries import RETEST
 from pytest_fmradio.results.measurement import Step
 from pytest_fmradio.results.record import CaseEntry, Record, Result
 from pytest_fmradio.results.views import plots, terminal
-from pytest_fmradio.standards.quantities import QUANTITIES
+from pytest_fmradio.standards.quantities import QUANTITIES, title_of
 
 # Each status of a test or verdict of a run: Allure's status, and the category's name.
 _STATUSES = {
@@ -41,6 +42,7 @@ _STATUSES = {
     "skipped": ("skipped", "Skipped"),
     "not run": ("skipped", "Not run"),
 }
+_CAPITALS = {"sinad", "ctcss", "dcs", "dtmf", "rssi", "ptt", "rf"}
 _OUR_LABELS = {"parentSuite", "suite", "subSuite", "package", "host", "thread"}
 
 
@@ -51,6 +53,7 @@ class Page:
     record: Record
     entry: CaseEntry
     results: Sequence[Result]
+    parameters: Mapping[str, str]
     name: str
     summary: str
     side: str | None
@@ -66,16 +69,21 @@ def dress(test: Any, page: Page, folder: Path) -> None:
     """Rewrite what allure-pytest made of a radio test. The user's own steps and labels stay."""
     record, channel = page.record, page.channel
     shipped = QUANTITIES.get(page.quantity or "")
-    title = page.name.removeprefix("test_").replace("_", " ").capitalize()
+    words = page.name.removeprefix("test_").split("_")
+    title = " ".join(word.upper() if word in _CAPITALS else word for word in words)
+    title = title[:1].upper() + title[1:]
     if shipped and page.name.endswith((page.quantity or "").partition(".")[2]):
         title = shipped.title
-    groups = [page.side or "Bench", title]
+    function = page.entry.id.partition("[")[0]
+    cases = sum(entry.id.partition("[")[0] == function for entry in record.tests)
+    groups = [page.side or "Bench", *[title] * (cases > 1)]
     test.parameters = [p for p in test.parameters if p.name != "_fm_case"]
+    title += f" ({wording.parameters_text(page.parameters)})" * bool(page.parameters)
     if channel is not None:
-        groups.append(channel.band.upper())
         title += f": {channel.name} ({show_hz(channel.frequency_hz)}), {page.standard}"
     if test.name.startswith(page.name):
         test.name = title + f" [{record.serial or record.bench}]" * page.one_of_several
+        test.name += _values(page.results)
     _group(test, groups, record)
     _identify(test, page.entry.id, record if page.one_of_several else None)
     _set_status(test, page.entry.status, page.entry.message)
@@ -93,14 +101,18 @@ def dress(test: Any, page: Page, folder: Path) -> None:
     for result in page.results:
         if result.plot:
             image = plots.plot_result(result, record.simulated)
-            test.attachments.append(_attach(folder, "Plot", image, "image/png", "png"))
+            name = "Plot" + f" of {title_of(result.quantity)}" * (len(page.results) > 1)
+            test.attachments.append(_attach(folder, name, image, "image/png", "png"))
     if page.transcript:
         text = page.transcript.encode()
         test.attachments.append(_attach(folder, "Instrument transcript", text, "text/plain", "txt"))
 
 
-def write_run(record: Record, folder: Path, one_of_several: bool) -> None:
-    """The run's verdict, the tests that it never reached, the environment and the categories."""
+def write_run(record: Record, folder: Path, one_of_several: bool, a_test_failed: bool) -> None:
+    """The tests that the run never reached, its record, and the categories.
+
+    As in pytest's own count, the verdict is a test only where the report would otherwise be green.
+    """
     logger = AllureFileLogger(str(folder), clean=False)
     for entry in record.tests:
         if entry.status == "not run":
@@ -110,30 +122,50 @@ def write_run(record: Record, folder: Path, one_of_several: bool) -> None:
             _set_status(test, "not run", record.reason)
             logger.report_result(test)
 
-    test = _new_test(
-        f"Verdict on {terminal.heading(record)}", ["Verdict"], "verdict", record, one_of_several
-    )
-    if partial := wording.partial_passes(record.measurements):
-        test.name += f": {partial}"
-    _set_status(test, record.verdict, record.reason)
+    heading = terminal.heading(record)
     lines = [terminal.verdict_line(record), *terminal.remarks(record)]
-    test.descriptionHtml = "".join(f"<p>{escape(line)}</p>" for line in lines)
-    summary = "\n".join(line for line, _ in terminal.table(record)).encode()
-    whole = record.model_dump_json(indent=1).encode()
-    test.attachments = [
-        _attach(folder, "All results", summary or b"None", "text/plain", "txt"),
-        _attach(folder, "Record", whole, "application/json", "json"),
-    ]
-    logger.report_result(test)
+    if record.verdict != "pass" and not a_test_failed:
+        test = _new_test(f"Verdict on {heading}", [], "verdict", record, one_of_several)
+        _set_status(test, record.verdict, record.reason)
+        test.descriptionHtml = "".join(f"<p>{escape(line)}</p>" for line in lines)
+        logger.report_result(test)
 
-    properties = (f"{_ascii(key, ' ')}={_ascii(value)}\n" for key, value in _environment(record))
-    (folder / "environment.properties").write_text("".join(properties), encoding="ascii")
+    summary = "\n".join([*(line for line, _ in terminal.table(record)), *lines]).encode()
+    whole = record.model_dump_json(indent=1).encode()
+    files = (
+        _attach(folder, f"All results of {heading}", summary, "text/plain", "txt"),
+        _attach(folder, f"Record of {heading}", whole, "application/json", "json"),
+    )
+    listed = [{"name": it.name, "source": it.source, "type": it.type} for it in files]
+    of_the_run = json.dumps({"attachments": listed, "errors": []})
+    (folder / f"{uuid.uuid4()}-globals.json").write_text(of_the_run, encoding="ascii")
+
     categories = [
         {"name": name, "matchedStatuses": [status], "messageRegex": f"^{name}:[\\s\\S]*"}
         for status, name in _STATUSES.values()
         if name
     ]
     (folder / "categories.json").write_text(json.dumps(categories), encoding="ascii")
+
+
+def write_environment(records: Sequence[Record], folder: Path) -> None:
+    """The facts of each unit's run. The keys of a second unit's start with "2: "."""
+    properties = (
+        f"{_ascii(f'{number}: ' * (number > 1) + key, ' ')}={_ascii(value)}\n"
+        for number, record in enumerate(records, 1)
+        for key, value in _environment(record)
+    )
+    (folder / "environment.properties").write_text("".join(properties), encoding="ascii")
+
+
+def _values(results: Sequence[Result]) -> str:
+    """For the tree, which shows only names: the result that ended the test, or else the first."""
+    if not results:
+        return ""
+    shown = next((r for r in results if r.outcome in ("fail", "inconclusive")), results[0])
+    where = f" at {shown.where}" * bool(shown.where and shown.plot and shown.plot.labels)
+    name = f"{title_of(shown.quantity)} " * (len(results) > 1)
+    return f": {name}{wording.value_text(shown, emf=False)}{where}"
 
 
 def _new_test(name: str, groups: list[str], id: str, record: Record, one_of_several: bool) -> Any:
@@ -175,10 +207,11 @@ def _description(page: Page) -> str:
     parts += [f"<p>{escape(page.summary.strip())}</p>"] * bool(page.summary)
     for result in page.results:
         rows = {
+            "Quantity": title_of(result.quantity) * (len(page.results) > 1),
             "Value": wording.value_text(result) + f" at {result.where}" * bool(result.where),
-            "Uncertainty": wording.uncertainty_text(result) + " (95 %)",
+            "Uncertainty": f"{wording.uncertainty_text(result)} (95 %)" * bool(result.uncertainty),
             "Limit": wording.limit_text(result),
-            "Margin": wording.margin_text(result),
+            "Margin": wording.margin_text(result) * (result.outcome != "recorded"),
             "Outcome": ", ".join([result.outcome, *wording.flags(result)]),
             "Limited by": result.limited_by or "",
             "Clause": wording.clause_text(result),
@@ -204,7 +237,10 @@ def _step(step: Step, start: int) -> Any:
 
 
 def _judgement(result: Result, at: int) -> Any:
-    name = f"Check {wording.value_text(result)} against {wording.limit_text(result)}"
+    found = f"{title_of(result.quantity)}, {wording.value_text(result)}"
+    name = f"Check {found}, against {wording.limit_text(result)}"
+    if result.outcome == "recorded":
+        name = f"Record {found}"
     return TestStepResult(name=name, status=_STATUSES[result.outcome][0], start=at, stop=at)
 
 
@@ -219,6 +255,7 @@ def _environment(record: Record) -> list[tuple[str, str]]:
     facts = {
         "Simulated": wording.SIMULATED if record.simulated else "no",
         "Verdict": record.verdict,
+        "Reason": record.reason,
         "Partial": wording.partial_passes(record.measurements),
         "Model": record.model,
         "Serial": record.serial,
@@ -226,12 +263,14 @@ def _environment(record: Record) -> list[tuple[str, str]]:
         "Bench": record.bench,
         "Station": record.station,
         "Operator": record.operator,
+        **{name.capitalize(): str(getattr(record, name) or "") for name in RETEST},
         "Standards": ", ".join(record.standards),
         "Plan": record.plan,
         "Decision rule": record.decision_rule,
         "Calibration": calibration and f"{calibration.state} {calibration.date or ''}".strip(),
         **{name.capitalize(): value for name, value in record.conditions.items()},
         **{f"Instrument {entry.name}": entry.identity for entry in record.instruments},
+        **{f"Note {place}": line for place, line in enumerate(terminal.remarks(record), 1)},
         "pytest-fmradio": record.versions.get("pytest-fmradio"),
     }
     return [(key, value) for key, value in facts.items() if value]

@@ -1,12 +1,18 @@
 """A unit's record as one printable page."""
 
+import base64
+from pathlib import Path
+
+from pytest_fmradio.errors import InputError
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.results.entries import left_out, unexplained
 from pytest_fmradio.results.record import Record, Result, Verdict
 from pytest_fmradio.results.verdict import decide
+from pytest_fmradio.results.views import customer
 from pytest_fmradio.results.views.pages import template
 from pytest_fmradio.results.views.plots import plot_result
-from pytest_fmradio.results.wording import CAUTION, is_partial_pass
+from pytest_fmradio.results.wording import CAUTION, adjustment_text, is_partial_pass
+from pytest_fmradio.standards.limits import OWN_CLAUSE
 
 _MEANINGS: dict[Verdict, str] = {
     "pass": "The unit met every limit listed below.",
@@ -15,14 +21,27 @@ _MEANINGS: dict[Verdict, str] = {
     "aborted": "The run was cut short. The unit is not approved: test it again.",
     "incomplete": "The run did not decide. The unit is not approved: test it again.",
 }
+_MAX_LOGO_BYTES = 2_000_000
 
 
-def certificate(record: Record, source: str, *, plots: bool = False) -> str:
-    """`source` is the name of the record's file."""
+def certificate(
+    record: Record,
+    source: str,
+    *,
+    plots: bool = False,
+    company: str | None = None,
+    logo: Path | None = None,
+) -> str:
+    """`source` is the name of the record's file. `logo` is a PNG, JPEG or SVG file."""
     verdict, reason = _verdict(record)
-    results = record.measurements
+    results = customer.in_order(record)
     return template("certificate.html").render(
         record=record,
+        results=results,
+        company=company,
+        logo=read_logo(logo) if logo else None,
+        customer=customer,
+        channels=_channels(results),
         source=source,
         verdict=verdict,
         reason=reason,
@@ -30,15 +49,41 @@ def certificate(record: Record, source: str, *, plots: bool = False) -> str:
         certifies=verdict == "pass" and not record.simulated and not record.golden,
         cautions=_cautions(record),
         footnote=_footnote,
-        footnotes=list(dict.fromkeys(map(_footnote, results))),
+        footnotes=list(dict.fromkeys(filter(None, map(_footnote, results)))),
         remarks=_remarks,
         other_tests=unexplained(record),
         left_out={
             why: [id.split("::", 1)[-1] for id in ids] for why, ids in left_out(record).items()
         },
         plots=[(r, plot_result(r, record.simulated)) for r in results if plots and r.plot],
-        show_hz=show_hz,
     )
+
+
+def read_logo(path: Path) -> str:
+    """The image as a data URL, so that the page stays one file."""
+    try:
+        with path.open("rb") as file:
+            image = file.read(_MAX_LOGO_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: the logo cannot be read: {error.strerror}.") from None
+    if len(image) > _MAX_LOGO_BYTES:
+        raise InputError(f"{path}: the logo is over 2 MB, and goes into every page. Scale it down.")
+    kinds = {
+        "png": image.startswith(b"\x89PNG"),
+        "jpeg": image.startswith(b"\xff\xd8\xff"),
+        "svg+xml": b"<svg" in image[:4096] and b"<html" not in image[:4096].lower(),
+    }
+    if not (kind := next((kind for kind, found in kinds.items() if found), None)):
+        raise InputError(f"{path}: the logo is not a PNG, JPEG or SVG image. Save it as one.")
+    return f"data:image/{kind};base64,{base64.b64encode(image).decode()}"
+
+
+def _channels(results: list[Result]) -> list[str]:
+    """A split channel has two frequencies."""
+    found: dict[str, dict[str, None]] = {}
+    for result in results:
+        found.setdefault(result.channel, {})[show_hz(result.frequency)] = None
+    return [f"{name} {' and '.join(frequencies)}" for name, frequencies in found.items()]
 
 
 def _verdict(record: Record) -> tuple[Verdict, str]:
@@ -73,24 +118,29 @@ def _cautions(record: Record) -> list[str]:
         "Tests left out or skipped": sum(map(len, left_out(record).values())),
     }
     return [
-        *(f"Error: {error}" for error in record.errors),
+        *(f"Error: {customer.without_advice(error)}" for error in record.errors),
         *(f"Worse than the baseline: {line}" for line in record.regressions),
         *(f"{title}: {count}." for title, count in counts.items() if count),
-        *(CAUTION * (note in record.cautions) + note for note in record.notes),
+        *(
+            CAUTION * (note in record.cautions) + text
+            for note in record.notes
+            if (text := customer.without_advice(note))
+        ),
     ]
 
 
 def _footnote(result: Result) -> str:
-    conditions = (f"{name.replace('_', ' ')}: {value}" for name, value in result.conditions.items())
-    source = ": ".join(filter(None, (result.standard, result.clause)))
-    return "; ".join(filter(None, (source, *conditions)))
+    if result.clause == OWN_CLAUSE:
+        return "The test's own limit"
+    return f"{result.standard}: {result.clause}" if result.clause else ""
 
 
 def _remarks(result: Result) -> list[str]:
     remarks = [
         result.partial and f"Partial: {result.partial}.",
-        result.where and f"Worst at {result.where}.",
+        result.where and f"{'At' if result.outcome == 'recorded' else 'Worst at'} {result.where}.",
+        result.adjustment and f"Adjusted {adjustment_text(result)}.",
         result.reason and f"{result.outcome.capitalize()}: {result.reason}.",
         result.limited_by and not result.reason and f"Limited by the bench: {result.limited_by}.",
     ]
-    return [remark for remark in (*remarks, *result.notes) if remark]
+    return [customer.without_advice(remark) for remark in (*remarks, *result.notes) if remark]

@@ -18,7 +18,7 @@ _HEADINGS = (
     "+ repeatability",
     "",
 )
-_WORST_FIRST = ("worse", "not comparable", "better", "within allowance")
+_WORST_FIRST = ("worse", "not comparable", "better", "within allowance", "recorded")
 
 
 def as_text(comparison: Comparison, old: Record, new: Record, conclusion: str) -> str:
@@ -72,7 +72,8 @@ def _row(change: Change) -> tuple[str, ...]:
         ("WORSE" if change.state == "worse" else change.state)
         + f" (partial: {change.new.partial})" * bool(change.new.partial)
         + f" (baseline partial: {change.old.partial})"
-        * (change.old.partial not in (None, change.new.partial)),
+        * (change.old.partial not in (None, change.new.partial))
+        + f" ({wording.adjustment_text(change.new)})" * bool(change.new.adjustment),
     )
 
 

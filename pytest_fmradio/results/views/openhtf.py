@@ -119,7 +119,7 @@ def _phases(record: Record, start_ms: int, end_ms: int) -> list[dict[str, Any]]:
 def _measurements(results: list[Result]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for number, result in enumerate(results, 1):
-        name = f"{result.quantity}[{result.channel}]"
+        name = wording.labelled(f"{result.quantity}[{result.channel}]", result)
         name += f" {number}" * (name in found)
         ends = [repr(end) if end is not None else "" for end in (result.lower, result.upper)]
         unit, code = _UNITS.get(result.unit, (result.unit, None))
@@ -132,4 +132,11 @@ def _measurements(results: list[Result]) -> dict[str, Any]:
         }
         if result.value is not None and result.outcome != "inconclusive":
             found[name]["measured_value"] = result.value
+        for key in ("as_found", "as_left") if result.adjustment else ():
+            found[f"{name} {key}"] = {
+                "name": f"{name} {key}",
+                "outcome": _MEASUREMENT_OUTCOMES["recorded"],
+                "docstring": wording.adjustment_text(result),
+                "measured_value": getattr(result.adjustment, key),
+            }
     return found

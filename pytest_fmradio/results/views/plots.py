@@ -11,6 +11,7 @@ from pytest_fmradio.standards.quantities import title_of
 
 INK, LIMIT, GREY = "#1f5fa8", "#c62828", "#666666"
 _DENSE = 60
+_MOST_NAMES = 10
 _AUDIO_TICKS = (300, 500, 1000, 2000, 3000, 5000, 10000, 20000)
 
 
@@ -39,7 +40,8 @@ def render(axes: Any, form: Literal["png", "svg"] = "png") -> bytes:
 def plot_result(result: Result, simulated: bool, form: Literal["png", "svg"] = "png") -> bytes:
     plot = result.plot
     assert plot is not None
-    axes = new_axes(f"{title_of(result.quantity)}: {result.channel}, {result.standard}", simulated)
+    title = wording.labelled(title_of(result.quantity), result)
+    axes = new_axes(f"{title}: {result.channel}, {result.standard}", simulated)
     scale, x_label = _scaled(plot)
     x, y = [value / scale for value in plot.x], _gaps(plot.y)
     if plot.style == "dots":
@@ -49,9 +51,17 @@ def plot_result(result: Result, simulated: bool, form: Literal["png", "svg"] = "
     else:
         axes.plot(x, y, "o-" if len(x) < _DENSE else "-", color=INK, markersize=3, label="measured")
     if plot.bounds and len(x) < _DENSE:
+        label = "only a bound" if plot.labels else "at least this good"
         hidden = [x[index] for index in plot.bounds], [y[index] for index in plot.bounds]
-        axes.plot(*hidden, "o", color=INK, mfc="white", markersize=5, label="at least this good")
-    if plot.y_label.startswith("Shut"):
+        axes.plot(*hidden, "o", color=INK, mfc="white", markersize=5, label=label)
+    if plot.style == "named":
+        every = math.ceil(len(x) / _MOST_NAMES)
+        axes.set_xticks(x[::every], plot.labels[::every], parse_math=False, fontsize=8)
+    if plot.labels and result.outcome != "recorded" and result.value in plot.y:
+        at = plot.y.index(result.value)
+        label = f"worst, at {plot.labels[at]}".replace("$", r"\$")
+        axes.plot(x[at], y[at], "o", color=INK, mfc="none", markersize=11, label=label)
+    if plot.y_label.startswith("Shut") and not plot.labels:
         axes.set(ylim=(-0.2, 1.2), yticks=(0, 1))
     if plot.target is not None:
         axes.axhline(plot.target, color=GREY, linestyle=":", label=f"target, {plot.target:g}")
@@ -65,7 +75,7 @@ def plot_result(result: Result, simulated: bool, form: Literal["png", "svg"] = "
         ticks = [tick for tick in _AUDIO_TICKS if min(x) * 0.9 <= tick <= max(x) * 1.1]
         axes.set_xticks(ticks, map(str, ticks))
         axes.minorticks_off()
-    if plot.y_label.startswith("Below"):
+    if plot.y_label.startswith("Below") and not plot.labels:
         axes.invert_yaxis()
     axes.set_xlabel(x_label, parse_math=False)
     axes.set_ylabel(plot.y_label, parse_math=False)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TextIO
 
 from pytest_fmradio.results.archive import in_utc
-from pytest_fmradio.results.entries import cautions, unexplained
+from pytest_fmradio.results.entries import RETEST, TRIM, cautions, own_columns, unexplained
 from pytest_fmradio.results.record import Record
 
 _OF_THE_RUN = (
@@ -28,6 +28,9 @@ COLUMNS = (
     "record",
     "partial",
     "cautions",
+    "parameters",
+    *TRIM,
+    *RETEST,
 )
 
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
@@ -46,7 +49,7 @@ def write_csv(
     count = 0
     for path, record in records:
         count += 1
-        run = {name: getattr(record, name) for name in _OF_THE_RUN}
+        run = {name: getattr(record, name) for name in (*_OF_THE_RUN, *RETEST)}
         run |= {"started_utc": record.started, "verdict_reason": record.reason, "record": path.name}
         run["cautions"] = " ".join(cautions(record))
         shared = {name: _cell(value, decimal_comma) for name, value in run.items()}
@@ -60,7 +63,9 @@ def write_csv(
 
 def _rows(record: Record) -> Iterator[dict[str, object]]:
     for result in record.measurements:
-        yield {name: getattr(result, name) for name in (*_OF_THE_RESULT, "partial")}
+        yield {name: getattr(result, name) for name in (*_OF_THE_RESULT, "partial")} | own_columns(
+            result
+        )
     for test in unexplained(record):
         yield {"test": test.id, "outcome": test.status, "reason": test.message}
 

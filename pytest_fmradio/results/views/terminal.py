@@ -32,10 +32,12 @@ def table(record: Record) -> list[tuple[str, str]]:
     rows = [("quantity", "channel", "standard", "value", "limit", "margin", "verdict")]
     for result in record.measurements:
         flags = wording.flags(result)
+        if result.where and result.plot and result.plot.labels:
+            flags.insert(0, f"at {result.where}")
         value = wording.value_text(result, emf=False)
         rows.append(
             (
-                result.quantity,
+                wording.labelled(result.quantity, result),
                 result.channel,
                 result.standard,
                 value.replace("at least", ">").replace("at most", "<"),
