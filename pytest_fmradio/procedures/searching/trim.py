@@ -43,7 +43,8 @@ def _next(
     errors: Errors, span: tuple[int, int], tolerance: float, rising: bool | None, ceiling: float
 ) -> float:
     # Of equal readings, as on a plateau, the latest is nearest to the edge.
-    best, *others = sorted(list(errors)[::-1], key=lambda value: abs(errors[value]))
+    latest_first = list(reversed(errors))
+    best, *others = sorted(latest_first, key=lambda value: abs(errors[value]))
     error = errors[best]
     room = math.inf if math.isinf(ceiling) else ceiling - error
     stride = max((span[1] - span[0]) * min(_FIRST_STRIDE, room / _WIDEST_DB), 1)
@@ -54,7 +55,7 @@ def _next(
         rising = (errors[other] > error) == (other > best)
     way = None if rising is None else 1 if rising == (error < 0) else -1
     if other is not None and math.isfinite(errors[other]):
-        slope = (errors[other] - error) / (other - best)
+        slope = _slope_ahead(errors, best, other)
         share = _WHEN_NEAR if abs(error) < abs(errors[other] - error) else _OF_THE_ROOM
         wanted = min(-error, share * room) if error < 0 else -error
         reach = math.inf if math.isinf(ceiling) else 3 * abs(other - best)
@@ -71,3 +72,17 @@ def _next(
     near = min((v for v in errors if v not in across), key=lambda value: abs(value - far))
     low, high = sorted((near, far))
     return guess if low < round(guess) < high and len(errors) < 6 else (low + high) // 2
+
+
+def _slope_ahead(errors: Errors, best: int, other: int) -> float:
+    """From `best` to the target: the chord to `other`, bent by what the first reading shows."""
+
+    def chord(a: int, b: int) -> float:
+        return (errors[a] - errors[b]) / (a - b)
+
+    slope, first = chord(best, other), next(iter(errors))
+    if first in (best, other) or not math.isfinite(errors[first]):
+        return slope
+    bend = (slope - chord(other, first)) / (best - first)
+    ahead = best - errors[best] / slope
+    return slope * min(max(1 + bend * (ahead - other) / slope, 0.85), 1.3)
