@@ -83,6 +83,7 @@ def test_a_digit_in_noise_is_one_digit():
 def test_nothing_else_is_a_digit_or_a_burst():
     others = [speech(2, 1, RATE, seed) for seed in range(10)]
     others += [sine(hz, 1, 0.3, RATE) for hz in (697, 1000, 1336, 1633, 1800)]
+    others += [sum(sine(210 * n, size, 0.2, RATE) for n, size in {3: 0.3, 4: 1, 7: 0.7}.items())]
     others += [noise(RATE, 1), np.zeros(RATE), np.zeros(3), dtmf.waveform("1", RATE, error=-0.05)]
     assert [dtmf.listen(each, RATE) for each in others] == [([], [])] * len(others)
 

@@ -26,6 +26,7 @@ _VOICE_HZ = (280.0, 3400.0)
 _LEAST_RATE_HZ = 4000.0
 # Of the voice band's power: in one frame, and over the whole tone.
 _FRAME_SHARE, _WHOLE_SHARE = 0.6, 0.75
+_OTHER = 10 ** (-15 / 20)
 _RAMP_S = 0.001
 
 
@@ -105,7 +106,8 @@ def burst_waveform(
 def decode(samples: Real, rate_hz: float) -> list[Digit]:
     """The digits in order. Each lasts 30 ms or more, with tones within 3.5 % and 12 dB of twist.
 
-    The two tones must hold three quarters of the voice band's power, which keeps speech out.
+    The two tones must hold three quarters of the voice band's power, and any other line must be
+    15 dB under the stronger one. That keeps speech out.
     """
     return listen(samples, rate_hz)[0]
 
@@ -184,7 +186,13 @@ class _Frames:
         piece = self.samples[round(first * self.hop) : round(last * self.hop)]
         lines = [fitting.line(piece, self.rate_hz, 0.94 * hz, 1.06 * hz) for hz in nominal]
         found_hz, amplitudes = np.transpose(lines)
-        power = np.median(self.power[math.ceil(first) : math.ceil(last)])
+        frames = slice(math.ceil(first), math.ceil(last))
+        power = np.median(self.power[frames])
+        apart = np.abs(self.hz[:, None] - found_hz).min(axis=1) > 2 / _FRAME_S
+        apart &= (self.hz > _VOICE_HZ[0]) & (self.hz < _VOICE_HZ[1])
+        # Two harmonics of a voice may lie on a digit's tones, but then there are others too.
+        if np.median(self.amplitudes[frames, apart], axis=0).max() > _OTHER * amplitudes.max():
+            return None
         near = np.all(np.abs(found_hz / nominal - 1) < reach)
         even = amplitudes.max() < _GREATEST_TWIST * amplitudes.min()
         return lines if near and even and np.sum(amplitudes**2) > _WHOLE_SHARE * power else None
