@@ -16,6 +16,19 @@ def search_range_hz(radio: RadioFile, channel: Channel, harmonic: int = 3) -> tu
     return min(lowest_hz, channel.frequency_hz / 2), max(1e9, harmonic * channel.frequency_hz)
 
 
+def usual_bandwidth_hz(frequency_hz: float) -> float:
+    """In which an emission is read, where the standard states no other."""
+    return 100e3 if frequency_hz < 1e9 else 1e6
+
+
+def receiver_emission_range_hz(radio: RadioFile, channel: Channel) -> tuple[float, float]:
+    """That of 47 CFR 15.33(b), as recalled. An oscillator of unknown side is taken to be high."""
+    first_if_hz = sum(radio.intermediate_frequencies_hz[:1])
+    oscillator_hz = channel.frequency_hz + first_if_hz * (radio.injection[:1] != ("low",))
+    highest_hz = max((oscillator_hz, first_if_hz, *radio.crystals_hz))
+    return 30e6, 1e9 if highest_hz < 108e6 else 2e9 if highest_hz < 500e6 else 5e9
+
+
 def counts(frequency_hz: float, channel: Channel) -> bool:
     """The channel with its neighbours is left out, and so are its subharmonics: a generator's own
     harmonic would be heard there.

@@ -8,6 +8,8 @@ from pytest_fmradio.instruments.roles import RF_METERS
 from pytest_fmradio.standards.conditions import Conditions
 from pytest_fmradio.standards.quantities import QUANTITIES
 
+_ADJACENT = ("rx.selectivity", "rx.extreme_selectivity")
+
 
 def lacking_roles(
     layout: BenchFile, roles: Iterable[str], setup: SetupName | None = None
@@ -40,6 +42,6 @@ def lacking(layout: BenchFile, quantity: str, conditions: Conditions) -> list[st
         if conditions.weighting not in analyzer.specs.weightings:
             missing.append(f"a {conditions.weighting} filter in the audio_analyzer")
     tones = len(conditions.adjacent_tones)
-    if quantity == "rx.selectivity" and tones > layout.roles["generator_b"].specs.tones:
+    if quantity in _ADJACENT and tones > layout.roles["generator_b"].specs.tones:
         missing.append(f"a generator_b that makes {tones} tones at once")
     return missing

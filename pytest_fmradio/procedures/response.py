@@ -9,7 +9,7 @@ from pytest_fmradio.results.measurement import Curve, Measurement, Point
 TONES_HZ = (300.0, 400.0, 500.0, 700.0, 1400.0, 2000.0, 2300.0, 2500.0, 2700.0, 3000.0)
 
 # The flatness of source and meter together; their scale errors cancel.
-_UNCERTAINTY_DB = 0.2
+FLATNESS_DB = 0.2
 _SCATTER_DB = 0.03
 
 
@@ -24,7 +24,7 @@ def response(gain_at: Callable[[float], float], slope: int) -> Measurement:
     return Measurement(
         max((point.value for point in points), key=abs),
         "dB",
-        _UNCERTAINTY_DB,
+        FLATNESS_DB,
         _SCATTER_DB,
         points=tuple(points),
         curve=Curve("Audio frequency (Hz)", y_label, (), (), "log"),

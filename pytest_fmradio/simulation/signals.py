@@ -58,6 +58,8 @@ class Emission:
     """White frequency noise, Hz² per Hz."""
     spurs: tuple[tuple[float, float], ...] = ()
     """Frequency and power of each further emission."""
+    humps: tuple[tuple[float, float, float], ...] = ()
+    """Noise on each side: its offset, its half-power width, and its share of the power."""
 
     def components(self) -> tuple[Real, Complex]:
         """Every modulating frequency, and its deviation."""

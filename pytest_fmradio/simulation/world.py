@@ -13,7 +13,7 @@ from pytest_fmradio.dsp.types import Real
 from pytest_fmradio.errors import BenchError
 from pytest_fmradio.simulation.flaws import Flaws, SimulationTable
 from pytest_fmradio.simulation.program.radio import ProgramRadio
-from pytest_fmradio.simulation.radio.front_end import third_order
+from pytest_fmradio.simulation.radio.front_end import leakage, third_order
 from pytest_fmradio.simulation.radio.whole import SimulatedRadio
 from pytest_fmradio.simulation.signals import AtAntenna, Carrier, Emission, Impulses, milliwatts
 from pytest_fmradio.simulation.unit import Unit
@@ -98,6 +98,10 @@ class World:
         if self.route == "calibrate":
             return next((_as_emission(out.carrier) for out in self.outputs.values()), None)
         emission = self.radio.emission() if self.route != "receive" else None
+        radio = self.radio
+        receiving = radio.alive and not radio.keyed and self.route != "receive"
+        if receiving and role == "spectrum_analyzer":
+            emission = leakage(radio.tuned_hz, radio.parts.receiver, radio.declared)
         if emission is None:
             return None
 

@@ -11,6 +11,7 @@ RECEIVE = ("radio", "generator_a", "audio_analyzer")
 _TWO_SIGNAL = (*RECEIVE, "generator_b")
 _MODULATION = ("radio", "audio_source", "deviation_meter")
 _SPECTRUM = (*_MODULATION, "spectrum_analyzer")
+_CLIMATE = ("supply", "chamber")
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,12 @@ _SHIPPED = (
              ("radio", "supply"), stage="supply current"),
     Quantity("rx.supply_current", "Receive current", "A", "lower",
              (*RECEIVE, "supply"), stage="supply current"),
+    Quantity("rx.conducted_emissions", "Receiver conducted emissions", "dBm", "lower",
+             ("radio", "spectrum_analyzer"), stage="front end"),
+    Quantity("rx.extreme_sensitivity", "Usable sensitivity at extremes", "dBm", "lower",
+             (*RECEIVE, *_CLIMATE), reads_sinad=True, stage="crystal"),
+    Quantity("rx.extreme_selectivity", "Adjacent-channel selectivity at extremes", "dB", "higher",
+             (*_TWO_SIGNAL, *_CLIMATE), reads_sinad=True, stage="crystal"),
     Quantity("tx.carrier_power", "Carrier power", "W", "centred",
              ("radio", "power_meter"), stage="power stage"),
     Quantity("tx.modulation_limiting", "Modulation limiting", "Hz", "lower", _MODULATION),
@@ -80,6 +87,14 @@ _SHIPPED = (
     Quantity("tx.emission_mask", "Emission mask", "dB", "higher", _SPECTRUM),
     Quantity("tx.adjacent_channel_power", "Adjacent-channel power ratio", "dB", "higher",
              _SPECTRUM),
+    Quantity("tx.alternate_channel_power", "Alternate-channel power ratio", "dB", "higher",
+             _SPECTRUM),
+    Quantity("tx.emission_bandwidth", "26 dB bandwidth", "Hz", "lower", _SPECTRUM),
+    Quantity("tx.modulator_response", "Modulator response, 100 to 5000 Hz", "dB", "centred",
+             _MODULATION),
+    Quantity("tx.limiting_curves", "Deviation against input level", "Hz", "lower", _MODULATION),
+    Quantity("tx.extreme_power", "Carrier power at extremes", "W", "centred",
+             ("radio", "power_meter", *_CLIMATE), stage="power stage"),
     Quantity("tx.audio_low_pass", "Audio low-pass attenuation", "dB", "higher", _MODULATION),
     Quantity("tx.ctcss", "CTCSS tone error", "Hz", "centred",
              ("radio", "deviation_meter"), control="ctcss", by_counter=True),

@@ -117,3 +117,24 @@ def test_standby_current(receiver: Receiver, limit: LimitCheck) -> None:
 def test_supply_current(receiver: Receiver, limit: LimitCheck) -> None:
     """Supply current at rated audio power, against the maker's figure."""
     limit.check(receiver.supply_current())
+
+
+@pytest.mark.fm_soak
+@pytest.mark.fm_limit("rx.extreme_sensitivity")
+def test_extreme_sensitivity(receiver: Receiver, limit: LimitCheck) -> None:
+    """Usable sensitivity at the extremes of temperature and supply."""
+    limit.check(receiver.extreme_sensitivity())
+
+
+@pytest.mark.fm_soak
+@pytest.mark.fm_limit("rx.extreme_selectivity")
+def test_extreme_selectivity(receiver: Receiver, limit: LimitCheck) -> None:
+    """Adjacent-channel selectivity at the extremes of temperature and supply."""
+    limit.check(receiver.extreme_selectivity())
+
+
+@pytest.mark.fm_soak
+@pytest.mark.fm_limit("rx.conducted_emissions")
+def test_conducted_emissions(receiver: Receiver, limit: LimitCheck) -> None:
+    """Strongest emission at the antenna port while the radio receives."""
+    limit.check(receiver.conducted_emissions())

@@ -65,6 +65,30 @@ def test_adjacent_channel_power(transmitter: Transmitter, limit: LimitCheck) -> 
     limit.check(transmitter.adjacent_channel_power())
 
 
+@pytest.mark.fm_limit("tx.alternate_channel_power")
+def test_alternate_channel_power(transmitter: Transmitter, limit: LimitCheck) -> None:
+    """Carrier over the power two channels away, with an overdriven 1250 Hz tone."""
+    limit.check(transmitter.alternate_channel_power())
+
+
+@pytest.mark.fm_limit("tx.emission_bandwidth")
+def test_emission_bandwidth(transmitter: Transmitter, limit: LimitCheck) -> None:
+    """Width of the spectrum 26 dB under its peak, with an overdriven 2500 Hz tone."""
+    limit.check(transmitter.emission_bandwidth())
+
+
+@pytest.mark.fm_limit("tx.modulator_response")
+def test_modulator_response(transmitter: Transmitter, limit: LimitCheck) -> None:
+    """Deviation at constant input from 100 to 5000 Hz, relative to 1 kHz."""
+    limit.check(transmitter.modulator_response())
+
+
+@pytest.mark.fm_limit("tx.limiting_curves")
+def test_limiting_curves(transmitter: Transmitter, limit: LimitCheck) -> None:
+    """Deviation against input level at five tones."""
+    limit.check(transmitter.limiting_curves())
+
+
 @pytest.mark.fm_limit("tx.audio_low_pass")
 def test_audio_low_pass(transmitter: Transmitter, limit: LimitCheck) -> None:
     """Attenuation above 3 kHz of the filter that follows the limiter."""
@@ -87,6 +111,13 @@ def test_ctcss_deviation(transmitter: Transmitter, limit: LimitCheck) -> None:
 def test_supply_current(transmitter: Transmitter, limit: LimitCheck) -> None:
     """Supply current while transmitting, against the maker's figure."""
     limit.check(transmitter.supply_current())
+
+
+@pytest.mark.fm_soak
+@pytest.mark.fm_limit("tx.extreme_power")
+def test_extreme_power(transmitter: Transmitter, limit: LimitCheck) -> None:
+    """Unmodulated power at the extremes of temperature and supply."""
+    limit.check(transmitter.extreme_power())
 
 
 @pytest.mark.fm_soak

@@ -72,11 +72,39 @@ DEFECTS = {
     "reference-spur": ("tx.adjacent_channel_power", ""),
     "wrong-tone": ("tx.ctcss", ""),
     "weak-tone": ("tx.ctcss_deviation", ""),
+    "noisy-synthesiser": ("tx.spurious_emissions", ""),
+    "bursting-spur": ("tx.emission_mask", "tx.adjacent_channel_power"),
+    "alternate-spur": ("tx.alternate_channel_power", ""),
+    "pulling": ("tx.frequency_stability", ""),
+    "starved-driver": ("tx.extreme_power", ""),
+    "wrong-cut": ("rx.extreme_sensitivity rx.extreme_selectivity tx.frequency_stability", ""),
+    "leaky-oscillator": ("rx.conducted_emissions", ""),
+    "eager-agc": ("rx.blocking", "rx.spurious_response"),
 }
+# No shipped standard limits these. test_methods.py gives them limits, and units that fail them.
+ONLY_RECORDED = {"tx.emission_bandwidth", "tx.modulator_response", "tx.limiting_curves"}
+IN_THE_CHAMBER = {name for name, quantity in QUANTITIES.items() if "chamber" in quantity.roles}
+
+
+def parts_of(unit):
+    return tomllib.loads(config_file("units", unit).read_text())
+
+
+def only(quantities):
+    return " or ".join("(fm_{} and test_{}[)".format(*name.split(".")) for name in quantities)
+
+
+def within_reach(unit, must):
+    """A part of one half is not in the other's signal path, and the chamber adds only drift."""
+    tables = parts_of(unit).keys() - {"description", "extends"}
+    halves = {"receiver": "rx", "transmitter": "tx"}
+    reached = tuple(halves.get(table, "") for table in tables)
+    return {name for name in QUANTITIES if name.startswith(reached)} - (IN_THE_CHAMBER - must)
 
 
 def test_every_quantity_and_every_defective_unit_is_in_the_table():
-    assert {name for must, _ in DEFECTS.values() for name in must.split()} == set(QUANTITIES)
+    failed = {name for must, _ in DEFECTS.values() for name in must.split()}
+    assert failed == set(QUANTITIES) - ONLY_RECORDED
     tested_below = {"good", "narrowband", "handheld", "hidden-spur", "cheap-handheld"}
     assert set(config_names("units")) == set(DEFECTS) | tested_below
 
@@ -84,7 +112,7 @@ def test_every_quantity_and_every_defective_unit_is_in_the_table():
 @pytest.mark.parametrize("unit", DEFECTS)
 def test_a_defect_fails_what_it_explains(suite, unit):
     must, may = (set(names.split()) for names in DEFECTS[unit])
-    ran = suite("--fm-standard=all", bench=f"sim:{unit}")
+    ran = suite("--fm-standard=all", "-k", only(within_reach(unit, must)), bench=f"sim:{unit}")
     assert (ran.verdict, ran.exit_code) == ("fail", 1)
     assert len(ran.measurements) == len(ran.record["tests"])
     assert must <= ran.with_outcome("fail")
@@ -93,13 +121,10 @@ def test_a_defect_fails_what_it_explains(suite, unit):
 
 @pytest.mark.parametrize("unit", DEFECTS)
 def test_a_defect_still_fails_under_the_habits_of_a_handheld(suite, tmp_path, unit):
-    habits, defect = (
-        tomllib.loads(config_file("units", n).read_text()) for n in ("handheld", unit)
-    )
+    habits, defect = parts_of("handheld"), parts_of(unit)
     (tmp_path / "both.toml").write_text(tomli_w.dumps(merge(habits, defect)))
     must = DEFECTS[unit][0].split()
-    tests = " or ".join("(fm_{} and test_{})".format(*name.split(".")) for name in must)
-    ran = suite("--fm-standard=all", "-k", tests, bench=f"sim:{tmp_path / 'both.toml'}")
+    ran = suite("--fm-standard=all", "-k", only(must), bench=f"sim:{tmp_path / 'both.toml'}")
     assert set(must) <= ran.with_outcome("fail")
 
 
@@ -107,9 +132,8 @@ def test_a_defect_still_fails_under_the_habits_of_a_handheld(suite, tmp_path, un
 def test_the_good_radios_pass_every_standard(suite, unit):
     ran = suite("--fm-standard=all", bench=f"sim:{unit}", channel=None)
     assert (ran.verdict, ran.exit_code) == ("pass", 0)
-    # TIA's CTCSS deviation is established for 5 kHz systems only.
-    unlimited = {"tx.ctcss_deviation"} if unit == "narrowband" else set()
-    assert ran.with_outcome("pass") == set(QUANTITIES) - unlimited
+    assert ran.with_outcome("pass") == set(QUANTITIES) - ONLY_RECORDED
+    assert ran.with_outcome("recorded") >= ONLY_RECORDED
     assert all(measurement["uncertainty"] > 0 for measurement in ran.measurements)
 
 

@@ -44,6 +44,13 @@ def near(figures):
         ("fcc-90", {"mhz": 900, "spacing": 12.5}, MASK_I),
         ("fcc-90", {"mhz": 900, "spacing": 12.5, "watts": 1000}, {16: 70}),
         ("fcc-90", {"mhz": 936, "spacing": 12.5, **BARE}, MASK_J),
+        ("fcc-90", {"mhz": 815, "spacing": 12.5}, MASK_D),
+        ("fcc-90", {"mhz": 860, "spacing": 12.5, **BARE}, MASK_D),
+        *(("fcc-90", {"mhz": mhz, "watts": 5, "station": "fixed"}, MASK_B) for mhz in (217, 410, 929.5)),
+        ("fcc-90", {"mhz": 410, **BARE}, MASK_C),
+        ("fcc-90", {"mhz": 410, "spacing": 12.5}, {5.625: None, 11.25: 25, 28.125: 35, 28.2: 49.99}),
+        ("fcc-90", {"mhz": 929.5, **BARE}, MASK_G),
+        ("fcc-80", {"mhz": 156.8}, MASK_B),
         ("fcc-frs", {"mhz": 462.5625, "spacing": 12.5}, MASK_95),
         ("fcc-frs", {"mhz": 467.5625, "spacing": 12.5, "watts": 0.5}, {31.251: 39.99}),
         ("fcc-gmrs", {"mhz": 462.55}, MASK_B),
@@ -201,6 +208,22 @@ def test_97_307_e_asks_nothing_outside_the_amateur_bands_from_30_to_225_mhz():
     for mhz in (29.6, 49.9, 148.1, 155, 221, 225.1, 446):
         assert "is outside" in why_not("fcc-97", mhz=mhz)
         assert limit_of("fcc-97", "tx.spurious_emissions", mhz=mhz) is None
+
+
+@pytest.mark.parametrize(
+    ("station", "watts", "power", "ppm"),
+    [
+        ("portable", 5, (None, 25), 10),
+        ("mobile", 25, (8, 25), 10),
+        ("mobile", 1, (None, 25), 10),
+        ("fixed", 2.9, (None, 50), 10),
+        ("fixed", 3, (None, 50), 5),
+    ],
+)
+def test_part_80(station, watts, power, ppm):
+    radio = {"mhz": 156.8, "station": station, "watts": watts}
+    assert sides("fcc-80", "tx.carrier_power", **radio) == power
+    assert sides("fcc-80", "tx.frequency_stability", **radio) == (None, ppm)
 
 
 def test_part_2_methods():

@@ -8,11 +8,13 @@ from support.radios import limit_of, radio_at, sides
 from pytest_fmradio.standards.selection import select_standards
 from pytest_fmradio.standards.standard import load_standard, shipped_ids
 
-MODERN = ("fcc-90", "fcc-frs", "fcc-gmrs", "fcc-97", "tia-603", "etsi-300-086")
+MODERN = ("fcc-90", "fcc-frs", "fcc-gmrs", "fcc-97", "fcc-80", "tia-603", "etsi-300-086", "pmr446")
+FREQUENCIES = (39.5, 75, 146, 156.8, 217, 221, 410, 446.00625, 462.55, 462.5625, 467.5625)
+FREQUENCIES += (807, 860, 900, 929.5)
 RADIOS = [
     radio_at(mhz, spacing, station, watts, tone=88.5, audio_low_pass=filtered)
     for mhz, spacing, (station, watts, filtered) in itertools.product(
-        (39.5, 75, 146, 155, 221, 460, 462.55, 462.5625, 467.5625, 807, 860, 900),
+        FREQUENCIES,
         (6.25, 12.5, 20, 25),
         [
             ("portable", 2, True),
@@ -31,7 +33,7 @@ def rules_of(id):
 def test_each_passes_the_checks_made_of_a_users_file_and_covers_some_radio():
     chosen = {s.id for r in RADIOS for s in select_standards(["all"], r, r.channels)}
     assert chosen == set(shipped_ids())
-    assert len(chosen) == 17
+    assert len(chosen) == 19
 
 
 @pytest.mark.parametrize("id", shipped_ids())
@@ -39,7 +41,7 @@ def test_every_limit_has_its_clause(id):
     assert all(rule.clause for rule in rules_of(id))
 
 
-@pytest.mark.parametrize("id", ["fcc-90", "fcc-frs", "fcc-gmrs"])
+@pytest.mark.parametrize("id", ["fcc-90", "fcc-frs", "fcc-gmrs", "fcc-80"])
 def test_no_covered_radio_slips_between_the_fcc_rows(id):
     standard = load_standard(id)
     for radio in RADIOS:
@@ -52,10 +54,11 @@ def test_only_what_was_read_in_its_own_text_is_confirmed():
     doubtful = {
         id: {r.quantity for r in rules_of(id) if r.confidence != "confirmed"} for id in MODERN
     }
-    assert doubtful["fcc-90"] == doubtful["fcc-97"] == set()
-    assert doubtful["fcc-frs"] == {"tx.carrier_power", "tx.occupied_bandwidth"}
-    assert doubtful["fcc-gmrs"] == {"tx.carrier_power"}
-    assert {r.confidence for id in MODERN[4:] for r in rules_of(id)} == {"unverified"}
+    assert doubtful["fcc-97"] == set()
+    assert doubtful["fcc-90"] == {"tx.modulation_limiting", "tx.emission_bandwidth"}
+    assert doubtful["fcc-frs"] == doubtful["fcc-gmrs"] == {"tx.carrier_power", "tx.emission_bandwidth"}
+    assert doubtful["fcc-80"] == {"tx.occupied_bandwidth", "tx.emission_mask", "tx.emission_bandwidth"}
+    assert {r.confidence for id in MODERN[5:] for r in rules_of(id)} == {"unverified"}
 
 
 def test_the_modern_files_share_one_notice():

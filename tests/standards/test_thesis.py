@@ -78,7 +78,12 @@ def test_upper_limits():
 
 def test_limits_for_some_radios_only():
     assert at(RSS_121, "rx.spurious_response", station="mobile", watts=9.9) == (50, None)
-    assert at(RSS_121, "rx.spurious_response", station="mobile", watts=10) is None
+    assert at(RSS_121, "rx.spurious_response", station="mobile", watts=10.1) is None
+    assert at(RSS_121, "rx.spurious_response", mhz=39.5, spacing=20) == (85, None)
+    assert at(RSS_121, "rx.spurious_response", mhz=39.5) == (None, None)
+    assert at(AUTHOR, "rx.audio_power") == (None, None)
+    assert "station is fixed" in why_not(RSS_121, station="fixed")
+    assert all("is outside" in why_not(id, mhz=mhz) for id, mhz in (("eia", 471), (CONTEL, 146)))
     assert at(RSS_121, "rx.spurious_response", station="fixed") is None
     assert at(RSS_139, "rx.spurious_response", spacing=25) is None
     assert at("sweden", "rx.intermodulation", mhz=460) == (60, None)

@@ -3,6 +3,7 @@ from support.radios import conditions_of, limit_of, sides, why_not
 
 TIA, ETSI = "tia-603", "etsi-300-086"
 NARROW, MOBILE, FIXED = {"spacing": 12.5}, {"station": "mobile"}, {"station": "fixed"}
+PMR = {"mhz": 446.00625, "spacing": 12.5, "watts": 0.5}
 
 
 def near(figures):
@@ -31,6 +32,22 @@ def near(figures):
         (TIA, "tx.ctcss", {"tone": 67}, -0.201, 0.201),
         (TIA, "tx.ctcss", {"tone": 250.3}, -0.751, 0.751),
         (TIA, "tx.ctcss_deviation", {"tone": 67}, 500, 1000),
+        (TIA, "tx.ctcss_deviation", {"tone": 67, "spacing": 20}, 400, 800),
+        (TIA, "tx.ctcss_deviation", NARROW | {"tone": 67}, 350, 600),
+        (TIA, "rx.spurious_response", {}, 70, None),
+        (TIA, "rx.spurious_response", MOBILE, 75, None),
+        (TIA, "tx.spurious_emissions", NARROW, 56.99, None),
+        (TIA, "tx.frequency_stability", NARROW | FIXED, None, 2.5),
+        # The figures recalled for these are doubtful, so they are only recorded.
+        (TIA, "rx.hum_and_noise", NARROW, None, None),
+        (TIA, "tx.adjacent_channel_power", {}, None, None),
+        (ETSI, "tx.alternate_channel_power", NARROW, 70, None),
+        (ETSI, "tx.extreme_power", {"watts": 10}, 5.01, 15.85),
+        (ETSI, "rx.extreme_sensitivity", {}, None, -101.01),
+        (ETSI, "rx.extreme_selectivity", NARROW, 50, None),
+        ("pmr446", "tx.carrier_power", PMR, None, 0.5),
+        ("pmr446", "tx.alternate_channel_power", PMR, 63.98, None),
+        ("pmr446", "tx.frequency_error", PMR | {"mhz": 446.19375}, -1500, 1500),
         # 6 dBµV EMF is 1 µV across 50 ohm, near enough.
         (ETSI, "rx.usable_sensitivity", {}, None, -107.01),
         (ETSI, "rx.co_channel_rejection", NARROW, -12, 0),
@@ -115,20 +132,17 @@ def test_etsi_spurious_emissions_are_absolute_levels():
 )
 def test_etsi_frequency_error(mhz, wide_hz, narrow_hz):
     for spacing, hz in ((25, wide_hz), (20, wide_hz), (12.5, narrow_hz)):
-        assert sides(ETSI, "tx.frequency_error", mhz=mhz, spacing=spacing) == (hz and (-hz, hz))
+        radio = {"mhz": mhz, "spacing": spacing}
+        assert sides(ETSI, "tx.frequency_error", **radio) == (hz and -hz, hz)
+        assert sides(ETSI, "tx.frequency_stability", **radio) == near((None, hz and hz / mhz))
 
 
 @pytest.mark.parametrize(
     ("quantity", "radio"),
     [
-        ("rx.spurious_response", {}),
-        ("rx.hum_and_noise", {}),
         ("rx.squelch_threshold", {}),
         ("rx.selectivity", {"spacing": 20}),
-        ("tx.hum_and_noise", {}),
-        ("tx.adjacent_channel_power", {}),
         ("tx.ctcss", {}),
-        ("tx.ctcss_deviation", NARROW | {"tone": 67}),
     ],
 )
 def test_what_is_not_established_of_tia_603_is_left_out(quantity, radio):
@@ -148,6 +162,6 @@ def test_methods():
     assert (tia.adjacent_tones, tia.adjacent_deviation) == ((650, 2200), 50)
     assert (etsi.sinad, etsi.weighting, etsi.degraded_sinad) == (20, "psophometric", 14)
     assert etsi.wanted_level.to("dBm") == near(-107.01)
-    assert sorted(etsi.co_channel_offsets) == [-3000, -1500, 0, 1500, 3000]
+    assert sorted(etsi.co_channel_offsets) == [-3000, -1500, -750, 0, 750, 1500, 3000]
     windows = [conditions_of(ETSI, spacing=khz).adjacent_power_window for khz in (12.5, 20, 25)]
     assert windows == [8500, 14000, 16000]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from pytest_fmradio.bench.bench import BaseBench
@@ -158,6 +158,8 @@ def _others(bench: BaseBench, channel: Channel) -> Iterator[Finding]:
         "audio_analyzer", "audio power within 5 %", "audio_uncertainty_percent", "% in volts", 2.5
     )
 
+    yield Finding("audio_analyzer", "preferably a 400 Hz high-pass and a 20 kHz low-pass")
+
     meter, calibration = "deviation_meter", bench.corrections.calibration
     yield covers(meter, "25 MHz to 1 GHz", "frequency_range_hz", "Hz", 25e6, 1e9)
     accuracy, noise = "within 3 %", "own noise 50 dB under 5 kHz"
@@ -173,6 +175,8 @@ def _others(bench: BaseBench, channel: Channel) -> Iterator[Finding]:
     else:
         yield declared(meter, noise, "residual_deviation_hz", "Hz", _METER_NOISE_HZ)
     yield Finding(meter, "as the standard receiver: de-emphasis within 1 dB, and low distortion")
+    yield Finding(meter, "as the standard receiver: own noise 10 dB under the radio's")
+    yield Finding(meter, f"reads from 20 Hz to {show_hz(1.5 * channel.max_deviation_hz)}")
 
     yield declared("counter", "within 1 ppm", "reference_ppm", "ppm", 1)
     yield declared("power_meter", "within 5 %", "power_uncertainty_percent", "%", 5)
@@ -181,6 +185,9 @@ def _others(bench: BaseBench, channel: Channel) -> Iterator[Finding]:
     loss_db = bench.paths.loss_db(impulses, channel.frequency_hz)
     requirement = f"70 dBµV/MHz at the antenna port, after {loss_db:.1f} dB"
     yield covers(impulses, requirement, "impulse_range", "dBµV/MHz", math.inf, 70 + loss_db)
+    requirement = "90 dBµV/MHz there, for us-military only"
+    military = covers(impulses, requirement, "impulse_range", "dBµV/MHz", math.inf, 90 + loss_db)
+    yield replace(military, met=military.met or None)
     yield declared(impulses, "level within 1 dB", "level_uncertainty_db", "dB", 1)
     yield Finding(impulses, "flat within 1 dB, and 60 pulses/s within 1 %")
     yield covers("chamber", "0 to 50 °C", "temperature_range_c", "°C", 0, 50)

@@ -4,6 +4,8 @@ from pytest_fmradio.procedures.receiver import (
     audio,
     bandwidth,
     current,
+    emissions,
+    extremes,
     intermodulation,
     rejection,
     sensitivity,
@@ -35,5 +37,8 @@ class Receiver(ReceiverSteps, half="rx"):
     displacement_bandwidth = bandwidth.displacement_bandwidth
     standby_current = current.standby
     supply_current = current.receiving
+    conducted_emissions = emissions.conducted_emissions
+    extreme_sensitivity = extremes.extreme_sensitivity
+    extreme_selectivity = extremes.extreme_selectivity
 
     selectivity_curve = rejection.selectivity_curve

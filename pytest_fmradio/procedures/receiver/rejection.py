@@ -20,10 +20,14 @@ _CURVE_SPACINGS = (0.4, 0.6, 2.0)
 
 def selectivity(rx: ReceiverSteps) -> Measurement:
     """An interferer on the adjacent channel over the wanted signal, on the worse side."""
-    spacing_hz = rx.channel.spacing_hz
-    ratio = _worst_at(rx, "rx.selectivity", (-spacing_hz, spacing_hz), "adjacent", 70.0)
+    ratio = adjacent_rejection(rx)
     with_curve = rx.conditions.selectivity_curve and not (rx.job.quick or rx.job.go_no_go)
     return replace(ratio, curve=selectivity_curve(rx)) if with_curve and not ratio.void else ratio
+
+
+def adjacent_rejection(rx: ReceiverSteps) -> Measurement:
+    spacing_hz = rx.channel.spacing_hz
+    return _worst_at(rx, "rx.selectivity", (-spacing_hz, spacing_hz), "adjacent", 70.0)
 
 
 def selectivity_curve(rx: ReceiverSteps) -> Curve:
@@ -34,7 +38,9 @@ def selectivity_curve(rx: ReceiverSteps) -> Curve:
             modulation: Modulation = "adjacent" if spacings == 1 else "none"
             guess_db = 70.0 * min(spacings, 1) ** 1.2
             try:
-                ratios[offset_hz] = _ratio(rx, wanted, offset_hz, modulation, guess_db, None).value
+                ratios[offset_hz] = _ratio(
+                    rx, wanted, offset_hz, modulation, guess_db, None, None
+                ).value
             except UnequippedError:  # The curve is not judged, and may end where the bench does.
                 rx.generators.interferers_off()
     x, y = zip(*sorted(ratios.items()), strict=True)
@@ -51,7 +57,7 @@ def co_channel_rejection(rx: ReceiverSteps) -> Measurement:
 def blocking(rx: ReceiverSteps) -> Measurement:
     """A plain carrier some megahertz away over the wanted signal; the least over the offsets."""
     offsets = tuple(side * hz for hz in rx.conditions.blocking_offsets for side in (-1, 1))
-    return _worst_at(rx, "rx.blocking", offsets, "none", 90.0)
+    return _worst_at(rx, "rx.blocking", offsets, "none", 90.0, rx.conditions.blocking_output_fall)
 
 
 def _worst_at(
@@ -60,6 +66,7 @@ def _worst_at(
     offsets_hz: tuple[float, ...],
     modulation: Modulation,
     guess_db: float,
+    fall_db: float | None = None,
 ) -> Measurement:
     wanted = two_signal.wanted_signal(rx)
     if wanted.void:
@@ -68,7 +75,7 @@ def _worst_at(
     signal, ratios = two_signal.interferer(rx), []
     missed = [hz for hz in offsets_hz if not signal.reaches(rx.channel.frequency_hz + hz)]
     for offset_hz in [hz for hz in offsets_hz if hz not in missed] or offsets_hz:
-        ratio = _ratio(rx, wanted, offset_hz, modulation, guess_db, gate)
+        ratio = _ratio(rx, wanted, offset_hz, modulation, guess_db, gate, fall_db)
         if abs(offset_hz) >= rx.channel.spacing_hz:
             ratio = blaming_generator_noise(rx, ratio, wanted, signal, offset_hz)
         ratios.append(ratio.noting(f"Worst with the interferer at {_signed(offset_hz)}."))
@@ -86,12 +93,13 @@ def _ratio(
     modulation: Modulation,
     guess_db: float,
     gate: Gate | None,
+    fall_db: float | None,
     /,
 ) -> Measurement:
     conditions, signal = rx.conditions, two_signal.interferer(rx)
     two_signal.start_wanted(rx, wanted)
     title = f"Raise an interferer at {_signed(offset_hz)} to {conditions.degraded_sinad:g} dB SINAD"
-    with rx.step(title):
+    with rx.step(title + (f", or {fall_db:g} dB less output" if fall_db else "")):
         if modulation == "none":
             signal.unmodulate()
         elif modulation == "adjacent" and conditions.adjacent_tones:
@@ -100,7 +108,7 @@ def _ratio(
         else:
             two_signal.modulate_as_interferer(rx, signal)
         signal.tune(rx.channel.frequency_hz + offset_hz)
-        level = two_signal.degrading_level(rx, [signal], wanted, guess_db, gate)
+        level = two_signal.degrading_level(rx, [signal], wanted, guess_db, gate, fall_db=fall_db)
     signal.off()
     return two_signal.over_reference(level, wanted.reference)
 

@@ -49,7 +49,7 @@ def spurious_response(rx: ReceiverSteps) -> Measurement:
     gaps: list[str | None] = []
     note, missed = "Only the predicted responses were checked; --fm-full-sweep finds others.", []
     if rx.conditions.spurious_sweep or not responses:
-        span_hz = search_range_hz(rx.declared, rx.channel)
+        span_hz = rx.conditions.spurious_sweep_range or search_range_hz(rx.declared, rx.channel)
         swept = _swept(rx, span_hz)
         responses = dict.fromkeys(swept.responses_hz, "a response") | responses
         depth = _depth(rx, swept, span_hz[1])

@@ -15,6 +15,8 @@ from pytest_fmradio.results.measurement import COVERAGE, Measurement, combined
 
 # Two generators' level errors fit inside this; a forgotten pad or a loose cable does not.
 _REACH_MARGIN_DB = 3.0
+# Puts the output on a scale that falls about as fast as SINAD, so that one search serves both.
+_SINAD_PER_OUTPUT_DB = 3.0
 
 
 def wanted_signal(rx: ReceiverSteps) -> Wanted:
@@ -51,16 +53,32 @@ def degrading_level(
     guess_db: float,
     gate: Gate | None = None,
     spread: float = 10.0,
+    fall_db: float | None = None,
 ) -> Measurement:
-    """The level of the interferers at which SINAD has fallen to the standard's figure."""
+    """The level of the interferers at which SINAD has fallen to the standard's figure.
+
+    With `fall_db` it is the level at which the output has fallen so far, if that comes first.
+    """
     conditions = rx.conditions
+    alone_v = 0.0
+    if fall_db:
+        rx.generators.interferers_off()
+        alone_v = rx.audio.reading(weighting=conditions.weighting).volts
+
+    def health() -> float:
+        reading = rx.audio.reading(weighting=conditions.weighting)
+        if not (fall_db and alone_v):
+            return reading.sinad_db
+        spare_db = fall_db + 20 * math.log10(max(reading.volts / alone_v, 1e-6))
+        return min(reading.sinad_db, conditions.degraded_sinad + _SINAD_PER_OUTPUT_DB * spare_db)
+
     at_threshold = conditions.wanted_level is None and not conditions.wanted_above_sensitivity
     level = rx.level_for(
         signals,
-        rx.sinad,
+        health,
         conditions.degraded_sinad,
         guess=wanted.reference.value + guess_db,
-        y_label="SINAD (dB)",
+        y_label="SINAD, or the output on its scale (dB)" if fall_db else "SINAD (dB)",
         rising=False,
         gate=gate,
         goal=COARSE,

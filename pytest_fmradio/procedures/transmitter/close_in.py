@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pytest_fmradio.dsp.spectrum import band_power, occupied_band
+from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.instruments.roles import Trace, TraceDetector
 from pytest_fmradio.procedures.steps import shared
 from pytest_fmradio.procedures.steps.transmitter import OVERDRIVE, TransmitterSteps
@@ -20,6 +21,7 @@ _BELOW = "Below the carrier (dB)"
 _LINEARITY_DB = 1.0
 _PLOTTED_POINTS = 200
 _MOST_OFF_CENTRE = 0.08
+_EMISSION_DB = 26.0
 
 
 @shared
@@ -34,7 +36,34 @@ def occupied_bandwidth(tx: TransmitterSteps) -> Measurement:
     width = Measurement(high - low, "Hz", 2 * trace.resolution_hz, trace.resolution_hz / 10)
     if np.median(trace.level_dbm[:20]) > carrier_dbm - 50:
         width = replace(width, doubt="noise fills the sweep, and may be the analyser's own")
-    return replace(width, curve=_curve(tx, trace, carrier_dbm, (low, high)))
+    curve = _curve(tx, trace, carrier_dbm, (low, high))
+    return replace(width, curve=curve, reference_dbm=carrier_dbm).noting(
+        *_settings(trace, "RMS", carrier_dbm)
+    )
+
+
+@shared
+def emission_bandwidth(tx: TransmitterSteps) -> Measurement:
+    """The width outside which everything is 26 dB under the highest point of the spectrum."""
+    with tx.keyed():
+        spectrum.overdrive(tx)
+        with tx.step("Sweep the channel and its neighbours, holding the peaks"):
+            carrier_dbm = spectrum.carrier_dbm(tx)
+            trace = _held(tx, 1.5 * tx.channel.spacing_hz, _RESOLUTION_HZ)
+    above = trace.level_dbm >= trace.level_dbm.max() - _EMISSION_DB
+    low, high = map(float, trace.frequency_hz[above][[0, -1]])
+    width = Measurement(
+        high - low,
+        "Hz",
+        2 * trace.resolution_hz,
+        trace.resolution_hz / 10,
+        reference_dbm=carrier_dbm,
+        curve=_curve(tx, trace, carrier_dbm, (low, high)),
+        notes=_settings(trace, f"peak, held over {tx.conditions.mask_sweeps} sweeps", carrier_dbm),
+    )
+    if above[0] or above[-1]:
+        return replace(width, bound="at least", limited_by="the sweep's span")
+    return width
 
 
 @shared
@@ -50,7 +79,16 @@ def emission_mask(tx: TransmitterSteps) -> Measurement:
             reference_dbm = spectrum.carrier_dbm(tx)
         spectrum.overdrive(tx)
         with tx.step(f"Sweep with a resolution of {resolution_hz:g} Hz"):
-            trace = _around(tx, half_hz, resolution_hz, "peak")
+            trace = _held(tx, half_hz, resolution_hz)
+    how, tone_hz = f"peak, held over {tx.conditions.mask_sweeps} sweeps", tx.channel.ctcss_hz
+    with_tone = tone_hz and not tx.job.quick and tx.bench.radio_has("set_ctcss")
+    if with_tone:
+        tx.radio.set_ctcss(send=tone_hz)
+        with tx.step("Go on holding with the channel's CTCSS"), tx.keyed():
+            toned = _held(tx, half_hz, resolution_hz)
+        tx.radio.set_ctcss()
+        trace = trace._replace(level_dbm=np.maximum(trace.level_dbm, toned.level_dbm))
+        how += " without CTCSS and as many with it"
     floor = spectrum.own_floor_dbm(tx, _around(tx, half_hz, resolution_hz, "peak"), reference_dbm)
     points = tuple(
         Point(
@@ -78,15 +116,27 @@ def emission_mask(tx: TransmitterSteps) -> Measurement:
         reference_dbm=reference_dbm,
         points=points,
         curve=Curve(_OFFSET, _BELOW, (), ()),
+        notes=_settings(trace, how, reference_dbm),
+        partial="no CTCSS tone" if tone_hz and not with_tone else None,
     )
 
 
 @shared
 def adjacent_channel_power(tx: TransmitterSteps) -> Measurement:
     """The whole power over that in the worse adjacent channel."""
-    carrier_hz, spacing_hz = tx.channel.frequency_hz, tx.channel.spacing_hz
-    window_hz = tx.conditions.adjacent_power_window or 0.68 * spacing_hz
-    half_hz = spacing_hz + window_hz / 2 + 1e3
+    return _channel_power(tx, tx.channel.spacing_hz)
+
+
+@shared
+def alternate_channel_power(tx: TransmitterSteps) -> Measurement:
+    """The whole power over that in the worse channel but one."""
+    return _channel_power(tx, 2 * tx.channel.spacing_hz)
+
+
+def _channel_power(tx: TransmitterSteps, offset_hz: float) -> Measurement:
+    carrier_hz = tx.channel.frequency_hz
+    window_hz = tx.conditions.adjacent_power_window or 0.68 * tx.channel.spacing_hz
+    half_hz = offset_hz + window_hz / 2 + 1e3
     with tx.keyed():
         tx.drive(tx.input_for(tx.conditions.test_deviation) * OVERDRIVE, _ADJACENT_TONE_HZ)
         with tx.step("Sweep the channel and its neighbours"):
@@ -101,7 +151,7 @@ def adjacent_channel_power(tx: TransmitterSteps) -> Measurement:
 
     total_dbm = power_dbm(trace, carrier_hz, 2 * half_hz)
     worse_hz = max(
-        (carrier_hz - spacing_hz, carrier_hz + spacing_hz),
+        (carrier_hz - offset_hz, carrier_hz + offset_hz),
         key=lambda hz: power_dbm(trace, hz, window_hz),
     )
     adjacent_dbm = power_dbm(trace, worse_hz, window_hz)
@@ -111,7 +161,7 @@ def adjacent_channel_power(tx: TransmitterSteps) -> Measurement:
         total_dbm - specs.dynamic_range_db,
     ]
     if specs.sideband_noise_dbc is not None:
-        noise_dbc = specs.sideband_noise_dbc + 10 * math.log10(window_hz * (20e3 / spacing_hz) ** 2)
+        noise_dbc = specs.sideband_noise_dbc + 10 * math.log10(window_hz * (20e3 / offset_hz) ** 2)
         floors.append(total_dbm + noise_dbc + spectrum.CLEAR_DB)
     ratio = Measurement(
         total_dbm - adjacent_dbm,
@@ -121,6 +171,7 @@ def adjacent_channel_power(tx: TransmitterSteps) -> Measurement:
         doubt=_off_centre(tx),
         reference_dbm=carrier_dbm,
         curve=_curve(tx, trace, carrier_dbm, (worse_hz - window_hz / 2, worse_hz + window_hz / 2)),
+        notes=_settings(trace, f"RMS, summed over {show_hz(window_hz)}", carrier_dbm),
     )
     if adjacent_dbm < max(floors):
         return replace(ratio, bound="at least", limited_by=spectrum.FLOOR)
@@ -140,6 +191,20 @@ def _around(
 ) -> Trace:
     centre_hz = tx.channel.frequency_hz
     return tx.analyzer.trace(centre_hz - half_hz, centre_hz + half_hz, resolution_hz, detector)
+
+
+def _held(tx: TransmitterSteps, half_hz: float, resolution_hz: float) -> Trace:
+    """Peak hold. It is done here, so that every sweep is checked and any analyser will do."""
+    traces = [_around(tx, half_hz, resolution_hz, "peak") for _ in range(tx.conditions.mask_sweeps)]
+    return traces[0]._replace(level_dbm=np.max([trace.level_dbm for trace in traces], axis=0))
+
+
+def _settings(trace: Trace, how: str, reference_dbm: float) -> tuple[str, str]:
+    low, high = (show_hz(round(hz)) for hz in trace.frequency_hz[[0, -1]].tolist())
+    return (
+        f"Carrier: {reference_dbm:.2f} dBm.",
+        f"Analyser: {low} to {high} in {show_hz(trace.resolution_hz)}, {how}.",
+    )
 
 
 def _curve(

@@ -16,6 +16,10 @@ _FLAT = 0.005
 _WORTH_A_LOOK = 0.9
 _SUMMITS = 3
 _QUICK_SUMMITS = 2
+# The test begins from a radio set to full deviation. One set lower would flatter its limiter.
+_FULL_DEVIATION = 0.85
+_CURVE_TONES_HZ = (300.0, TEST_TONE_HZ, 1500.0, 2500.0, 3000.0)
+_CURVE_LEVELS_DB = range(-20, 21, 5)
 
 Peaks = dict[float, Measurement]
 """The greater peak of the deviation at each tone."""
@@ -48,13 +52,15 @@ def modulation_limiting(tx: TransmitterSteps) -> Measurement:
             readings.append((worst_hz, f"{show_hz(worst_hz)} with CTCSS", tx.meter.peak()))
         tx.radio.set_ctcss()
 
+    greatest = max((peak for _, _, peak in readings), key=lambda peak: peak.value)
+    share = greatest.value / tx.channel.max_deviation_hz
     missed = {
+        f"the radio is set to only {share:.0%} of full deviation": share < _FULL_DEVIATION,
         "no peak hold": not tx.meter.held_sides,
         "only the positive peak held": len(tx.meter.held_sides) == 1,
         "no CTCSS tone": tone_hz and not with_tone,
         "tones up to 500 Hz apart": quick,
     }
-    greatest = max((peak for _, _, peak in readings), key=lambda peak: peak.value)
     # The true summit lies between tones, above the best by a part of the fall to its neighbours.
     between = max(peaks[worst_hz].value - peaks[hz].value for hz in _beside(peaks, worst_hz)) / 4
     return replace(
@@ -63,6 +69,31 @@ def modulation_limiting(tx: TransmitterSteps) -> Measurement:
         points=tuple(Point(hz, peak.value, label) for hz, label, peak in readings),
         curve=Curve("Audio frequency (Hz)", "Peak deviation (Hz)", (), (), "log"),
         partial="; ".join(what for what, applies in missed.items() if applies) or None,
+    )
+
+
+@shared
+def limiting_curves(tx: TransmitterSteps) -> Measurement:
+    """Peak deviation at several tones, from 20 dB under the normal input to 20 dB over it."""
+    rows: dict[float, list[Measurement]] = {}
+    for tone_hz in _CURVE_TONES_HZ:
+        with tx.step(f"Raise the input at {show_hz(tone_hz)} in steps of 5 dB"), tx.keyed():
+            normal_v = tx.input_for(tx.conditions.test_deviation)
+            tx.drive(normal_v / OVERDRIVE, tone_hz)
+            rows[tone_hz] = []
+            for db in _CURVE_LEVELS_DB:
+                tx.microphone.on(normal_v * 10 ** (db / 20), tone_hz)
+                rows[tone_hz].append(tx.meter.peak())
+    peaks = [peak for row in rows.values() for peak in row]
+    levels = tuple(map(float, _CURVE_LEVELS_DB)) * len(rows)
+    labels = "Input over that for normal modulation (dB)", "Peak deviation (Hz)"
+    return replace(
+        max(peaks, key=lambda peak: peak.value),
+        curve=Curve(*labels, levels, tuple(peak.value for peak in peaks), "dots"),
+        notes=tuple(
+            f"At {show_hz(hz)}, from -20 to +20 dB: {', '.join(f'{p.value:.0f}' for p in row)} Hz."
+            for hz, row in rows.items()
+        ),
     )
 
 

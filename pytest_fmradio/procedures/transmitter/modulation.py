@@ -8,12 +8,14 @@ from pytest_fmradio.bench.port.generators import TEST_TONE_HZ
 from pytest_fmradio.bench.port.meters import METER_NOISE, STANDARD_RECEIVER
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.instruments.roles import Demodulation
-from pytest_fmradio.procedures.response import TONES_HZ, response
+from pytest_fmradio.procedures.response import FLATNESS_DB, TONES_HZ, response
 from pytest_fmradio.procedures.steps import shared
 from pytest_fmradio.procedures.steps.transmitter import OVERDRIVE, TransmitterSteps
 from pytest_fmradio.results.measurement import Curve, Measurement, Point, combined, ratio_db
 
 _LOW_PASS_TONES_HZ = (3e3, 3.5e3, 4e3, 5e3, 6e3, 8e3, 10e3, 12.5e3, 15e3, 20e3, 25e3)
+_MODULATOR_TONES_HZ = (100, 150, 200, 300, 400, 500, 700, 1000, 1500, *range(2000, 5001, 500))
+_MODULATOR_PERCENT = 20.0
 _MASKS_END_HZ = 20e3
 _WIDEST = Demodulation(300, None)
 _BAND_HZ = 20.0
@@ -41,6 +43,30 @@ def audio_response(tx: TransmitterSteps) -> Measurement:
     # The fixed part of the source's error does not cancel between two levels.
     share = (tx.microphone.specs.audio_offset_v or 0.0) * abs(1 / min(inputs.values()) - 1 / volts)
     return replace(found, uncertainty=combined(found.uncertainty, 20 * math.log10(1 + share)))
+
+
+@shared
+def modulator_response(tx: TransmitterSteps) -> Measurement:
+    """Deviation at constant input, over that at 1 kHz. The value is the curve's highest point."""
+    highest_hz = tx.microphone.specs.max_tone_hz
+    read: dict[float, Measurement] = {}
+    with tx.keyed():
+        volts = tx.modulate(_MODULATOR_PERCENT)
+        with tx.step("Hold the input from 100 to 5000 Hz, and read the deviation"):
+            for tone_hz in (float(hz) for hz in _MODULATOR_TONES_HZ if hz <= highest_hz):
+                tx.microphone.on(volts, tone_hz)
+                read[tone_hz] = tx.meter.read("rms")
+    gains = {hz: ratio_db(it, read[TEST_TONE_HZ]) for hz, it in read.items()}
+    buried = ", ".join(show_hz(hz) for hz, it in read.items() if it.bound)
+    top = max(gains.values(), key=lambda gain: (not gain.void, gain.value))
+    labels = "Audio frequency (Hz)", "Over the 1 kHz response (dB)"
+    return replace(
+        top,
+        uncertainty=combined(top.uncertainty, FLATNESS_DB),
+        curve=Curve(*labels, tuple(gains), tuple(gain.value for gain in gains.values()), "log"),
+        notes=(f"At {buried} the reading may be {METER_NOISE}.",) if buried else (),
+        partial=f"only to {show_hz(max(read))}" if len(read) < len(_MODULATOR_TONES_HZ) else None,
+    )
 
 
 @shared

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from pytest_fmradio.inputs.figures import show_seconds
+from pytest_fmradio.procedures.extremes import at_corners, over_corners
 from pytest_fmradio.procedures.steps import shared
 from pytest_fmradio.procedures.steps.instruments import drawn
 from pytest_fmradio.procedures.steps.transmitter import LAST_READING_S, TransmitterSteps
@@ -14,6 +15,8 @@ from pytest_fmradio.standards.conditions import Conditions, DutyCycle
 _READ_EVERY_S = 900.0
 _WATCH_EVERY_S = 15.0
 _DEAD = 1e-3
+# Keyed and then resting, before a hot reading; by whether the duty is intermittent.
+_WARMING_S = {True: (60.0, 240.0), False: (1800.0, 0.0)}
 
 
 def duty_cycle(conditions: Conditions, duty: str) -> tuple[DutyCycle, ...]:
@@ -33,12 +36,32 @@ def carrier_power(tx: TransmitterSteps) -> Measurement:
     longest_s = max(stretch.on for stretch in stretches)
     tx.allow_key_down(longest_s)
     cold = _power_from_cold(tx)
-    if cold.value < _DEAD * tx.declared.rated_power_w:
+    if cold.value < _DEAD * tx.declared.power_w(tx.channel):
         return cold.noting("There was no carrier, so the duty cycle was not run.")
     if longest_s > stretches[0].on and tx.declared.time_out_s is None:
         _try_key_down(tx, longest_s)
     least = _power_over(tx, stretches)
     return replace(least, also=(Point(0, cold.value, "the first key-down, from cold"), *least.also))
+
+
+@shared
+def extreme_power(tx: TransmitterSteps) -> Measurement:
+    """The unmodulated power at each extreme of temperature and supply."""
+    tx.bench.interlock.check_keying(tx.channel)
+    asked_s, rest_s = _WARMING_S[tx.declared.duty == "intermittent"]
+    allowed_s = min(tx.declared.time_out_s or math.inf, tx.bench.interlock.caps.key_down)
+    keyed_s = min(asked_s, 0.8 * allowed_s)
+
+    def warm() -> None:
+        tx.quiet()
+        with tx.step(f"Transmit for {show_seconds(keyed_s)}"), tx.keyed():
+            tx.bench.wait(keyed_s, "Warming the transmitter", rest_s)
+        tx.bench.wait(rest_s, "Receiving")
+
+    found = at_corners(tx, lambda job: _power_from_cold(TransmitterSteps(job)), warm)
+    short = f"warmed for {show_seconds(keyed_s)}, not {show_seconds(asked_s)}"
+    worst = over_corners(found, min, "Carrier power", "W")
+    return replace(worst, partial=short if keyed_s < asked_s else None)
 
 
 @shared
@@ -102,7 +125,7 @@ def _key_for(
             left_s = began_s + at_s - min(LAST_READING_S, at_s / 10) - tx.bench.clock.now()
             tx.bench.wait(left_s, "Duty cycle", then_s + seconds - at_s)
             power = tx.job.power_meter.power()
-            stopped = power.value < _DEAD * tx.declared.rated_power_w
+            stopped = power.value < _DEAD * tx.declared.power_w(tx.channel)
             if stopped or at_s in reads:
                 readings[at_s] = power
             if stopped:

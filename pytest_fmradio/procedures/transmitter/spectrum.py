@@ -31,7 +31,7 @@ def carrier_dbm(tx: TransmitterSteps) -> float:
     centre_hz = tx.channel.frequency_hz
     trace = tx.analyzer.trace(centre_hz - half_hz, centre_hz + half_hz, resolution_hz)
     level_dbm = float(trace.level_dbm.max())
-    if level_dbm < tx.declared.rated_power_dbm - 30:
+    if level_dbm < tx.declared.power_dbm(tx.channel) - 30:
         raise NoReadingError(
             f"spectrum_analyzer: the carrier reads {level_dbm:.0f} dBm at the antenna port. "
             "Check its cable and paths.spectrum_analyzer, and that the radio transmits."
@@ -45,8 +45,13 @@ def own_floor_dbm(tx: TransmitterSteps, unkeyed: Trace, reference_dbm: float) ->
     floor = np.full(len(unkeyed.level_dbm), reference_dbm - specs.dynamic_range_db)
     floor = np.maximum(floor, float(np.percentile(unkeyed.level_dbm, 95)) + CLEAR_DB)
     if specs.sideband_noise_dbc is not None:
-        offset_hz = np.maximum(np.abs(unkeyed.frequency_hz - tx.channel.frequency_hz), 1e3)
-        skirt_db = 20 * np.log10(_NOISE_STATED_AT_HZ / offset_hz)
-        noise_dbc = specs.sideband_noise_dbc + skirt_db + 10 * math.log10(unkeyed.resolution_hz)
+        noise_dbc = skirt_dbc(tx, unkeyed, specs.sideband_noise_dbc)
         floor = np.maximum(floor, reference_dbm + noise_dbc + 2 * CLEAR_DB)
     return np.asarray(floor)
+
+
+def skirt_dbc(tx: TransmitterSteps, trace: Trace, sideband_noise_dbc: float) -> Real:
+    """An oscillator's noise at each point, in the trace's bandwidth."""
+    offset_hz = np.maximum(np.abs(trace.frequency_hz - tx.channel.frequency_hz), 1e3)
+    skirt_db = 20 * np.log10(_NOISE_STATED_AT_HZ / offset_hz)
+    return np.asarray(sideband_noise_dbc + skirt_db + 10 * math.log10(trace.resolution_hz))

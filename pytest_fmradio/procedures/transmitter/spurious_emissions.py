@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -12,22 +11,21 @@ from pytest_fmradio.instruments.roles import Trace
 from pytest_fmradio.procedures.frequency_plan import search_range_hz
 from pytest_fmradio.procedures.steps import TransmitterSteps, shared
 from pytest_fmradio.procedures.transmitter import spectrum
+from pytest_fmradio.procedures.transmitter.sweeps import Sweep, plan
 from pytest_fmradio.results.measurement import Curve, Measurement, Point
 
-_LEFT_OUT_SPACINGS = 2.5
-# Out to each offset, the resolution. Sweeps grow wider with distance, so that neither a filter's
-# skirt nor the share of the span that an end point covers can reach the carrier.
-_RESOLUTIONS_HZ = ((400e3, 3e3), (20e6, 100e3), (math.inf, 100e3))
 _MOST_SPURS_A_SWEEP = 8
 _HARMONIC_RESOLUTION_HZ = 100e3
 _OVERLOAD = "the spectrum analyser's own distortion"
 _HEADROOM_DB = 10
+# Stands in for an undeclared figure, since 100 kHz of it could fail a good radio.
+_POOR_SIDEBAND_NOISE_DBC = -90.0
 
 
 @shared
 def spurious_emissions(tx: TransmitterSteps) -> Measurement:
     """The carrier over each emission outside the channel and its neighbours."""
-    low, high = search_range_hz(tx.declared, tx.channel)
+    low, high = tx.conditions.spurious_range or search_range_hz(tx.declared, tx.channel)
     high = max(high, tx.conditions.highest_harmonic * tx.channel.frequency_hz) * 1.0005
     specs, path = tx.analyzer.specs, tx.bench.paths.range_hz("spectrum_analyzer")
     start, stop = (
@@ -44,16 +42,22 @@ def spurious_emissions(tx: TransmitterSteps) -> Measurement:
             f"not {show_hz(low)} to {show_hz(round(high / 1.0005))}"
         )
 
-    sweeps = list(_sweeps(tx, start, stop))
+    sweeps = list(plan(tx.channel, tx.conditions.spurious_resolutions, start, stop))
     with tx.keyed():
         spectrum.overdrive(tx)
         with tx.step(f"Sweep {show_hz(start)} to {show_hz(round(stop, -5))}"):
             carrier_dbm = spectrum.carrier_dbm(tx)
-            traces = [tx.analyzer.trace(*sweep) for sweep in sweeps]
+            traces = [sweep.take(tx.analyzer) for sweep in sweeps]
         with tx.step("Read the harmonics again with more attenuation in the analyser"):
             own = [hz for hz in _harmonics_hz(tx, stop) if _is_the_analysers(tx, hz)]
+    if tx.conditions.spurious_unmodulated:
+        tx.quiet()
+        with tx.step("Sweep again with no modulation"), tx.keyed():
+            plain = [sweep.take(tx.analyzer) for sweep in sweeps]
+    else:
+        plain = []
     with tx.step("Sweep again unkeyed, for the analyser's own floor"):
-        unkeyed = [tx.analyzer.trace(*sweep) for sweep in sweeps]
+        unkeyed = [sweep.take(tx.analyzer) for sweep in sweeps]
     limits, notes = dict.fromkeys(own, _OVERLOAD), []
     if (short_db := _HEADROOM_DB - tx.analyzer.spare_headroom_db) > 0:
         unproven = f"{_OVERLOAD} (to rule it out, add {short_db:.0f} dB of pad)"
@@ -64,9 +68,18 @@ def spurious_emissions(tx: TransmitterSteps) -> Measurement:
         ]
     points = tuple(
         replace(point, bound="at least", limited_by=limits[point.x]) if point.x in limits else point
-        for trace, quiet in zip(traces, unkeyed, strict=True)
-        for point in _emissions(tx, trace, quiet, carrier_dbm)
+        for taken in (traces, plain)
+        for sweep, trace, quiet in zip(sweeps, taken, unkeyed, strict=False)
+        for point in _emissions(tx, sweep, trace, quiet, carrier_dbm)
     )
+    shown = list(zip(sweeps, traces, strict=True))
+    narrow = [s for s, t in shown if not s.summed and t.resolution_hz < 0.9 * s.bandwidth_hz]
+    if narrow and not gap:
+        gap = f"the analyser lacks the standard's bandwidth of {show_hz(narrow[0].bandwidth_hz)}"
+    notes += [
+        f"Carrier: {carrier_dbm:.2f} dBm.",
+        "Analyser: " + "; ".join(sweep.settings(trace) for sweep, trace in shown) + ".",
+    ]
     return Measurement(
         min(point.value for point in points),
         "dB",
@@ -94,40 +107,29 @@ def _is_the_analysers(tx: TransmitterSteps, harmonic_hz: float) -> bool:
     return bool(padded < plain - 2)
 
 
-def _sweeps(
-    tx: TransmitterSteps, start_hz: float, stop_hz: float
-) -> Iterator[tuple[float, float, float]]:
-    """Start, stop and resolution. Limits and bandwidths change at 1 GHz, so a sweep ends there."""
-    carrier_hz, left_out_hz = tx.channel.frequency_hz, _LEFT_OUT_SPACINGS * tx.channel.spacing_hz
-    offsets = (left_out_hz, *(offset for offset, _ in _RESOLUTIONS_HZ))
-    edges = {start_hz, stop_hz, 1e9, 2e6, *(carrier_hz + s * o for o in offsets for s in (-1, 1))}
-    for low, high in pairwise(sorted(edge for edge in edges if start_hz <= edge <= stop_hz)):
-        offset_hz = abs((low + high) / 2 - carrier_hz)
-        if offset_hz > left_out_hz and high - low > 1e3:
-            resolution_hz = next(hz for within, hz in _RESOLUTIONS_HZ if offset_hz < within)
-            if high <= 2e6:
-                # Near zero the analyser's own oscillator shows through a wide filter.
-                resolution_hz = 10e3
-            elif low >= 1e9 and offset_hz > 20e6:
-                resolution_hz = 1e6
-            yield low, high, resolution_hz
-
-
 def _emissions(
-    tx: TransmitterSteps, trace: Trace, unkeyed: Trace, carrier_dbm: float
+    tx: TransmitterSteps, sweep: Sweep, fine: Trace, quiet: Trace, carrier_dbm: float
 ) -> Iterator[Point]:
     """Each peak that stands clear of the floor, and one bound for all that does not."""
+    trace, unkeyed = sweep.in_bandwidth(fine), sweep.in_bandwidth(quiet)
     hz, dbm = trace.frequency_hz, trace.level_dbm
     # What is there with the radio unkeyed, such as a broadcast station, is not the radio's.
     floor = np.maximum(spectrum.own_floor_dbm(tx, unkeyed, carrier_dbm), unkeyed.level_dbm + 3)
-    reach_hz = max(2 * (hz[1] - hz[0]), 3 * trace.resolution_hz)
+    if sweep.summed and tx.analyzer.specs.sideband_noise_dbc is None:
+        poor = spectrum.skirt_dbc(tx, unkeyed, _POOR_SIDEBAND_NOISE_DBC)
+        floor = np.maximum(floor, carrier_dbm + poor)
+    reach_hz = max(2 * (hz[1] - hz[0]), 3 * fine.resolution_hz)
     left = dbm > floor
     for _ in range(_MOST_SPURS_A_SWEEP):
         if not left.any():
             break
-        peak = int(np.argmax(np.where(left, dbm, -np.inf)))
-        left &= np.abs(hz - hz[peak]) > reach_hz
-        yield _point(tx, float(hz[peak]), carrier_dbm - float(dbm[peak]), reach_hz)
+        peak = place = int(np.argmax(np.where(left, dbm, -np.inf)))
+        if sweep.summed:
+            # Every window that holds a line reads alike, so the narrow trace says where it is.
+            inside = np.abs(hz - hz[peak]) <= sweep.bandwidth_hz / 2
+            place = int(np.argmax(np.where(inside, fine.level_dbm, -np.inf)))
+        left &= np.abs(hz - hz[place]) > max(reach_hz, sweep.bandwidth_hz)
+        yield _point(tx, float(hz[place]), carrier_dbm - float(dbm[peak]), reach_hz)
     if (hidden := dbm <= floor).any():
         peak = int(np.argmax(np.where(hidden, dbm, -np.inf)))
         point = _point(tx, float(hz[peak]), carrier_dbm - float(dbm[peak]), reach_hz)

@@ -48,6 +48,14 @@ def sweep(
         offset_hz = np.maximum(np.abs(hz - emission.frequency_hz) - slack_hz, 3e3)
         own = milliwatts(flaws.sideband_noise) * NOISE_OFFSET_HZ**2
         density += emission.power_mw * (emission.noise_density / 2 + own) / offset_hz**2
+        for centre_hz, width_hz, share in emission.humps:
+            # The resolution filter and the hump are both Gaussian, so their widths add as squares.
+            seen_hz = math.hypot(width_hz, resolution_hz)
+            apart_hz = np.abs(np.abs(hz - emission.frequency_hz) - centre_hz)
+            shape = np.exp2(
+                -np.minimum((2 * np.maximum(apart_hz - slack_hz, 0) / seen_hz) ** 2, 100)
+            )
+            density += emission.power_mw * share * shape / (GAUSSIAN_NOISE_BANDWIDTH * seen_hz)
     noise = density * GAUSSIAN_NOISE_BANDWIDTH * resolution_hz
     if detector == "peak":
         looks = max(2.0, 2.5 * step_hz / resolution_hz)

@@ -1,7 +1,7 @@
 """The frequency plan: what of all that is at the antenna port reaches the IF."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import permutations
 
 from pytest_fmradio.inputs.radio_file import RadioFile
@@ -11,6 +11,7 @@ from pytest_fmradio.simulation.signals import (
     NOISE_OFFSET_HZ,
     THERMAL_MW_PER_HZ,
     Carrier,
+    Emission,
     milliwatts,
 )
 
@@ -44,7 +45,19 @@ def convert(
         product = third_order(near, far, milliwatts(parts.ip3))
         reaching.append(_shifted(product, tuned_hz, 1.0))
     audible = [c for c in reaching if abs(c.frequency_hz) < _REACH_HZ and c.power_mw > noise * 1e-2]
+    if parts.wideband_agc is not None:
+        gain = (1 + sum(c.power_mw for c in carriers) / milliwatts(parts.wideband_agc)) ** -2
+        return AtIf([replace(c, power_mw=c.power_mw * gain) for c in audible], noise * gain)
     return AtIf(audible, noise)
+
+
+def leakage(tuned_hz: float, parts: ReceiverParts, radio: RadioFile) -> Emission | None:
+    """The first oscillator, as it leaves by the antenna port."""
+    if parts.oscillator_leakage is None:
+        return None
+    sign = 1 if radio.injection[:1] == ("high",) else -1
+    oscillator_hz = abs(tuned_hz + sign * sum(radio.intermediate_frequencies_hz[:1]))
+    return Emission(oscillator_hz, milliwatts(parts.oscillator_leakage))
 
 
 def third_order(near: Carrier, far: Carrier, intercept_mw: float) -> Carrier:

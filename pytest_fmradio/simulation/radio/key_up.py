@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from pytest_fmradio.simulation.radio.parts import TransmitterParts
-from pytest_fmradio.simulation.signals import Emission
+from pytest_fmradio.simulation.signals import Emission, milliwatts
 
 
 def after_keying(emission: Emission, parts: TransmitterParts, keyed_s: float) -> Emission | None:
@@ -13,11 +13,16 @@ def after_keying(emission: Emission, parts: TransmitterParts, keyed_s: float) ->
     if up_s < 0 or (parts.time_out is not None and keyed_s >= parts.time_out):
         return None
     share = min(up_s / parts.ramp, 1.0) ** 2 if parts.ramp else 1.0
+    bursts = (
+        (emission.frequency_hz + burst.offset, emission.power_mw * milliwatts(-burst.down))
+        for burst in parts.bursts
+        if keyed_s % burst.every >= burst.every - burst.lasts
+    )
     return replace(
         emission,
         frequency_hz=emission.frequency_hz + parts.lock_error * math.exp(-up_s / parts.lock_time),
         power_mw=emission.power_mw * max(share, 1e-9),
-        spurs=tuple((hz, mw * share) for hz, mw in emission.spurs),
+        spurs=tuple((hz, mw * share) for hz, mw in (*emission.spurs, *bursts)),
     )
 
 

@@ -27,6 +27,19 @@ class Spur(Table):
     down: PositiveDb
 
 
+class Hump(Spur):
+    """Noise on both sides of the carrier. `down` is the whole power of one side."""
+
+    width: Hertz = Field(gt=0, description="Between its half-power points")
+
+
+class Burst(Spur):
+    """An emission that is there for the last part of each period."""
+
+    every: Seconds = Field(gt=0)
+    lasts: Seconds
+
+
 class Resonance(Table):
     frequency: Hertz
     width: Hertz
@@ -45,6 +58,8 @@ class ReceiverParts(Table):
     if_rejection: PositiveDb = 102.0
     harmonic_rejection: PositiveDb = 100.0
     spurs: tuple[Spur, ...] = ()
+    oscillator_leakage: Dbm | None = Field(None, description="At the antenna port")
+    wideband_agc: Dbm | None = Field(None, description="Any signal this strong costs 6 dB of gain")
     if_bandwidth: Hertz = 15e3
     if_shape: float = Field(1.6, gt=1.05, description="The 60 dB width over the 6 dB width")
     if_ultimate: PositiveDb = 105.0
@@ -98,6 +113,9 @@ class TransmitterParts(Table):
     hum: Hertz = 1.5
     harmonics: tuple[PositiveDb, ...] = (78.0, 76.0, 88.0, 90.0)
     spurs: tuple[Spur, ...] = ()
+    noise_humps: tuple[Hump, ...] = ()
+    bursts: tuple[Burst, ...] = ()
+    brown_out: Percent | None = Field(None, gt=0, description="Of the supply; the driver starves")
     ctcss_deviation: Hertz = 700.0
     ctcss_headroom: bool = Field(True, description="The limiter makes room for the tone")
     ctcss_error: Percent = 0.02

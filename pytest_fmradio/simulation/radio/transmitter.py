@@ -13,6 +13,7 @@ from pytest_fmradio.simulation.signals import Emission, milliwatts
 _SAMPLES = 1024
 _HIGHEST_HZ = 60e3
 _HUM_HZ = 120.0
+_STARVING = 8
 
 
 def emit(
@@ -25,6 +26,8 @@ def emit(
 ) -> Emission:
     """`microphone` is a tone's frequency and RMS voltage."""
     power_mw = 1e3 * parts.power * supply_ratio**2 * milliwatts(-parts.power_sag * heating_c)
+    if parts.brown_out:
+        power_mw *= min(100 * supply_ratio / parts.brown_out, 1.0) ** _STARVING
     tone_hz, volts = microphone
     low_tones = [Tone(_HUM_HZ, parts.hum)]
     if ctcss_hz:
@@ -42,6 +45,7 @@ def emit(
         tuple(low_tones),
         parts.residual_fm**2 / 3000,
         tuple((hz, power_mw * milliwatts(-down)) for hz, down in spurs),
+        tuple((abs(h.offset), h.width, milliwatts(-h.down)) for h in parts.noise_humps),
     )
 
 
