@@ -32,7 +32,11 @@ def named(corner: Corner) -> str:
     return f"{corner[0]:g} °C and {corner[1]:.3g} V"
 
 
-def at_corners(on: Procedures, measure: Callable[[ChannelInstruments], T], when_hot: Callable[[], None] | None = None) -> dict[Corner, T]:
+def at_corners(
+    on: Procedures,
+    measure: Callable[[ChannelInstruments], T],
+    when_hot: Callable[[], None] | None = None,
+) -> dict[Corner, T]:
     """Empty if the supply does not feed the radio. Nothing is shared with normal conditions."""
     bench, supply, found = on.bench, on.job.supply, {}
     temperatures = sorted({min(on.conditions.temperatures), max(on.conditions.temperatures)})

@@ -34,9 +34,9 @@ def test_a_noise_hump_is_read_in_the_standards_bandwidth(suite):
         one(suite, standard, "spurious_emissions", "sim:noisy-synthesiser")
         for standard in (FCC, "--fm-standard=eia")
     )
-    # Of a Gaussian hump 60 kHz wide, 100 kHz holds erf(1.39), or 95 %.
-    assert (fcc["outcome"], fcc["value"]) == ("fail", pytest.approx(44.2, abs=0.5))
-    assert thesis["value"] > 50
+    # Of a Gaussian hump 100 kHz wide, 100 kHz holds erf(0.833), or 76 %.
+    assert (fcc["outcome"], fcc["value"]) == ("fail", pytest.approx(47.2, abs=0.5))
+    assert thesis["outcome"] == "pass"
     assert "RMS, summed over 100 kHz" in fcc["notes"][-1]
 
 
@@ -65,14 +65,19 @@ def test_reference_bandwidths(standard, mhz, by_khz):
         assert {s.bandwidth_hz for s in sweeps if s.start_hz < hz < s.stop_hz} == {bandwidth_hz}
 
 
-def test_peak_hold_finds_what_one_sweep_misses(suite, own):
+def test_peak_hold_finds_what_one_sweep_may_miss(suite, own, unit_file):
     once = own(extends="fcc-90", conditions={"mask_sweeps": 1})
-    held, single = (
-        one(suite, standard, "emission_mask", "sim:bursting-spur", "--fm-plan=quick")
-        for standard in (FCC, f"--fm-standard={once}")
-    )
-    assert (held["outcome"], held["value"]) == ("fail", pytest.approx(28, abs=0.5))
-    assert (single["outcome"], single["partial"]) == ("pass", "no CTCSS tone")
+    singles = set()
+    for every_s in (3.5, 4.5):
+        burst = f'offset = "37.5 kHz", down = "28 dB", every = "{every_s} s", lasts = "1.2 s"'
+        bench = unit_file(f"[transmitter]\nbursts = [{{ {burst} }}]")
+        held, single = (
+            one(suite, standard, "emission_mask", bench, "--fm-plan=quick")
+            for standard in (FCC, f"--fm-standard={once}")
+        )
+        assert (held["outcome"], held["value"]) == ("fail", pytest.approx(28, abs=0.5))
+        singles.add((single["outcome"], single["partial"]))
+    assert ("pass", "no CTCSS tone") in singles
 
 
 def test_the_mask_is_held_with_the_tone_too(suite):

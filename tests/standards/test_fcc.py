@@ -46,9 +46,16 @@ def near(figures):
         ("fcc-90", {"mhz": 936, "spacing": 12.5, **BARE}, MASK_J),
         ("fcc-90", {"mhz": 815, "spacing": 12.5}, MASK_D),
         ("fcc-90", {"mhz": 860, "spacing": 12.5, **BARE}, MASK_D),
-        *(("fcc-90", {"mhz": mhz, "watts": 5, "station": "fixed"}, MASK_B) for mhz in (217, 410, 929.5)),
+        *(
+            ("fcc-90", {"mhz": mhz, "watts": 5, "station": "fixed"}, MASK_B)
+            for mhz in (217, 410, 929.5)
+        ),
         ("fcc-90", {"mhz": 410, **BARE}, MASK_C),
-        ("fcc-90", {"mhz": 410, "spacing": 12.5}, {5.625: None, 11.25: 25, 28.125: 35, 28.2: 49.99}),
+        (
+            "fcc-90",
+            {"mhz": 410, "spacing": 12.5},
+            {5.625: None, 11.25: 25, 28.125: 35, 28.2: 49.99},
+        ),
         ("fcc-90", {"mhz": 929.5, **BARE}, MASK_G),
         ("fcc-80", {"mhz": 156.8}, MASK_B),
         ("fcc-frs", {"mhz": 462.5625, "spacing": 12.5}, MASK_95),

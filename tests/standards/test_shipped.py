@@ -56,8 +56,14 @@ def test_only_what_was_read_in_its_own_text_is_confirmed():
     }
     assert doubtful["fcc-97"] == set()
     assert doubtful["fcc-90"] == {"tx.modulation_limiting", "tx.emission_bandwidth"}
-    assert doubtful["fcc-frs"] == doubtful["fcc-gmrs"] == {"tx.carrier_power", "tx.emission_bandwidth"}
-    assert doubtful["fcc-80"] == {"tx.occupied_bandwidth", "tx.emission_mask", "tx.emission_bandwidth"}
+    assert (
+        doubtful["fcc-frs"] == doubtful["fcc-gmrs"] == {"tx.carrier_power", "tx.emission_bandwidth"}
+    )
+    assert doubtful["fcc-80"] == {
+        "tx.occupied_bandwidth",
+        "tx.emission_mask",
+        "tx.emission_bandwidth",
+    }
     assert {r.confidence for id in MODERN[5:] for r in rules_of(id)} == {"unverified"}
 
 
