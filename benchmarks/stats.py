@@ -1,4 +1,4 @@
-"""`fmradio stats` over 10,000 and 100,000 records. It needs 2 GB of disk while it runs."""
+"""`fmradio stats` over 10,000 record files with no index. `database` measures it with one."""
 
 import json
 import os
@@ -21,21 +21,16 @@ _STATIONS = 4
 def measure() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        model = _model_record(folder / "model")
+        model = model_record(folder / "model")
         yield Figure("size of a record", len(json.dumps(model, separators=(",", ":"))) / 1e3, "kB")
         yield Figure("measurements in a record", len(model["measurements"]))
         records = folder / "records"
         passes = write_records(model, records, range(10_000))
-        small_s, _ = _stats(records, 10_000, passes)
-        yield Figure("10,000 records", small_s, "s", at_most=10)
-        with_plots_s, _ = _stats(records, 10_000, passes, "-o", str(folder / "stats.html"))
-        yield Figure("10,000 records, with plots", with_plots_s, "s", at_most=10)
-        passes += write_records(model, records, range(10_000, 100_000))
-        large_s, peak_mb = _stats(records, 100_000, passes)
-        yield Figure("100,000 records", large_s, "s", at_most=100)
-        yield Figure("100,000 records against 10,000", large_s / small_s, "times")
-        if peak_mb is not None:
-            yield Figure("100,000 records, peak memory", peak_mb, "MB", at_most=1000)
+        yield from timed_stats("10,000 records", 10, (10_000, passes), str(records))
+        page = "-o", str(folder / "stats.html")
+        yield from timed_stats(
+            "10,000 records, with plots", 10, (10_000, passes), str(records), *page
+        )
 
 
 def write_records(model: dict[str, Any], folder: Path, numbers: range) -> int:
@@ -66,7 +61,7 @@ def write_records(model: dict[str, Any], folder: Path, numbers: range) -> int:
     return passes
 
 
-def _model_record(folder: Path) -> dict[str, Any]:
+def model_record(folder: Path) -> dict[str, Any]:
     """What the end-of-line example writes, curves and all."""
     options = ["--fm-bench=sim", "--fm-golden", f"--fm-records={folder}", "-p", "no:cacheprovider"]
     command = [sys.executable, "-B", "-m", "pytest", *options]
@@ -74,13 +69,18 @@ def _model_record(folder: Path) -> dict[str, Any]:
     return dict(json.loads(next(folder.glob("*.json")).read_bytes()), golden=False)
 
 
-def _stats(folder: Path, units: int, passes: int, *options: str) -> tuple[float, float | None]:
-    command = [sys.executable, "-m", "pytest_fmradio", "stats", str(folder), "--json", *options]
-    began, peak_mb = time.perf_counter(), None
+def timed_stats(
+    name: str, at_most_s: float, units_and_passes: tuple[int, int], *arguments: str
+) -> Iterator[Figure]:
+    command = [sys.executable, "-m", "pytest_fmradio", "stats", "--json", *arguments]
+    began, usage = time.perf_counter(), None
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         assert process.stdout is not None
         found = json.load(process.stdout)["simulated"]
         if sys.platform == "linux":
-            peak_mb = os.wait4(process.pid, 0)[2].ru_maxrss * 1024 / 1e6
-    assert (found["units"], found["first_pass"]) == (units, passes)
-    return time.perf_counter() - began, peak_mb
+            usage = os.wait4(process.pid, 0)[2]
+    assert (found["units"], found["first_pass"]) == units_and_passes
+    yield Figure(name, time.perf_counter() - began, "s", at_most=at_most_s)
+    if usage:
+        yield Figure(f"{name}, CPU", usage.ru_utime + usage.ru_stime, "s")
+        yield Figure(f"{name}, peak memory", usage.ru_maxrss * 1024 / 1e6, "MB", at_most=1000)

@@ -26,6 +26,8 @@ _COMMANDS = {
     "compare": "find changes for the worse between two records",
     "export": "convert records to CSV or OpenHTF JSON",
     "stats": "yield, Pareto, Cpk and drift over many records",
+    "trend": "plot each quantity over firmware builds, and name the build at which it stepped",
+    "index": "bring the results database level with a folder of records, or rebuild it",
 }
 
 

@@ -1,45 +1,34 @@
 """`fmradio stats`."""
 
-import json
-import sys
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
+from pytest_fmradio.cli.many_records import add_report_arguments, page_from, runs_from, show
 from pytest_fmradio.errors import InputError
-from pytest_fmradio.line import stats_page as production
-from pytest_fmradio.line.yields import summarise
-from pytest_fmradio.results.archive import DEFAULT_FOLDER, Archive
-from pytest_fmradio.results.store import write_atomically
+from pytest_fmradio.line import stats_page
+from pytest_fmradio.line.selection import DEFAULT_SHIFTS, GROUPINGS, Selection, parse_shifts, period
+from pytest_fmradio.line.yields import summarise_runs
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    add_report_arguments(parser)
     parser.add_argument(
-        "records", nargs="*", type=Path, default=[DEFAULT_FOLDER], help="records, or their folders"
+        "--by", action="append", choices=GROUPINGS, help="yield for each; give two to combine them"
     )
     parser.add_argument(
-        "-o", "--output", type=Path, metavar="FILE.html", help="also write a page with the plots"
+        "--shifts",
+        default=DEFAULT_SHIFTS,
+        metavar="TIMES",
+        help="when shifts begin, in local time (default: %(default)s)",
     )
-    parser.add_argument("--json", action="store_true", help="print JSON instead of tables")
 
 
 def run(arguments: Namespace) -> int:
-    archive, page = Archive(arguments.records), arguments.output
-    if page and (page.is_dir() or not page.suffix):
-        page /= "stats.html"
-    if page and page.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{page}: the page is HTML. Name it .html, or print JSON with --json.")
-    summaries = summarise(record for _, record in archive)
-    for message in archive.damaged:
-        print(f"fmradio: not counted: {production.printable(message)}", file=sys.stderr)
+    page, by = page_from(arguments, "stats.html"), list(dict.fromkeys(arguments.by or []))
+    since_s, until_s = period(arguments.since, arguments.until)
+    selection = Selection(since_s, until_s, by, parse_shifts(arguments.shifts))
+    with runs_from(arguments) as (runs, damaged):
+        summaries = summarise_runs(runs, selection)
     if not summaries:
-        raise InputError("No record could be read, so there is nothing to count.")
-    if arguments.json:
-        print(json.dumps(production.as_data(summaries, archive.damaged), indent=2))
-    else:
-        print(production.as_text(summaries))
-        if archive.damaged:
-            print(f"Damaged files, not counted: {len(archive.damaged)}")
-    if page:
-        write_atomically(page, production.as_page(summaries, archive.damaged))
-        print(f"Plots: {page}", file=sys.stderr if arguments.json else sys.stdout)
+        raise InputError("No record is from that period. Widen --since or --until.")
+    show(stats_page, summaries, damaged, arguments.json, page)
     return 0

@@ -1,35 +1,20 @@
 """One quantity over many units, and its process capability."""
 
 import math
-from array import array
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pytest_fmradio.results.entries import function_name
-from pytest_fmradio.results.record import Record
-from pytest_fmradio.results.wording import difference_unit
+from pytest_fmradio.line.digest import READING, Characteristic, Run
+from pytest_fmradio.standards.quantities import title_of
 
-_FIELDS = 4
+CAPABLE = 1.33
+"""The Cpk that is commonly asked of a process: four standard deviations to the nearer limit."""
 _FEW = 30
-
-
-class Characteristic(NamedTuple):
-    """What must be the same for values to be pooled."""
-
-    model: str
-    quantity: str
-    channel: str
-    standard: str
-    test: str
-    unit: str
-    is_margin: bool
-    """A curve's worst point moves from unit to unit, and its limit with it; its margin is used."""
-    confidence: str
 
 
 @dataclass(frozen=True)
@@ -39,6 +24,10 @@ class Series:
     of: Characteristic
     name: str
     values: NDArray[np.float64]
+    failed: NDArray[np.bool_]
+    scatter: NDArray[np.float64]
+    runs: NDArray[np.intp]
+    """For each value, an index into the runs that were gathered."""
     times_s: NDArray[np.float64]
     stations: NDArray[np.intp]
     """For each value, an index into `station_names`."""
@@ -48,12 +37,14 @@ class Series:
     limits_varied: bool
     left_out: int
     """Bounds and inconclusive results, which are not values."""
+    failures: int
+    """Including those that were left out."""
 
-    @property
+    @cached_property
     def mean(self) -> float | None:
         return float(self.values.mean()) if self.values.size else None
 
-    @property
+    @cached_property
     def deviation(self) -> float | None:
         if self.values.size < 2:
             return None
@@ -69,8 +60,14 @@ class Series:
         return min(room) / (3 * deviation) if room else None
 
     @property
+    def low_cpk(self) -> bool:
+        return self.cpk is not None and self.cpk < CAPABLE
+
+    @property
     def cautions(self) -> list[str]:
         marks = {
+            "LOW Cpk": self.low_cpk,
+            "no limit": self.lower is None and self.upper is None,
             f"{self.left_out} left out (bound or inconclusive)": self.left_out,
             "few values": 0 < self.values.size < _FEW,
             "no spread": self.deviation == 0,
@@ -80,58 +77,48 @@ class Series:
         return [mark for mark, shown in marks.items() if shown]
 
 
-def readings(record: Record, known: dict[Characteristic, int]) -> "array[float]":
-    """For each result: its place in `known`, its value and its limits, with NaN for none."""
-    numbers: list[float | None] = []
-    for r in record.measurements:
-        is_margin = r.where is not None
-        key = Characteristic(
-            record.model,
-            r.quantity,
-            r.channel,
-            r.standard,
-            function_name(r.test),
-            difference_unit(r.unit) if is_margin else r.unit,
-            is_margin,
-            r.confidence,
-        )
-        value, lower, upper = (r.margin, 0.0, None) if is_margin else (r.value, r.lower, r.upper)
-        exact = r.bound is None and r.outcome != "inconclusive"
-        numbers += (known.setdefault(key, len(known)), value if exact else None, lower, upper)
-    return array("d", [math.nan if number is None else number for number in numbers])
-
-
-def gather(
-    runs: Sequence[tuple[float, str, "array[float]"]], known: Sequence[Characteristic]
-) -> list[Series]:
-    """Series from each run's start, station and `readings`. The runs are in order of time."""
-    table = np.frombuffer(b"".join(numbers for _, _, numbers in runs)).reshape(-1, _FIELDS)
+def gather(runs: Sequence[Run]) -> list[Series]:
+    """The least capable first. The runs are in order of time."""
+    table = np.frombuffer(b"".join([run.readings for run in runs]), "<f8").reshape(-1, len(READING))
     if not table.size:
         return []
-    run_of_row = np.repeat(np.arange(len(runs)), [len(run[2]) // _FIELDS for run in runs])
-    times_s = np.array([run[0] for run in runs])
-    places = {name: place for place, name in enumerate(sorted({run[1] for run in runs}))}
-    stations = np.array([places[run[1]] for run in runs], dtype=np.intp)
-    order = np.argsort(table[:, 0], kind="stable")
-    groups = np.split(order, np.flatnonzero(np.diff(table[order, 0])) + 1)
-    keys = [known[int(table[rows[0], 0])] for rows in groups]
+    known: dict[Characteristic, int] = {}
+    measured = [run.shape.characteristics for run in runs]
+    # By identity, since runs share these tuples and hashing one is slow.
+    numbered = {
+        key: np.array([known.setdefault(one, len(known)) for one in each], np.int32).tobytes()
+        for key, each in {id(each): each for each in measured}.items()
+    }
+    key_of_row = np.frombuffer(b"".join([numbered[id(each)] for each in measured]), np.int32)
+    run_of_row = np.repeat(np.arange(len(runs)), list(map(len, measured)))
+    times_s = np.array([run.started_s for run in runs], dtype=float)
+    places = {name: place for place, name in enumerate(sorted({run.station for run in runs}))}
+    stations = np.array([places[run.station] for run in runs], dtype=np.intp)
+    order = np.argsort(key_of_row, kind="stable")
+    groups = np.split(order, np.flatnonzero(np.diff(key_of_row[order])) + 1)
     series = []
-    for rows, key, name in zip(groups, keys, _names(keys), strict=True):
-        kept = rows[np.isfinite(table[rows, 1])]
-        limits = table[rows, 2:]
-        lower, upper = (float(end) if math.isfinite(end) else None for end in limits[-1])
+    for rows, key, name in zip(groups, known, _names(list(known)), strict=True):
+        values, lowers, uppers, scatter, failed = table[rows].T
+        kept = np.isfinite(values)
+        its_runs = run_of_row[rows[kept]]
+        lower, upper = (float(x[-1]) if math.isfinite(x[-1]) else None for x in (lowers, uppers))
+        same = (np.allclose(x, x[-1], 1e-9, 0, equal_nan=True) for x in (lowers, uppers))
         series.append(
             Series(
                 key,
                 name,
-                table[kept, 1],
-                times_s[run_of_row[kept]],
-                stations[run_of_row[kept]],
+                values[kept],
+                failed[kept] > 0,
+                scatter[kept],
+                its_runs,
+                times_s[its_runs],
+                stations[its_runs],
                 list(places),
                 lower,
                 upper,
-                limits_varied=not np.allclose(limits, limits[-1], 1e-9, 0, equal_nan=True),
-                left_out=rows.size - kept.size,
+                limits_varied=not all(same),
+                left_out=rows.size - its_runs.size,
+                failures=int(failed.sum()),
             )
         )
     return sorted(series, key=lambda one: (one.cpk is None, one.cpk or 0, one.name))
@@ -140,12 +127,11 @@ def gather(
 def _names(keys: list[Characteristic]) -> list[str]:
     """The model, the standard and the test are named only where they tell series apart."""
     models, standards = {key.model for key in keys}, {key.standard for key in keys}
-    alike = Counter(key[:4] for key in keys)
+    alike = Counter(key[:5] for key in keys)
     names = []
     for key in keys:
-        parts = [key.channel, *[key.model] * (len(models) > 1)]
-        parts += [key.standard] * (len(standards) > 1) + [key.test] * (alike[key[:4]] > 1)
-        names.append(
-            f"{key.quantity}{' margin' * key.is_margin} [{', '.join(filter(None, parts))}]"
-        )
+        parts = [key.channel, *map("=".join, key.parameters), *[key.model] * (len(models) > 1)]
+        parts += [key.standard] * (len(standards) > 1) + [key.test] * (alike[key[:5]] > 1)
+        title = title_of(key.quantity) + " margin" * key.is_margin
+        names.append(f"{title} [{', '.join(filter(None, parts))}]")
     return names

@@ -5,6 +5,8 @@ import json
 import math
 import struct
 import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from pytest_fmradio.results.archive import in_utc
@@ -54,6 +56,9 @@ class Shape(NamedTuple):
         return cls(characteristics, tuple(causes), frozenset(passed), frozenset(failed))
 
 
+_shared_shape = lru_cache(maxsize=4096)(Shape)
+
+
 class Run(NamedTuple):
     """All but the shape are columns of the database's `attempts`."""
 
@@ -66,6 +71,7 @@ class Run(NamedTuple):
     simulated: bool
     golden: bool
     model: str
+    serial: str | None
     serial_key: str | None
     station: str
     operator: str | None
@@ -100,12 +106,13 @@ def digest(record: Record) -> Run:
         simulated=record.simulated,
         golden=record.golden,
         model=record.model,
+        serial=record.serial,
         serial_key=serial_key(record.serial) if record.serial else None,
         station=station,
         operator=record.operator,
         firmware=record.firmware,
         readings=struct.pack(f"<{len(numbers)}d", *numbers),
-        shape=Shape(
+        shape=_shared_shape(
             tuple(_characteristic(record.model, result) for result in record.measurements),
             _causes(record) if record.verdict == "fail" else (),
             _with_outcome(record, "pass"),
@@ -114,8 +121,17 @@ def digest(record: Record) -> Run:
     )
 
 
+def distinct(runs: Iterable[Run]) -> list[Run]:
+    """The most complete copy of each, in order of time."""
+    best: dict[str, Run] = {}
+    for run in runs:
+        if run.completeness > best.setdefault(run.id, run).completeness:
+            best[run.id] = run
+    return sorted(best.values(), key=lambda r: -math.inf if r.started_s is None else r.started_s)
+
+
 def parameters_of(result: Result) -> tuple[tuple[str, str], ...]:
-    return tuple(sorted(getattr(result, "parameters", {}).items()))
+    return tuple(sorted(result.parameters.items()))
 
 
 def _characteristic(model: str, r: Result) -> Characteristic:

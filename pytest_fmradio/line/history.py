@@ -1,5 +1,6 @@
 """What a station knows of each serial, from its own records and those of other stations."""
 
+import os
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -100,10 +101,12 @@ class History:
 
     def add(self, path: Path) -> None:
         """Index a record, and any that are waiting. A failure shows in `problem`, never raised."""
-        path, folder = path.absolute(), self._index.folder.path
-        inside = path.is_relative_to(folder)
+        folder = self._index.folder.path
+        if not path.absolute().is_relative_to(folder):
+            path, folder = path.resolve(), folder.resolve()
+        name = Path(os.path.relpath(path, folder)).as_posix()
         with suppress(FmRadioError), self._trying():
-            self._update([(path.relative_to(folder) if inside else path).as_posix()])
+            self._update([name], written=name)
 
     def catch_up(self) -> int | None:
         """Index each new or changed record. Returns how many, or None if the server is down."""
@@ -112,9 +115,9 @@ class History:
             return self._update([])
         return None
 
-    def _update(self, names: Sequence[str]) -> int:
+    def _update(self, names: Sequence[str], written: str | None = None) -> int:
         index = self._index
-        return index.update([*names, *index.damaged, *index.folder.new_names()])
+        return index.update([*names, *index.damaged, *index.folder.new_names()], written)
 
     @contextmanager
     def _trying(self) -> Iterator[None]:

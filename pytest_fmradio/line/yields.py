@@ -1,33 +1,15 @@
 """Yield and failures over many records. A unit is a model and a serial."""
 
-import math
-from array import array
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
-from pytest_fmradio.line.capability import Characteristic, Series, gather, readings
-from pytest_fmradio.results.archive import in_utc
-from pytest_fmradio.results.entries import function_name, unexplained
-from pytest_fmradio.results.record import Record, Verdict
+from pytest_fmradio.line.capability import Series, gather
+from pytest_fmradio.line.digest import LEAST_TRUSTED_LAST, Run, digest, distinct
+from pytest_fmradio.line.selection import Selection, natural_order
+from pytest_fmradio.results.record import Record
 
-_LEAST_TRUSTED_LAST: tuple[Verdict, ...] = ("pass", "fail", "incomplete", "aborted", "error")
-
-
-class _Run(NamedTuple):
-    """The little that is kept of a record, so that 100,000 of them fit in memory."""
-
-    started_s: float
-    completeness: tuple[bool, int, int]
-    verdict: Verdict
-    golden: bool
-    unit: tuple[str, str] | None
-    station: str
-    causes: tuple[str, ...]
-    passed: frozenset[str]
-    failed: frozenset[str]
-    readings: "array[float]"
+_Tries = list[Run]
 
 
 @dataclass(frozen=True)
@@ -43,6 +25,9 @@ class Yield:
 @dataclass(frozen=True)
 class Summary:
     simulated: bool
+    models: list[str]
+    span_s: tuple[float, float] | None
+    """The first and the last start."""
     records: int
     copies: int
     golden: int
@@ -52,109 +37,90 @@ class Summary:
     overall: Yield
     stations: dict[str, Yield]
     """By the station of each unit's first attempt."""
+    by: Sequence[str]
+    groups: dict[str, Yield]
+    """Likewise, by what was asked for."""
+    failing: list[tuple[Run, list[str]]]
+    """Each unit that is not cleared: its last attempt, and all that it has failed."""
     pareto: list[tuple[str, int]]
     series: list[Series]
 
 
 def summarise(records: Iterable[Record]) -> list[Summary]:
-    """A summary of the real records and one of the simulated ones, where there are any."""
-    tallies = {False: _Tally(), True: _Tally()}
-    for record in records:
-        tallies[record.simulated].add(record)
-    return [tally.summary(simulated) for simulated, tally in tallies.items() if tally.runs]
+    return summarise_runs(list(map(digest, records)), Selection())
 
 
-class _Tally:
-    def __init__(self) -> None:
-        self.runs: dict[Hashable, _Run] = {}
-        self._records = 0
-        self._sets: dict[frozenset[str], frozenset[str]] = {}
-        self._characteristics: dict[Characteristic, int] = {}
-
-    def add(self, record: Record) -> None:
-        self._records += 1
-        started = in_utc(record.started) if record.started else None
-        run = _Run(
-            started.timestamp() if started else -math.inf,
-            (
-                record.finished is not None,
-                len(record.measurements),
-                _LEAST_TRUSTED_LAST.index(record.verdict),
-            ),
-            record.verdict,
-            record.golden,
-            (record.model, record.serial) if record.serial else None,
-            record.station or record.bench,
-            _causes(record) if record.verdict == "fail" else (),
-            self._with_outcome(record, "pass"),
-            self._with_outcome(record, "fail"),
-            readings(record, self._characteristics),
-        )
-        when = started or hash(record.model_dump_json())
-        identity = (when, run.unit, run.station, record.bench, record.seed)
-        # A copy taken while the run was under way gives way to the finished record.
-        if run.completeness > self.runs.setdefault(identity, run).completeness:
-            self.runs[identity] = run
-
-    def _with_outcome(self, record: Record, outcome: str) -> frozenset[str]:
-        """Each quantity on its channel, and each test that has none. Equal sets are kept once."""
-        measuring = {result.test for result in record.measurements}
-        names = frozenset(
-            [f"{r.quantity} {r.channel}" for r in record.measurements if r.outcome == outcome]
-            + [t.id for t in record.tests if t.status == outcome and t.id not in measuring]
-        )
-        return self._sets.setdefault(names, names)
-
-    def summary(self, simulated: bool) -> Summary:
-        runs = sorted((r for r in self.runs.values() if not r.golden), key=lambda r: r.started_s)
-        attempts: defaultdict[Hashable, list[_Run]] = defaultdict(list)
-        for number, run in enumerate(runs):
-            if run.verdict in ("pass", "fail"):
-                attempts[run.unit or number].append(run)
-        units = [tries for tries in attempts.values() if tries[0].unit]
-        stations = defaultdict(list)
-        for tries in units:
-            stations[tries[0].station].append(tries)
-        causes = Counter(
-            cause for tries in attempts.values() for cause in {c for r in tries for c in r.causes}
-        )
-        firsts = [tries[0] for tries in attempts.values()]
-        return Summary(
-            simulated=simulated,
-            records=self._records,
-            copies=self._records - len(self.runs),
-            golden=len(self.runs) - len(runs),
-            verdicts={v: sum(run.verdict == v for run in runs) for v in _LEAST_TRUSTED_LAST},
-            no_serial=sum(run.unit is None for run in runs),
-            undecided_units=len({run.unit for run in runs if run.unit}) - len(units),
-            overall=_yield(units),
-            stations={name: _yield(stations[name]) for name in sorted(stations)},
-            pareto=sorted(causes.items(), key=lambda item: (-item[1], item[0])),
-            series=gather(
-                [(run.started_s, run.station, run.readings) for run in firsts],
-                list(self._characteristics),
-            ),
-        )
+def summarise_runs(runs: Sequence[Run], selection: Selection) -> list[Summary]:
+    """A summary of the real runs and one of the simulated ones, where the period has any."""
+    kinds = ([run for run in runs if run.simulated == simulated] for simulated in (False, True))
+    return [_summary(kind, selection) for kind in kinds if selection.within(kind)]
 
 
-def _yield(units: list[list[_Run]]) -> Yield:
-    return Yield(
-        units=len(units),
-        first_pass=sum(tries[0].verdict == "pass" for tries in units),
-        final_pass=sum(map(_is_cleared, units)),
-        retested=sum(len(tries) > 1 for tries in units),
+def _summary(copies: list[Run], selection: Selection) -> Summary:
+    every = distinct(copies)
+    attempts: defaultdict[Hashable, _Tries] = defaultdict(list)
+    for run in every:
+        if run.verdict in ("pass", "fail") and not run.golden:
+            attempts[(run.model, run.serial_key) if run.serial_key else run.id].append(run)
+    # A unit belongs to the period of its first attempt, or a retest would count as a first pass.
+    chosen = [tries for tries in attempts.values() if selection.holds(tries[0])]
+    units = [tries for tries in chosen if tries[0].serial_key]
+    records, unique = selection.within(copies), selection.within(every)
+    runs = [run for run in unique if not run.golden]
+    verdicts = Counter([run.verdict for run in runs])
+    troubled = [tries for tries in chosen if len(tries) > 1 or tries[0].verdict == "fail"]
+    causes = Counter(cause for tries in troubled for cause in _causes(tries))
+    starts = [run.started_s for run in unique if run.started_s is not None]
+    undecided = (run for run in runs if run.verdict not in ("pass", "fail") and run.serial_key)
+    stations = _grouped(units, lambda run: run.station)
+    return Summary(
+        simulated=copies[0].simulated,
+        models=sorted({run.model for run in unique} - {""}),
+        span_s=(starts[0], starts[-1]) if starts else None,
+        records=len(records),
+        copies=len(records) - len(unique),
+        golden=len(unique) - len(runs),
+        verdicts={verdict: verdicts[verdict] for verdict in LEAST_TRUSTED_LAST},
+        no_serial=sum([run.serial_key is None for run in runs]),
+        undecided_units=sum(
+            unit not in attempts for unit in {(run.model, run.serial_key) for run in undecided}
+        ),
+        overall=_yield(units),
+        stations=stations,
+        by=selection.by or ["station"],
+        groups=_grouped(units, selection.group) if selection.by else stations,
+        failing=[(t[-1], _causes(t)) for t in troubled if t[0].serial_key and not _is_cleared(t)],
+        pareto=sorted(causes.items(), key=lambda item: (-item[1], item[0])),
+        series=gather([tries[0] for tries in chosen]),
     )
 
 
-def _is_cleared(tries: list[_Run]) -> bool:
+def _grouped(units: list[_Tries], name_of: Callable[[Run], str]) -> dict[str, Yield]:
+    groups = defaultdict(list)
+    for tries in units:
+        groups[name_of(tries[0])].append(tries)
+    return {name: _yield(groups[name]) for name in sorted(groups, key=natural_order)}
+
+
+def _yield(units: list[_Tries]) -> Yield:
+    once = [tries[0] for tries in units if len(tries) == 1]
+    retested = [tries for tries in units if len(tries) > 1]
+    return Yield(
+        units=len(units),
+        first_pass=sum([tries[0].verdict == "pass" for tries in units]),
+        final_pass=sum([run.verdict == "pass" and not run.shape.failed for run in once])
+        + sum(map(_is_cleared, retested)),
+        retested=len(retested),
+    )
+
+
+def _is_cleared(tries: _Tries) -> bool:
     """A retest that leaves out what failed clears nothing."""
     failing: frozenset[str] = frozenset()
     for run in tries:
-        failing = (failing - run.passed) | run.failed
+        failing = (failing - run.shape.passed) | run.shape.failed
     return tries[-1].verdict == "pass" and not failing
 
 
-def _causes(record: Record) -> tuple[str, ...]:
-    causes = {result.quantity for result in record.measurements if result.outcome == "fail"}
-    causes |= {function_name(test.id) for test in unexplained(record) if test.status == "fail"}
-    return tuple(causes) or (record.reason or "no reason recorded",)
+def _causes(tries: _Tries) -> list[str]:
+    return sorted({cause for run in tries for cause in run.shape.causes})

@@ -1,14 +1,20 @@
 import json
+import re
 import shutil
 import sqlite3
 import subprocess
 import sys
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
 from pytest_fmradio.errors import InputError
+from pytest_fmradio.line.database.connection import Database
+from pytest_fmradio.line.database.index import all_runs
 from pytest_fmradio.line.history import History, Taken
+from pytest_fmradio.line.selection import Selection
+from pytest_fmradio.line.yields import Yield, summarise_runs
 
 ODD = "<b>=1+1^XZ'; DROP TABLE attempts;--"
 
@@ -81,6 +87,21 @@ def test_a_serial_stays_text(history, record):
     assert select(path.parent, "SELECT serial FROM attempts") == [(ODD,)]
 
 
+def test_each_figure_is_in_its_column(history, record, result):
+    more = {"bound": "at least", "margin": 1.0, "where": "1 kHz", "partial": "hot"}
+    path = record(results=[result(5.0, parameters={"v": "6", "t": "55"}, **more)])
+    history.add(path)
+    expected = {
+        "position": 0, "quantity": "tx.carrier_power", "channel": "vhf", "frequency": 155.025e6,
+        "standard": "line", "parameters": "t=55, v=6", "test": result()["test"], "value": 5.0,
+        "unit": "W", "bound": "at least", "lower_limit": 4.0, "upper_limit": 7.0, "margin": 1.0,
+        "uncertainty": 0.2, "outcome": "pass", "worst_point": "1 kHz", "partial": "hot",
+        "confidence": "confirmed",
+    }  # fmt: skip
+    query = f"SELECT {', '.join(expected)} FROM measurements"
+    assert select(path.parent, query) == [tuple(expected.values())]
+
+
 def test_a_deleted_index_is_made_again(history, record):
     path = record("A1")
     assert (history.catch_up(), history.catch_up()) == (1, 0)
@@ -128,3 +149,58 @@ def test_a_claim_dies_with_its_holder(history, tmp_path):
         holder.kill()
     with history.claim("A1", "line-1"):
         pass
+
+
+@pytest.mark.parametrize(
+    "url",
+    [
+        "postgresql://line:s3@cret@127.0.0.1/line",
+        "postgresql://line:s3cret",
+        "mysql://line:s3cret@127.0.0.1/line",
+        "host=127.0.0.1 password=s3cret",
+    ],
+)
+def test_a_wrong_url_is_not_quoted(fmradio, url):
+    code, _, errors = fmradio("stats", "--database", url)
+    assert (code, "postgresql://USER@HOST/DATABASE" in errors, "cret" in errors) == (2, True, False)
+
+
+def test_a_url_in_place_of_a_folder_is_not_quoted(fmradio):
+    errors = fmradio("index", "postgresql://line:s3cret@127.0.0.1/line")[2]
+    assert ("--database" in errors, "cret" in errors) == (True, False)
+
+
+def test_a_damaged_index_is_rebuilt_from_the_records(record, fmradio):
+    folder = record("A1").parent
+    (folder / "results.sqlite").write_bytes(b"not a database" * 100)
+    with pytest.raises(InputError, match="fmradio index --rebuild"):
+        History(folder)
+    code, output, errors = fmradio("stats", "records")
+    assert (code, "Units: 1" in output, "index cannot be used" in errors) == (0, True, True)
+    assert fmradio("index", "--rebuild", "records")[0] == 0
+    assert select(folder, "SELECT serial FROM attempts") == [("A1",)]
+
+
+def test_a_version_1_database_opens_whole(tmp_path):
+    """The record files are left out, so every answer is the database's."""
+    sample = Path(__file__).parents[1] / "samples" / "database-1" / "results.sqlite"
+    shutil.copy(sample, tmp_path)
+    with History(tmp_path) as history:
+        assert verdicts(history, "ht1", simulated=True) == ["fail", "pass"]
+    (summary,) = summarise_runs(all_runs(Database(tmp_path / sample.name)), Selection())
+    assert summary.overall == Yield(units=2, first_pass=1, final_pass=2, retested=1)
+    assert {one.of.parameters: list(one.values) for one in summary.series} == {
+        (("volts", "6.0"),): [3.5, 4.5],
+        (("volts", "8.4"),): [6.0, 6.5],
+    }
+
+
+def test_the_documented_columns_and_query_are_real(history, record, tmp_path):
+    history.add(record("A1"))
+    page = (Path(__file__).parents[2] / "docs" / "line-data.md").read_text("utf-8")
+    (query,) = re.findall("```sql\n(.*?)```", page, re.S)
+    assert select(tmp_path / "records", query) == [("line-1", "vhf", "", 1, 5.0)]
+    for (column,) in select(
+        tmp_path / "records", "SELECT name FROM pragma_table_info('measurements')"
+    ):
+        assert f"`{column}`" in page

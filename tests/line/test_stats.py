@@ -1,12 +1,19 @@
 import json
 import os
+import re
 import shutil
+import time
 
 import pytest
 
+from pytest_fmradio.line import sources
 
-@pytest.fixture
-def stats(fmradio):
+
+@pytest.fixture(params=["files", "index"])
+def stats(fmradio, request, monkeypatch):
+    if request.param == "index":
+        monkeypatch.setattr(sources, "WORTH_AN_INDEX", 1)
+
     def stats(*places):
         code, output, _ = fmradio("stats", "--json", *(places or ["records"]))
         assert code == 0
@@ -132,3 +139,114 @@ def test_nothing_to_count_is_an_error(fmradio, tmp_path):
     assert "holds no records" in fmradio("stats", ".")[2]
     (tmp_path / "bad.json").write_text("{")
     assert fmradio("stats", ".")[0] == 2
+
+
+def test_the_index_follows_the_folder(record, stats):
+    changed, gone, broken = record("A1"), record("A2"), record("A3")
+    assert stats()["real"]["first_pass"] == 3
+    changed.write_text(changed.read_text().replace('"verdict": "pass"', '"verdict": "error"'))
+    gone.unlink()
+    broken.write_text("{")
+    record("A4", "fail")
+    found = stats()
+    assert (found["real"]["units"], found["real"]["first_pass"], len(found["damaged"])) == (1, 0, 1)
+
+
+def test_serials_that_differ_in_case_are_one_unit(record, stats):
+    record("ht1", "fail")
+    record("HT1")
+    assert (stats()["real"]["units"], stats()["real"]["first_pass"]) == (1, 0)
+
+
+def test_parameters_are_never_pooled(record, result, stats, fmradio):
+    for serial, more in (("A1", 0.0), ("A2", 0.2)):
+        low, high = ({"parameters": {"volts": volts}} for volts in ("6.0", "8.4"))
+        record(serial, results=[result(4.2 + more, **low), result(6.6 + more, **high)])
+    means = {one["parameters"]["volts"]: one["mean"] for one in stats()["real"]["capability"]}
+    assert means == pytest.approx({"6.0": 4.3, "8.4": 6.7})
+    assert "Carrier power [vhf, volts=6.0]" in fmradio("stats", "records")[1]
+
+
+def test_a_pass_at_one_parameter_clears_no_failure_at_another(record, result, stats):
+    record("A1", "fail", [result(3.0, parameters={"volts": "6.0"})])
+    record("A1", "pass", [result(5.0, parameters={"volts": "8.4"})])
+    assert stats()["real"]["final_pass"] == 0
+
+
+def test_a_recorded_value_has_a_mean_and_no_cpk(record, result, stats):
+    for value in (1.0, 2.0):
+        drain = result(value, quantity="drain", lower=None, upper=None, outcome="recorded")
+        record(f"{value}", results=[result(), drain])
+    (drain,) = (one for one in stats()["real"]["capability"] if one["quantity"] == "drain")
+    assert (drain["mean"], drain["cpk"], drain["failures"]) == (1.5, None, 0)
+
+
+@pytest.fixture
+def two_days(record):
+    """The line is eight hours ahead of UTC."""
+    if not hasattr(time, "tzset"):
+        pytest.skip("the time zone cannot be set")
+    for serial, verdict, when, operator, firmware in (
+        ("A1", "fail", "02T06:00", "ana", "1.9"),
+        ("A2", "pass", "02T13:59", "ana", "1.9"),
+        ("A3", "pass", "02T22:00", "bo", "1.10"),
+        ("A4", "fail", "03T05:59", "bo", "1.10"),
+        ("A1", "pass", "03T07:00", "cy", "1.10"),
+        ("A5", "pass", "03T23:59", None, None),
+    ):
+        record(
+            serial, verdict, started=f"2026-03-{when}+08:00", operator=operator, firmware=firmware
+        )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TZ", "LINE-8")
+        time.tzset()
+        yield
+    time.tzset()
+
+
+@pytest.mark.parametrize(
+    ("options", "units_and_first_passes"),
+    [
+        ("--by operator", {"ana": (2, 1), "bo": (2, 1), "not recorded": (1, 1)}),
+        ("--by firmware", {"1.9": (2, 1), "1.10": (2, 1), "not recorded": (1, 1)}),
+        ("--by station", {"line-1": (5, 3)}),
+        ("--by day", {"2026-03-02": (3, 2), "2026-03-03": (2, 1)}),
+        ("--by shift", {"06:00 to 14:00": (2, 1), "22:00 to 06:00": (3, 2)}),
+        ("--by shift --shifts 19:00,7:00", {"07:00 to 19:00": (1, 1), "19:00 to 07:00": (4, 2)}),
+        (
+            "--by day --by shift --since 2026-03-02T14:00",
+            {"2026-03-02, 22:00 to 06:00": (2, 1), "2026-03-03, 22:00 to 06:00": (1, 1)},
+        ),
+        ("--by day --until 2026-03-02", {"2026-03-02": (3, 2)}),
+        # The retest of A1 is no first pass of that day.
+        ("--by day --since 2026-03-03", {"2026-03-03": (2, 1)}),
+    ],
+)
+def test_yield_by_group_and_period(two_days, fmradio, options, units_and_first_passes):
+    real = json.loads(fmradio("stats", "records", "--json", *options.split())[1])["real"]
+    found = [(name, (it["units"], it["first_pass"])) for name, it in real["groups"].items()]
+    assert found == list(units_and_first_passes.items())
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--since 3/2/26", "Write it like 2026-03-02"),
+        ("--since 2026-03-05 --until 2026-03-01", "Swap them"),
+        ("--since 2030-01-01", "No record is from that period"),
+        ("--shifts early", "Write it like 06:00"),
+    ],
+)
+def test_a_wrong_period_is_explained(record, fmradio, options, message):
+    record()
+    code, _, errors = fmradio("stats", "records", *options.split())
+    assert (code, message in errors) == (2, True)
+
+
+def test_failed_units_and_a_low_cpk_stand_out(two_days, fmradio, tmp_path):
+    output = fmradio("stats", "records", "-o", "stats.html")[1]
+    assert "HT, 2026-03-02 to 2026-03-03" in output.splitlines()[0]
+    assert ("LOW Cpk" in output, "tx.carrier_power" in output) == (True, False)
+    # Three of 5 W and two of 3 W: a mean of 4.2 W, and a deviation of 1.095 W.
+    marked = re.findall(r'alarming">(.*?)<', (tmp_path / "stats.html").read_text("utf-8"))
+    assert marked == ["A4", "2", "0.06"]

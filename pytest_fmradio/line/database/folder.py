@@ -10,7 +10,7 @@ from pytest_fmradio.errors import InputError
 from pytest_fmradio.results.archive import OPENHTF_SUFFIX
 
 INDEX_NAME = "results.sqlite"
-_NOT_RECORDS = (OPENHTF_SUFFIX, ".calibration.json")
+_NOT_RECORDS = (OPENHTF_SUFFIX, ".calibration.json", ".html", ".log", ".svg", ".zpl")
 # Some file systems keep times to two seconds, so a change may not show in a time that is newer.
 _SETTLED_NS = 3_000_000_000
 
@@ -26,8 +26,9 @@ class Folder:
 
     def __init__(self, path: Path) -> None:
         self.path = path.absolute()
-        self.unreadable: list[str] = []
         self._top = f"{self.path}{os.sep}"
+        self.all_listed = True
+        """False once a folder could not be read."""
         self._listings: dict[str, _Listing] = {}
 
     def require(self) -> None:
@@ -36,7 +37,6 @@ class Folder:
 
     def forget(self) -> None:
         self._listings.clear()
-        self.unreadable.clear()
 
     def new_names(self) -> list[str]:
         """The records that have appeared since the last call, or since `forget`."""
@@ -46,11 +46,10 @@ class Folder:
     def stamp(self, name: str) -> str | None:
         """Changes whenever the file is written. None if it has gone."""
         try:
-            found = os.stat(os.path.join(self._top, name))  # noqa: PTH116, PTH118
+            found = os.stat(self._top + name)  # noqa: PTH116
         except OSError:
             return None
-        # A record is replaced, not edited: its inode shows a change within one tick of the clock.
-        return f"{found.st_size} {found.st_mtime_ns} {found.st_ino}"
+        return f"{found.st_size} {found.st_mtime_ns}"
 
     def _walk(self, prefix: str, seen: set[str]) -> Iterator[str]:
         place = self._top + prefix
@@ -62,21 +61,19 @@ class Folder:
             changed_ns = Path(place).stat().st_mtime_ns
             if changed_ns != listing.changed_ns:
                 settled = time.time_ns() - changed_ns > _SETTLED_NS
-                with os.scandir(place) as entries:
-                    new = [entry for entry in entries if entry.name not in listing.names]
-                for entry in new:
-                    listing.names.add(name := entry.name)
+                for name in sorted(set(os.listdir(place)) - listing.names):  # noqa: PTH208
+                    listing.names.add(name)
                     if name.startswith(".") or name.endswith(_NOT_RECORDS):
                         continue
-                    if entry.is_dir():
-                        listing.folders.append(name)
-                    elif name.lower().endswith(".json"):
+                    if name.lower().endswith(".json"):
                         yield prefix + name
+                    elif Path(place, name).is_dir():
+                        listing.folders.append(name)
                 self._listings[prefix] = listing._replace(
                     changed_ns=changed_ns if settled else None
                 )
-        except OSError as error:
-            if (message := f"{place}: cannot be read: {error.strerror}.") not in self.unreadable:
-                self.unreadable.append(message)
+        except OSError:
+            self._listings.pop(prefix, None)
+            self.all_listed = False
         for name in sorted(listing.folders):
             yield from self._walk(f"{prefix}{name}/", seen)

@@ -19,6 +19,9 @@ from pytest_fmradio.results.store import load_record
 
 _BATCH = 200
 _Row = dict[str, Any]
+_RUN = [attempts.c[name] for name in Run._fields]
+_SHAPE = Run._fields.index("shape")
+_unpacked = lru_cache(maxsize=4096)(Shape.from_json)
 
 
 class Entry(NamedTuple):
@@ -36,13 +39,17 @@ class Index:
         self.damaged: dict[str, str] = {}
         """A message for each file that is not a whole record, by its name."""
 
-    def update(self, names: Sequence[str]) -> int:
-        """Index those of these files that are new or have changed. Returns how many there were."""
+    def update(self, names: Sequence[str], written: str | None = None) -> int:
+        """Index those of these files that are new or have changed. Returns how many there were.
+
+        `written` is read again even if its size and time are as they were.
+        """
         known = sql.select(files.c.name, files.c.stamp).where(files.c.source == self.source)
         if len(names) <= _BATCH:
             known = known.where(files.c.name.in_(map(storable, names)))
         with self.database.transaction() as connection:
-            stamps = pairs(connection, known)
+            stamps = _pairs(connection, known)
+        stamps.pop(written or "", None)
         now = ((name, self.folder.stamp(name)) for name in dict.fromkeys(names))
         due = [
             (name, stamp) for name, stamp in now if stamp and stamp != stamps.get(storable(name))
@@ -53,6 +60,28 @@ class Index:
                 self.store(entries)
                 count += len(entries)
         return count
+
+    def runs(self, names: Sequence[str]) -> list[Run]:
+        """A run for each of these files that is a whole record."""
+        query = (
+            sql.select(*_RUN, files.c.name, files.c.stamp)
+            .join_from(files, attempts, files.c.attempt_id == attempts.c.id)
+            .where(files.c.source == self.source)
+        )
+        rows, shape_of = _fetch(self.database, query)
+        held = {row[-2]: row for row in rows}
+        stamp, runs, due = self.folder.stamp, [], []
+        for name in names:
+            if (row := held.get(name)) is not None and row[-1] == stamp(name):
+                runs.append(_run(row, shape_of))
+            else:
+                due.append(name)
+        self.update(due)
+        for start in range(0, len(due), _BATCH):
+            whole = [storable(n) for n in due[start : start + _BATCH] if n not in self.damaged]
+            rows, shape_of = _fetch(self.database, query.where(files.c.name.in_(whole)))
+            runs += [_run(row, shape_of) for row in rows]
+        return runs
 
     def _read(self, due: Iterable[tuple[str, str]]) -> Iterable[Entry]:
         for name, stamp in due:
@@ -67,9 +96,9 @@ class Index:
         runs = [digest(entry.record) for entry in entries]
         mine = (files.c.source == self.source) & files.c.name.in_([e.name for e in entries])
         with self.database.transaction(write=True) as connection:
-            before = pairs(connection, sql.select(files.c.name, files.c.attempt_id).where(mine))
+            before = _pairs(connection, sql.select(files.c.name, files.c.attempt_id).where(mine))
             present = sql.select(attempts.c.id, attempts.c.completeness)
-            held = pairs(connection, present.where(attempts.c.id.in_([run.id for run in runs])))
+            held = _pairs(connection, present.where(attempts.c.id.in_([run.id for run in runs])))
             winners, file_rows = {}, []
             for entry, run in zip(entries, runs, strict=True):
                 rival = held.get(run.id, -1)
@@ -116,7 +145,26 @@ class Index:
             for entry, run in winners
             for position, result in enumerate(entry.record.measurements)
         ]
-        _insert(connection, measurements, rows)
+        if rows:
+            # These are most of the rows, and SQLAlchemy would spend longer on each than the driver.
+            marks = ", ".join(["?" if self.database.file else "%s"] * len(measurements.c))
+            connection.exec_driver_sql(f"INSERT INTO {measurements.name} VALUES ({marks})", rows)
+
+
+def all_runs(database: Database) -> list[Run]:
+    rows, shape_of = _fetch(database, sql.select(*_RUN))
+    return [_run(row, shape_of) for row in rows]
+
+
+def _run(row: Any, shape_of: dict[str, Shape]) -> Run:
+    return Run._make((*row[:_SHAPE], shape_of[row[_SHAPE]]))
+
+
+def _fetch(database: Database, query: sql.Executable) -> tuple[Sequence[Any], dict[str, Shape]]:
+    with database.transaction() as connection:
+        rows = connection.execute(query).all()
+        texts = _pairs(connection, shapes.select())
+    return rows, {id: _unpacked(text) for id, text in texts.items()}
 
 
 def storable(text: str) -> str:
@@ -126,7 +174,7 @@ def storable(text: str) -> str:
     return text.replace("\0", "\\x00").encode("utf-8", "backslashreplace").decode()
 
 
-def pairs(connection: sql.Connection, query: sql.Executable) -> dict[str, Any]:
+def _pairs(connection: sql.Connection, query: sql.Executable) -> dict[str, Any]:
     return {row[0]: row[1] for row in connection.execute(query).all()}
 
 
@@ -160,7 +208,6 @@ def _packed(shape: Shape) -> tuple[str, str]:
 def _attempt(record: Record, run: Run, path: Path) -> _Row:
     return run._asdict() | {
         "shape": _packed(run.shape)[0],
-        "serial": record.serial,
         "reason": record.reason,
         "started": record.started and in_utc(record.started),
         "finished": record.finished and in_utc(record.finished),
@@ -171,25 +218,12 @@ def _attempt(record: Record, run: Run, path: Path) -> _Row:
     }
 
 
-def _measurement(attempt_id: str, position: int, result: Result) -> _Row:
-    return {
-        "attempt_id": attempt_id,
-        "position": position,
-        "quantity": result.quantity,
-        "channel": result.channel,
-        "frequency": result.frequency,
-        "standard": result.standard,
-        "parameters": ", ".join(map("=".join, parameters_of(result))),
-        "test": result.test,
-        "value": result.value,
-        "unit": result.unit,
-        "bound": result.bound,
-        "lower_limit": result.lower,
-        "upper_limit": result.upper,
-        "margin": result.margin,
-        "uncertainty": result.uncertainty,
-        "outcome": result.outcome,
-        "worst_point": result.where,
-        "partial": result.partial,
-        "confidence": result.confidence,
-    }
+def _measurement(attempt_id: str, position: int, r: Result) -> tuple[object, ...]:
+    """In the order of the table's columns."""
+    parameters = ", ".join(map("=".join, parameters_of(r)))
+    return (
+        *(attempt_id, position, storable(r.quantity), storable(r.channel), r.frequency),
+        *(storable(r.standard), storable(parameters), storable(r.test), r.value, storable(r.unit)),
+        *(r.bound, r.lower, r.upper, r.margin, r.uncertainty, r.outcome),
+        *(r.where and storable(r.where), r.partial and storable(r.partial), r.confidence),
+    )
