@@ -42,7 +42,9 @@ def measure() -> Iterator[Figure]:
             began_cpu = time.process_time()
             with History(records, url) as history:
                 assert history.catch_up() == _SEEDS
-            yield Figure(f"{kind}: indexing 1,000 records, CPU", time.process_time() - began_cpu, "s")
+            yield Figure(
+                f"{kind}: indexing 1,000 records, CPU", time.process_time() - began_cpu, "s"
+            )
             _multiply(run, [f"{n}-" for n in _COPIES], "source", _RECORDS)
         for seed in list(records.glob("*/*.json")):
             for n in _COPIES:
@@ -87,7 +89,11 @@ def _multiply(run: Callable[[str], Any], prefixes: list[str], source: str, total
 
 
 def _scans(
-    name: str, history: History, write: Callable[[range], int], first: int, at_most: float | None = 50
+    name: str,
+    history: History,
+    write: Callable[[range], int],
+    first: int,
+    at_most: float | None = 50,
 ) -> Iterator[Figure]:
     """As at a station, the folder has gained a record before each question."""
     times_ms, cpu_ms = [], []

@@ -94,15 +94,15 @@ def gather(runs: Sequence[Run]) -> list[Series]:
     times_s = np.array([run.started_s for run in runs], dtype=float)
     places = {name: place for place, name in enumerate(sorted({run.station for run in runs}))}
     stations = np.array([places[run.station] for run in runs], dtype=np.intp)
-    order = np.argsort(key_of_row, kind="stable")
-    groups = np.split(order, np.flatnonzero(np.diff(key_of_row[order])) + 1)
+    order = np.argsort(key_of_row.astype(np.min_scalar_type(len(known))), kind="stable")
+    groups = np.split(order, np.bincount(key_of_row).cumsum()[:-1])
     series = []
     for rows, key, name in zip(groups, known, _names(list(known)), strict=True):
-        values, lowers, uppers, scatter, failed = table[rows].T
+        values, lowers, uppers, scatter, failed = table.take(rows, axis=0).T.copy()
         kept = np.isfinite(values)
         its_runs = run_of_row[rows[kept]]
         lower, upper = (float(x[-1]) if math.isfinite(x[-1]) else None for x in (lowers, uppers))
-        same = (np.allclose(x, x[-1], 1e-9, 0, equal_nan=True) for x in (lowers, uppers))
+        same = (np.allclose([x.min(), x.max()], x[-1], 1e-9, 0, True) for x in (lowers, uppers))
         series.append(
             Series(
                 key,

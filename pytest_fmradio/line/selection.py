@@ -6,6 +6,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
+from functools import cached_property
 
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.line.digest import Run
@@ -23,15 +24,17 @@ class Selection:
     shifts: Sequence[time] = ()
     """When each begins, in order."""
 
+    @cached_property
+    def is_endless(self) -> bool:
+        return math.isinf(self.since_s) and math.isinf(self.until_s)
+
     def holds(self, run: Run) -> bool:
         if run.started_s is None:
-            return math.isinf(self.since_s) and math.isinf(self.until_s)
+            return self.is_endless
         return self.since_s <= run.started_s < self.until_s
 
     def within(self, runs: list[Run]) -> list[Run]:
-        if math.isinf(self.since_s) and math.isinf(self.until_s):
-            return runs
-        return list(filter(self.holds, runs))
+        return runs if self.is_endless else list(filter(self.holds, runs))
 
     def group(self, run: Run) -> str:
         return ", ".join([self._name(run, what) or _UNKNOWN for what in self.by])

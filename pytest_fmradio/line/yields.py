@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 from pytest_fmradio.line.capability import Series, gather
 from pytest_fmradio.line.digest import LEAST_TRUSTED_LAST, Run, digest, distinct
@@ -63,7 +63,7 @@ def _summary(copies: list[Run], selection: Selection) -> Summary:
         if run.verdict in ("pass", "fail") and not run.golden:
             attempts[(run.model, run.serial_key) if run.serial_key else run.id].append(run)
     # A unit belongs to the period of its first attempt, or a retest would count as a first pass.
-    chosen = [tries for tries in attempts.values() if selection.holds(tries[0])]
+    chosen = [t for t in attempts.values() if selection.is_endless or selection.holds(t[0])]
     units = [tries for tries in chosen if tries[0].serial_key]
     records, unique = selection.within(copies), selection.within(every)
     runs = [run for run in unique if not run.golden]
@@ -85,7 +85,7 @@ def _summary(copies: list[Run], selection: Selection) -> Summary:
         undecided_units=sum(
             unit not in attempts for unit in {(run.model, run.serial_key) for run in undecided}
         ),
-        overall=_yield(units),
+        overall=Yield(*map(sum, zip((0, 0, 0, 0), *map(astuple, stations.values()), strict=True))),
         stations=stations,
         by=selection.by or ["station"],
         groups=_grouped(units, selection.group) if selection.by else stations,
@@ -103,15 +103,16 @@ def _grouped(units: list[_Tries], name_of: Callable[[Run], str]) -> dict[str, Yi
 
 
 def _yield(units: list[_Tries]) -> Yield:
-    once = [tries[0] for tries in units if len(tries) == 1]
-    retested = [tries for tries in units if len(tries) > 1]
-    return Yield(
-        units=len(units),
-        first_pass=sum([tries[0].verdict == "pass" for tries in units]),
-        final_pass=sum([run.verdict == "pass" and not run.shape.failed for run in once])
-        + sum(map(_is_cleared, retested)),
-        retested=len(retested),
-    )
+    first_pass = final_pass = retested = 0
+    for tries in units:
+        passed = tries[0].verdict == "pass"
+        first_pass += passed
+        if len(tries) > 1:
+            retested += 1
+            final_pass += _is_cleared(tries)
+        else:
+            final_pass += passed and not tries[0].shape.failed
+    return Yield(len(units), first_pass, final_pass, retested)
 
 
 def _is_cleared(tries: _Tries) -> bool:

@@ -15,8 +15,8 @@ def stats(fmradio, request, monkeypatch):
         monkeypatch.setattr(sources, "WORTH_AN_INDEX", 1)
 
     def stats(*places):
-        code, output, _ = fmradio("stats", "--json", *(places or ["records"]))
-        assert code == 0
+        code, output, errors = fmradio("stats", "--json", *(places or ["records"]))
+        assert code == 0, errors
         return json.loads(output)
 
     return stats
@@ -176,7 +176,7 @@ def test_a_pass_at_one_parameter_clears_no_failure_at_another(record, result, st
 def test_a_recorded_value_has_a_mean_and_no_cpk(record, result, stats):
     for value in (1.0, 2.0):
         drain = result(value, quantity="drain", lower=None, upper=None, outcome="recorded")
-        record(f"{value}", results=[result(), drain])
+        record(f"{value}", results=[result(), drain], tests=[])
     (drain,) = (one for one in stats()["real"]["capability"] if one["quantity"] == "drain")
     assert (drain["mean"], drain["cpk"], drain["failures"]) == (1.5, None, 0)
 

@@ -16,6 +16,7 @@ _SETTLED_NS = 3_000_000_000
 
 
 class _Listing(NamedTuple):
+    real_path: str
     changed_ns: int | None
     names: set[str]
     folders: list[str]
@@ -53,12 +54,12 @@ class Folder:
 
     def _walk(self, prefix: str, seen: set[str]) -> Iterator[str]:
         place = self._top + prefix
-        if (real := os.path.realpath(place)) in seen:
+        listing = self._listings.get(prefix) or _Listing(os.path.realpath(place), None, set(), [])
+        if listing.real_path in seen:
             return
-        seen.add(real)
-        listing = self._listings.get(prefix, _Listing(None, set(), []))
+        seen.add(listing.real_path)
         try:
-            changed_ns = Path(place).stat().st_mtime_ns
+            changed_ns = os.stat(place).st_mtime_ns  # noqa: PTH116
             if changed_ns != listing.changed_ns:
                 settled = time.time_ns() - changed_ns > _SETTLED_NS
                 for name in sorted(set(os.listdir(place)) - listing.names):  # noqa: PTH208

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import sqlalchemy as sql
+from sqlalchemy.exc import DBAPIError
 
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.line.database.connection import Database
@@ -19,8 +20,6 @@ from pytest_fmradio.results.store import load_record
 
 _BATCH = 200
 _Row = dict[str, Any]
-_RUN = [attempts.c[name] for name in Run._fields]
-_SHAPE = Run._fields.index("shape")
 _unpacked = lru_cache(maxsize=4096)(Shape.from_json)
 
 
@@ -63,24 +62,26 @@ class Index:
 
     def runs(self, names: Sequence[str]) -> list[Run]:
         """A run for each of these files that is a whole record."""
-        query = (
-            sql.select(*_RUN, files.c.name, files.c.stamp)
-            .join_from(files, attempts, files.c.attempt_id == attempts.c.id)
-            .where(files.c.source == self.source)
-        )
-        rows, shape_of = _fetch(self.database, query)
-        held = {row[-2]: row for row in rows}
+        query = sql.select(files.c.name, files.c.stamp, files.c.attempt_id)
+        query = query.where(files.c.source == self.source)
         stamp, runs, due = self.folder.stamp, [], []
+        # Two scans are much quicker than a join, whose keys are in no order.
+        with self.database.transaction() as connection:
+            held = {row[0]: row for row in _tuples(connection, query)}
+            run_of = _runs(connection)
         for name in names:
-            if (row := held.get(name)) is not None and row[-1] == stamp(name):
-                runs.append(_run(row, shape_of))
+            row = held.get(name)
+            if row and row[1] == stamp(name) and (run := run_of.get(row[2])):
+                runs.append(run)
             else:
                 due.append(name)
         self.update(due)
         for start in range(0, len(due), _BATCH):
             whole = [storable(n) for n in due[start : start + _BATCH] if n not in self.damaged]
-            rows, shape_of = _fetch(self.database, query.where(files.c.name.in_(whole)))
-            runs += [_run(row, shape_of) for row in rows]
+            with self.database.transaction() as connection:
+                ids = [row[2] for row in _tuples(connection, query.where(files.c.name.in_(whole)))]
+                run_of = _runs(connection, attempts.c.id.in_(ids))
+            runs += [run_of[id] for id in ids if id in run_of]
         return runs
 
     def _read(self, due: Iterable[tuple[str, str]]) -> Iterable[Entry]:
@@ -152,19 +153,30 @@ class Index:
 
 
 def all_runs(database: Database) -> list[Run]:
-    rows, shape_of = _fetch(database, sql.select(*_RUN))
-    return [_run(row, shape_of) for row in rows]
-
-
-def _run(row: Any, shape_of: dict[str, Shape]) -> Run:
-    return Run._make((*row[:_SHAPE], shape_of[row[_SHAPE]]))
-
-
-def _fetch(database: Database, query: sql.Executable) -> tuple[Sequence[Any], dict[str, Shape]]:
     with database.transaction() as connection:
-        rows = connection.execute(query).all()
-        texts = _pairs(connection, shapes.select())
-    return rows, {id: _unpacked(text) for id, text in texts.items()}
+        return list(_runs(connection).values())
+
+
+def _runs(connection: sql.Connection, *where: sql.ColumnElement[bool]) -> dict[str, Run]:
+    rows = _tuples(
+        connection, sql.select(*(attempts.c[name] for name in Run._fields)).where(*where)
+    )
+    shape_of = {id: _unpacked(text) for id, text in _tuples(connection, shapes.select())}
+    return {
+        id: Run._make(
+            (id, rank, when, verdict, simulated == 1, golden == 1, *rest, shape_of[shape])
+        )
+        for id, rank, when, verdict, simulated, golden, *rest, shape in rows
+    }
+
+
+def _tuples(connection: sql.Connection, query: sql.Executable) -> Sequence[Sequence[Any]]:
+    """Straight from the driver, which for many rows takes half the time."""
+    with connection.execute(query) as result:
+        try:
+            return result.cursor.fetchall()
+        except connection.dialect.loaded_dbapi.Error as error:
+            raise DBAPIError(None, None, error) from None
 
 
 def storable(text: str) -> str:
