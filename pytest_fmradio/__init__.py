@@ -7,6 +7,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 __all__ = [
+    "Alignment",
     "AudioAnalyzer", "AudioReading", "AudioSource", "Bench", "BenchError", "Chamber", "Channel",
     "Context", "Counter", "Demodulation", "DeviationMeter", "Driver", "DriverOptions",
     "FmRadioError", "Framing", "Generators", "ImpulseGenerator", "InputError", "LimitCheck",
@@ -50,6 +51,7 @@ if TYPE_CHECKING:
     from pytest_fmradio.instruments.specs import Specs
     from pytest_fmradio.library import Bench, open_bench
     from pytest_fmradio.plugin.checking import LimitCheck, Sweep
+    from pytest_fmradio.procedures.alignment import Alignment
     from pytest_fmradio.procedures.receiver import Receiver
     from pytest_fmradio.procedures.transmitter import Transmitter
     from pytest_fmradio.results.measurement import Measurement
@@ -64,6 +66,7 @@ else:
         "instruments.driver", "instruments.scpi", "standards.standard", "library",
         "bench.port.audio", "bench.port.environment", "bench.port.generators", "bench.port.meters",
         "bench.port.radio", "procedures.receiver", "procedures.transmitter", "plugin.checking",
+        "procedures.alignment",
     )  # fmt: skip
 
     def __getattr__(name: str) -> object:

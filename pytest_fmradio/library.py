@@ -12,6 +12,7 @@ from pytest_fmradio.bench.safety.interrupts import Interrupts
 from pytest_fmradio.errors import InputError, suggest
 from pytest_fmradio.inputs.radio_file import Channel, load_radio
 from pytest_fmradio.instruments.driver import Driver
+from pytest_fmradio.procedures.alignment import Alignment
 from pytest_fmradio.procedures.receiver import Receiver
 from pytest_fmradio.procedures.steps.instruments import ChannelInstruments
 from pytest_fmradio.procedures.transmitter import Transmitter
@@ -95,6 +96,11 @@ class Bench(BaseBench):
         chosen, rules = self._select(channel, standard)
         conditions = rules.conditions(self.radio, chosen.transmitting)
         return Transmitter(self._job(chosen, conditions, quick))
+
+    def alignment(self, channel: str, standard: str = DEFAULT) -> Alignment:
+        """Calling this asks for alignment, as `--fm-align` does."""
+        self.may_align = True
+        return Alignment(self.job(channel, standard, quick=True))
 
     def job(
         self, channel: str, standard: str = DEFAULT, *, quick: bool = False

@@ -114,6 +114,8 @@ def _is_mask(limit: Limit) -> bool:
 
 
 def _summary(limit: Limit) -> str:
+    if not limit.judges:
+        return "recorded, no limit"
     forms = {form.form for form in limit.forms}
     # The test counts from the carrier that it measures; here the rated power stands in.
     nominal = " at rated power" * bool(forms & {"power_log", "emission_level"})

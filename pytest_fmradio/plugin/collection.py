@@ -8,6 +8,7 @@ import pytest
 
 from pytest_fmradio.errors import FmRadioError
 from pytest_fmradio.instruments.roles import KINDS
+from pytest_fmradio.plugin.aligning import NO_TRIMS, NOT_ASKED, aligns, cases_to_run
 from pytest_fmradio.plugin.cases import Case, case_of, cases_for, late_limit, with_limits
 from pytest_fmradio.plugin.items import (
     CASE,
@@ -68,8 +69,9 @@ class Collection:
         cases: list[Case] = []
         try:
             if not self._problems:
-                selection = self._run.selection
-                cases = cases_for(selection.bench.radio, selection.channels, selection.standards)
+                selection, bench = self._run.selection, self._run.bench
+                cases = cases_for(bench.radio, selection.channels, selection.standards)
+                cases = cases_to_run(test, cases, bench.radio, bench.may_align)
         except (FmRadioError, pytest.UsageError) as error:
             self._problems.append(str(error))
         params = [pytest.param(case, id=repr(case)) for case in cases]
@@ -89,7 +91,9 @@ class Collection:
         if is_shipped(item) and (case := case_of(item)) and case.quantity:
             item.add_marker(f"fm_{case.quantity[:2]}")
         if is_radio_test(item) and workers(item.config) and len(self._run.options.benches) == 1:
-            item.add_marker(pytest.mark.xdist_group(group_of(item)))
+            # Each worker simulates a unit of its own, and only one of them would be aligned.
+            group = "fm-bench" if self._run.options.align else group_of(item)
+            item.add_marker(pytest.mark.xdist_group(group))
 
     def pytest_deselected(self, items: list[pytest.Item]) -> None:
         if not self._problems:
@@ -110,7 +114,8 @@ class Collection:
         self._problems[:0] = filter(None, (unknown_key(config), unknown_marker(config, items)))
         self._collected = list(items)
         try:
-            self._run.selection  # noqa: B018
+            if self._run.bench.may_align and not self._run.bench.radio.trims:
+                self._problems.append(NO_TRIMS)
         except pytest.UsageError as error:
             self._problems.append(str(error))
         yield
@@ -124,6 +129,7 @@ class Collection:
             refuse(config, items, self._problems[0])
             return
         self._order(items)
+        items.sort(key=lambda item: not aligns(item))
         for item in filter(is_radio_test, items):
             self._run.header.tests.append(CaseEntry(id=id_of(item), status="not run"))
         if resumes(config):
@@ -180,6 +186,8 @@ class Collection:
         for item in filter(is_radio_test, items):
             if run.options.plan == "quick" and item.get_closest_marker("fm_soak"):
                 reasons[item] = "the quick plan skips soaks"
+            elif aligns(item) and not run.bench.may_align:
+                reasons[item] = NOT_ASKED
             elif why := self._why_pointless(item):
                 reasons[item] = why
             elif lacks := self._lacks(item):

@@ -21,6 +21,7 @@ __all__ = [
     "_fm_bench",
     "_fm_case",
     "_fm_job",
+    "alignment",
     "audio_analyzer",
     "audio_source",
     "bench",
@@ -107,6 +108,14 @@ def transmitter(_fm_job: ChannelInstruments) -> fm.Transmitter:
     from pytest_fmradio.procedures.transmitter import Transmitter
 
     return Transmitter(_fm_job)
+
+
+@pytest.fixture
+def alignment(_fm_job: ChannelInstruments) -> fm.Alignment:
+    """Sets the radio's trims. A test that takes it runs first, and only under `--fm-align`."""
+    from pytest_fmradio.procedures.alignment import Alignment
+
+    return Alignment(_fm_job)
 
 
 @pytest.fixture

@@ -17,7 +17,7 @@ _OPTIONS: dict[str, tuple[_Kind, str, str]] = {
     "radio": ("one", "FILE", "what the maker declares; a simulated bench brings its own"),
     "standard": ("many", "ID|FILE|all", "repeatable (default: pinheiro-1972)"),
     "band": ("many", "hf|vhf|uhf", "test only this band; repeatable"),
-    "channel": ("many", "NAME", "test only this channel; repeatable"),
+    "channel": ("many", "NAME", "test only this channel, or low-mid-high; repeatable"),
     "plan": ("one", "full|quick", "quick skips duty cycles and soaks (default: full)"),
     "records": ("one", "DIR", "where each run's record goes (default: fm-records)"),
     "serial": ("many", "TEXT", "the unit's serial number; one for each bench"),

@@ -83,7 +83,9 @@ class Run:
             standards = select_standards(options.standards, bench.radio, channels)
         except FmRadioError as error:
             raise pytest.UsageError(str(error)) from None
-        bench.journal.on_progress, bench.may_align = self.operator.progress, options.align
+        bench.journal.on_progress = self.operator.progress
+        # A golden unit that was aligned would agree with any bench.
+        bench.may_align = options.align and not options.golden
         return Selection(bench, channels, standards)
 
     @property

@@ -153,4 +153,4 @@ def is_looser(limit: Limit, than: Limit) -> bool:
 
 def _nominal_reference_dbm(limit: Limit) -> float:
     """Stands in for what will be measured: the carrier, or a usual sensitivity."""
-    return limit.radio.rated_power_dbm if limit.quantity.startswith("tx.") else -119.0
+    return limit.radio.power_dbm(limit.channel) if limit.quantity.startswith("tx.") else -119.0

@@ -113,7 +113,12 @@ class Scope(Table):
         return self._excludes_by_figures(radio, self.seen(channel))
 
     def _excludes_by_figures(self, radio: RadioFile, channel: Channel) -> str | None:
-        hz, watts = channel.frequency_hz, radio.power_w(channel)
+        # A rule's power classes are of transmitters: turning one down does not earn a wider limit.
+        of_level = self._quantity == "tx.carrier_power"
+        hz, watts = (
+            channel.frequency_hz,
+            radio.power_w(channel) if of_level else radio.rated_power_w,
+        )
         if not self.reaches(hz):
             return _off_frequency([self], hz)
         if self.spacing and channel.spacing_hz not in self.spacing:

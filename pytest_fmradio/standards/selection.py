@@ -138,7 +138,8 @@ def _inherited_figures(
                 f"{name}: limits[{number}] ({rule.quantity}) states no {old.side}, so that figure "
                 f"is inherited from {old.clause}."
                 for old in layers[place].edges
-                if any(
+                if old.segments
+                and any(
                     edge.segments is old.segments
                     for edge in layers[-1].edges
                     if edge.side == old.side

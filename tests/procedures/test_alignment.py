@@ -6,7 +6,6 @@ import pytest
 
 from pytest_fmradio import BenchError, InputError, Measurement, open_bench
 from pytest_fmradio.errors import LimitError
-from pytest_fmradio.procedures.alignment import Alignment
 from pytest_fmradio.simulation.configs import config_file
 
 TRIMS = """
@@ -26,8 +25,7 @@ def aligning(tmp_path, unit_file):
         radio = tmp_path / "radio.toml"
         radio.write_text(config_file("radios", "ht-100").read_text("utf-8") + trims, "utf-8")
         with open_bench(unit_file(changes) + "@line", radio) as bench:
-            bench.may_align = True
-            yield Alignment(bench.job("vhf", quick=True)), bench, bench.simulation.world.radio
+            yield bench.alignment("vhf"), bench, bench.simulation.world.radio
 
     return aligning
 

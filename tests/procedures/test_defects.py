@@ -106,6 +106,7 @@ def test_every_quantity_and_every_defective_unit_is_in_the_table():
     failed = {name for must, _ in DEFECTS.values() for name in must.split()}
     assert failed == set(QUANTITIES) - ONLY_RECORDED
     tested_below = {"good", "narrowband", "handheld", "hidden-spur", "cheap-handheld"}
+    tested_below |= {"three-levels", "mistuned"}  # With alignment.
     assert set(config_names("units")) == set(DEFECTS) | tested_below
 
 

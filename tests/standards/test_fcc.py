@@ -1,7 +1,9 @@
 """Expected figures are worked out by hand from 47 CFR. 10 log 5 is 6.99."""
 
 import pytest
-from support.radios import conditions_of, limit_of, sides, why_not
+from support.radios import conditions_of, limit_of, radio_at, sides, why_not
+
+from pytest_fmradio.standards.standard import load_standard
 
 BARE = {"audio_low_pass": False}
 MASK_B = {0: None, 10: None, 10.001: 25, 20: 25, 20.001: 35, 50: 35, 50.001: 49.99}
@@ -247,3 +249,11 @@ def test_part_2_methods():
             10,
             True,
         )
+
+
+def test_turning_a_radio_down_does_not_earn_the_wider_limit_of_a_small_one():
+    """90.213 gives 50 ppm at 2 W or less on the low band, and 20 ppm over that."""
+    radio = radio_at(39.5, 20, power_levels={"low": "1 W", "high": "5 W"})
+    low = radio.channels[0].model_copy(update={"power": "low"})
+    limit = load_standard("fcc-90").limit("tx.frequency_stability", radio, low)
+    assert limit.at("ppm", None, None) == near((None, 20))
