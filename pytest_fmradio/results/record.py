@@ -51,6 +51,14 @@ class AdjustmentEntry(Part):
     readings: int
 
 
+class BudgetEntry(Part):
+    """One term of an uncertainty. Twice the root sum of their squares is the uncertainty."""
+
+    name: str
+    distribution: str = Field(description="normal, rectangular or U-shaped")
+    standard: float = Field(description="One standard deviation, in the uncertainty's unit")
+
+
 class Result(Part):
     """One measurement, judged against one limit or only recorded."""
 
@@ -87,6 +95,7 @@ class Result(Part):
     plot: Plot | None = None
     partial: str | None = Field(None, description="What the clause asks that was not covered")
     adjustment: AdjustmentEntry | None = None
+    budget: list[BudgetEntry] = Field([], description="The uncertainty's terms, greatest first")
 
 
 class CaseEntry(Part):
