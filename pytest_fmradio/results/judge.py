@@ -82,6 +82,7 @@ def judge(
         emf_uv=_tidy(dbm_to_emf(point.value, limit.radio.antenna_ohms) * 1e6, 4)
         if is_level and abs(point.value) < 400
         else None,
+        reference_dbm=_tidy(m.reference_dbm, 6),
         in_ppm=m.unit == "Hz" and _in_ppm(limit, worst),
         clause=limit.clause,
         confidence=limit.confidence,

@@ -86,6 +86,7 @@ class Result(Part):
     where: str | None = Field(None, description="The worst point of a curve")
     mask_id: str | None = Field(None, description="Equal where two curves had the same limit")
     emf_uv: float | None = Field(None, description="A receiver level as open-circuit microvolts")
+    reference_dbm: float | None = Field(None, description="The carrier to which a ratio refers")
     in_ppm: bool = Field(False, description="The limit was written in ppm of the frequency")
     clause: str = ""
     confidence: Confidence = "confirmed"
@@ -127,6 +128,19 @@ class InstrumentEntry(Part):
     address: str
     roles: list[str]
     identity: str
+    calibrated: str | None = Field(None, description="The date in the bench file, as YYYY-MM-DD")
+    calibration_due: str | None = Field(None, description="Likewise")
+
+
+class ChannelEntry(Part):
+    """A channel as the radio file declares it. Frequencies are in Hz."""
+
+    name: str
+    frequency: float
+    tx_frequency: float | None = Field(description="Null where the channel only receives")
+    spacing: float
+    max_deviation: float
+    rated_power: float = Field(description="Of the channel's power level, in W")
 
 
 class InputFile(Part):
@@ -167,6 +181,7 @@ class Record(Part):
     seed: int | None = None
     standards: list[str] = []
     channels: list[str] = []
+    declared_channels: list[ChannelEntry] = []
     instruments: list[InstrumentEntry] = []
     calibration: CalibrationEntry | None = None
     conditions: dict[str, str] = Field({}, description="Supply and climate, and how each is known")

@@ -2,7 +2,7 @@
 
 import platform
 from collections.abc import Sequence
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from functools import cache
 from importlib.metadata import version
 
@@ -10,7 +10,7 @@ from pytest_fmradio.bench.normal_conditions import Condition
 from pytest_fmradio.inputs.radio_file import Channel
 from pytest_fmradio.inputs.text import Source
 from pytest_fmradio.library import Bench
-from pytest_fmradio.results.record import SCHEMA, InputFile, InstrumentEntry, Record
+from pytest_fmradio.results.record import SCHEMA, ChannelEntry, InputFile, InstrumentEntry, Record
 from pytest_fmradio.runs.options import Options
 from pytest_fmradio.standards.selection import uncovered
 from pytest_fmradio.standards.standard import Standard
@@ -67,6 +67,7 @@ def describe_run(
         seed=options.seed if bench.simulation else None,
         standards=[standard.id for standard in standards],
         channels=[channel.name for channel in channels],
+        declared_channels=[_declared(bench, channel) for channel in channels],
         versions=_versions(),
         inputs=list(map(_input_file, dict.fromkeys(sources))),
         notes=notes,
@@ -86,6 +87,8 @@ def describe_opened(
             address=instrument.table.address,
             roles=list(instrument.table.roles),
             identity=bench.identities[name],
+            calibrated=_day(instrument.table.calibrated),
+            calibration_due=_day(instrument.table.calibration_due),
         )
         for name, instrument in bench.layout.instruments.items()
     ]
@@ -103,6 +106,21 @@ def describe_opened(
 def add_cautions(record: Record, lines: Sequence[str]) -> None:
     for kept in (record.notes, record.cautions):
         kept.extend([line for line in dict.fromkeys(lines) if line not in kept])
+
+
+def _declared(bench: Bench, channel: Channel) -> ChannelEntry:
+    return ChannelEntry(
+        name=channel.name,
+        frequency=channel.receiving.frequency_hz,
+        tx_frequency=None if channel.receive_only else channel.transmitting.frequency_hz,
+        spacing=channel.spacing_hz,
+        max_deviation=channel.max_deviation_hz,
+        rated_power=bench.radio.power_w(channel),
+    )
+
+
+def _day(day: date | None) -> str | None:
+    return day.isoformat() if day else None
 
 
 def _input_file(source: Source) -> InputFile:

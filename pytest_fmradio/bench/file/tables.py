@@ -1,5 +1,6 @@
 """The tables of a bench file."""
 
+from datetime import date
 from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, Field, field_validator, model_validator
@@ -31,6 +32,16 @@ class InstrumentTable(Table):
     address: str = ""
     roles: tuple[str, ...] = ()
     adapter: str | None = Field(None, description="A Prologix adapter's INTFC address")
+    calibrated: date | None = None
+    calibration_due: date | None = None
+
+    @field_validator("calibrated", "calibration_due", mode="before")
+    @classmethod
+    def _is_a_day(cls, day: object) -> date:
+        try:
+            return date.fromisoformat(str(day).strip())
+        except ValueError:
+            raise ValueError(f"{day} is not a date. Write year-month-day, as 2026-03-31.") from None
 
 
 class NetworkTable(Table):
