@@ -44,7 +44,9 @@ def pytest_configure(config):
 def measure() -> Iterator[Figure]:
     for title, pause_s in ((f"less {_CHANGE_S:g} s to change units", _CHANGE_S), ("no pause", 0.0)):
         gaps_s = _gaps_s(pause_s)
-        yield Figure(f"between units ({title}), median", statistics.median(gaps_s), "s", at_most=1)
+        yield Figure(
+            f"between units ({title}), median", statistics.median(gaps_s), "s", at_most=0.5
+        )
         yield Figure(f"between units ({title}), worst", max(gaps_s), "s", at_most=1)
 
 

@@ -3,17 +3,39 @@
 from collections.abc import Generator
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, Protocol, cast
 
 import pytest
 
+from pytest_fmradio.bench.console import Console
 from pytest_fmradio.errors import BenchError, FmRadioError, SafetyError
+from pytest_fmradio.inputs.figures import show_seconds
+from pytest_fmradio.plugin.fixtures import RUN
+from pytest_fmradio.plugin.items import STATION
+from pytest_fmradio.plugin.operator import Operator
 from pytest_fmradio.plugin.run import Run
 from pytest_fmradio.results.record import Record
+
+_LONG_S = 10.0
+
+
+class RemoteConsole(Console, Protocol):
+    def waiting(self, message: str) -> None:
+        """Say how long a wait has left, in place of the last such message."""
 
 
 class Station(Protocol):
     """What the station's worker process registers, under the name in `items.STATION`."""
+
+    @property
+    def console(self) -> RemoteConsole | None:
+        """Where the operator is, if not at this terminal."""
+
+    def stamp(self, record: Record) -> None:
+        """Add what only the station knows, such as the attempt's number."""
+
+    def begun(self) -> None:
+        """The record is on disk for the first time, and reads as aborted."""
 
     def planned(self, record: Record, limits: list[str], folder: Path) -> None:
         """The plan is sound, and would start its records like this one."""
@@ -29,6 +51,51 @@ class Station(Protocol):
 
     def handed_over(self) -> None:
         """The project's hook has returned, so the verdict can change no more."""
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_configure(config: pytest.Config) -> None:
+    """The station's worker registers this module as a plugin."""
+    station = cast(Station, config.pluginmanager.get_plugin(STATION))
+    if run := config.stash.get(RUN, None):
+        if station.console:
+            run.operator = _RemoteOperator(config, station.console)
+        if not config.option.collectonly:
+            config.pluginmanager.register(_Stamping(run, station), "fmradio-stamping")
+
+
+class _RemoteOperator(Operator):
+    def __init__(self, config: pytest.Config, console: RemoteConsole) -> None:
+        super().__init__(config)
+        self._console, self._waiting = console, ""
+
+    def ask(self, instruction: str) -> None:
+        self._console.ask(instruction)
+
+    def tell(self, message: str) -> None:
+        self._console.tell(message)
+
+    def progress(self, title: str, seconds_left: float) -> None:
+        message = f"{title}: about {show_seconds(seconds_left)} left" * (seconds_left >= _LONG_S)
+        if message != self._waiting:
+            self._waiting = message
+            self._console.waiting(message)
+
+
+class _Stamping:
+    """Ahead of the record's first save, so that a run which is killed leaves a numbered attempt."""
+
+    def __init__(self, run: Run, station: Station) -> None:
+        self._run, self._station = run, station
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_collection_finish(self, session: pytest.Session) -> Generator[None, Any, Any]:
+        if not session.items:
+            return (yield)
+        self._station.stamp(self._run.header)
+        result = yield
+        self._station.begun()
+        return result
 
 
 class ShiftStart:

@@ -130,7 +130,8 @@ def test_trouble_is_neither_a_pass_nor_a_fail(records):
     assert done.returncode == 1
     assert done.stdout.count("NO RESULT (error)") == 3
     assert "no reply" in done.stdout
-    assert "NOT TESTED: 'vetoed2' does not match" in done.stdout
+    assert "NOT TESTED: 'vetoed2' is not a serial of this product" in done.stdout
+    assert "[a-z]" not in done.stdout
     assert not any(word in done.stdout for word in ("PASS", "FAIL"))
     assert [record["verdict"] for record in records()] == ["error", "aborted", "error"]
 
@@ -342,6 +343,7 @@ def test_a_records_folder_that_goes_is_not_made_again(tmp_path):
     done = station(["A1", "A2"], *SIMULATED)
     said = " ".join(done.stdout.split())
     assert "the record cannot be saved" in said
+    assert "STOP: the station can test nothing" in said
     assert "NOT TESTED: records cannot be saved in" in said
     assert not any(word in said for word in ("PASS", "FAILED", "!!!"))
     assert (done.returncode, (tmp_path / "fm-records").exists()) == (1, False)

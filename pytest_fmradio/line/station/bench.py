@@ -5,6 +5,7 @@ from pathlib import Path
 
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.inputs.tables import beside, read_lineage
+from pytest_fmradio.line.digest import serial_key
 from pytest_fmradio.simulation.configs import split_simulated
 from pytest_fmradio.simulation.unit import find_unit, load_unit
 
@@ -17,7 +18,7 @@ NEEDS_THE_FLAG = (
 class StationBench:
     """Only the run can load a bench whole, since the project's conftest may bring its drivers."""
 
-    def __init__(self, name: str, units: Sequence[str]) -> None:
+    def __init__(self, name: str, units: Sequence[str], where: str) -> None:
         self._name = self._base = name
         if parts := split_simulated(name):
             self._base = parts[1]
@@ -27,16 +28,14 @@ class StationBench:
             in_process = keys.get("visa") == "@sim"
             self.simulated = in_process or bool(keys.get("simulated"))
         if units and not in_process:
-            raise InputError(f'{name}: --unit needs a bench with visa = "@sim". Drop the option.')
-        self._units = dict(map(_parse_unit, units))
-
-    @property
-    def serials(self) -> list[str]:
-        return list(self._units)
+            raise InputError(f'{where} needs a bench with visa = "@sim", unlike {name}. Drop it.')
+        listed = dict(_parse_unit(written, where) for written in units)
+        self.in_process, self.serials = in_process, list(listed)
+        self._units = {serial_key(serial): units for serial, units in listed.items()}
 
     def for_attempt(self, serial: str, attempt: int) -> str:
         """The value of `--fm-bench`. The last unit listed for a serial stands for any retest."""
-        if not (units := self._units.get(serial)):
+        if not (units := self._units.get(serial_key(serial))):
             return self._name
         return f"sim:{units[min(attempt, len(units)) - 1]}" + f"@{self._base}" * bool(self._base)
 
@@ -45,7 +44,7 @@ def _find(name: str, named_in: Path) -> Path:
     return beside(named_in, name)
 
 
-def _parse_unit(written: str) -> tuple[str, list[str]]:
+def _parse_unit(written: str, where: str) -> tuple[str, list[str]]:
     serial, _, listed = written.rpartition("=")
     units = [unit.strip() for unit in listed.split(",")]
     try:
@@ -54,5 +53,5 @@ def _parse_unit(written: str) -> tuple[str, list[str]]:
         for unit in units:
             load_unit(find_unit(unit, Path()))
     except InputError as error:
-        raise InputError(f"--unit {written}: {error}") from None
+        raise InputError(f"{where} {written}: {error}") from None
     return serial.strip(), units

@@ -5,10 +5,11 @@ from itertools import groupby
 from pathlib import Path
 
 from pytest_fmradio.errors import InputError
+from pytest_fmradio.line.station.rules import readable
 from pytest_fmradio.line.station.runs import Ended
 from pytest_fmradio.results.archive import in_utc
 from pytest_fmradio.results.record import Record
-from pytest_fmradio.results.store import load_record, why_unwritable
+from pytest_fmradio.results.store import why_unwritable
 from pytest_fmradio.results.wording import CAUTION, counted
 
 _NO_TESTS = 5
@@ -21,10 +22,13 @@ class Plan:
     header: Record
     folder: Path
     banner: list[str]
+    identity: tuple[int, int]
+    """Of the folder. A share that drops may leave an empty folder in its place."""
 
     def folder_problem(self) -> str | None:
         """Why a unit tested now would have no record, or one apart from the others."""
-        why = why_unwritable(self.folder) if self.folder.is_dir() else "the folder has gone"
+        same = _identity(self.folder) == self.identity
+        why = why_unwritable(self.folder) if same else "the folder has gone"
         return why and f"records cannot be saved in {self.folder}: {why}. Call an engineer."
 
 
@@ -49,7 +53,7 @@ def read_plan(ended: Ended) -> Plan:
         f"Plan: {header.plan}, {counted(len(header.tests), 'test')} for each unit",
         *dict.fromkeys(cautions),
     ]
-    return Plan(header, folder, banner)
+    return Plan(header, folder, banner, _identity(folder))
 
 
 def interrupted_unit(plan: Plan) -> str | None:
@@ -64,7 +68,7 @@ def interrupted_unit(plan: Plan) -> str | None:
     for _, paths in groupby(newest, lambda path: path.name.partition("-")[0]):
         ours = [
             (in_utc(record.started), record)
-            for record in filter(None, map(_readable, paths))
+            for record in filter(None, map(readable, paths))
             if record.started and fixture(record) == fixture(plan.header)
         ]
         if ours:
@@ -73,8 +77,9 @@ def interrupted_unit(plan: Plan) -> str | None:
     return None
 
 
-def _readable(path: Path) -> Record | None:
+def _identity(folder: Path) -> tuple[int, int]:
     try:
-        return load_record(path)
-    except InputError:
-        return None
+        found = folder.stat()
+    except OSError:
+        return -1, -1
+    return found.st_dev, found.st_ino

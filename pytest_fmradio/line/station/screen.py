@@ -1,6 +1,7 @@
 """What the operator sees and scans."""
 
 import contextlib
+import getpass
 import io
 import os
 import select
@@ -8,12 +9,9 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Sequence
-from typing import Literal
 
 from pytest_fmradio.line.stats_page import printable
 from pytest_fmradio.results.wording import SIMULATED
-
-Sign = Literal["PASS", "FAIL", "NO RESULT", "READY", "STOP"]
 
 # White on green, white on red, black on yellow, white on blue, white on magenta.
 _COLOURS = {
@@ -62,8 +60,8 @@ class Screen:
         with contextlib.suppress(OSError):
             print(printable(text), end=end, flush=True)
 
-    def scan(self, prompt: str) -> str | None:
-        """The next line that is not empty, or None at the end of the input."""
+    def scan(self, prompt: str) -> str:
+        """The next line that is not empty. Raises `EOFError` at the end of the input."""
         if self.terminal and _discard_typed_ahead():
             self.say("What was scanned during the test was ignored. Scan it again.")
         self.say(f"{prompt}: ", end="")
@@ -75,9 +73,15 @@ class Screen:
                     # The last unit's sign must not be taken for this one's.
                     print("\x1b[H\x1b[2J", end="", flush=True)
                 return text
-        return None
+        raise EOFError
 
-    def show(self, sign: Sign, headline: str, reasons: Sequence[str]) -> None:
+    def secret(self, prompt: str) -> str:
+        if self.terminal:
+            return getpass.getpass(f"{prompt}: ")
+        self.say(f"{prompt}:")
+        return sys.stdin.readline().strip()
+
+    def show(self, sign: str, headline: str, reasons: Sequence[str]) -> None:
         width = max(shutil.get_terminal_size().columns - 1, 20)
         rows = ["", *_large(sign, width), "", *textwrap.wrap(printable(headline), width)]
         rows += [SIMULATED] * self._simulated

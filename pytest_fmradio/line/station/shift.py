@@ -1,192 +1,130 @@
-"""A station's shift: one unit after another."""
+"""What the fixtures of a station share: its settings, its operator and its count of units."""
 
+import getpass
 import itertools
-import re
+import platform
 import secrets
-import signal
-from argparse import Namespace
+import threading
 from collections import Counter
-from pathlib import Path
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from pytest_fmradio.errors import InputError
+from pytest_fmradio.line.digest import serial_key
 from pytest_fmradio.line.golden import Golden
-from pytest_fmradio.line.station.attempt import Conclusion, conclude
-from pytest_fmradio.line.station.bench import NEEDS_THE_FLAG, StationBench
-from pytest_fmradio.line.station.plan import interrupted_unit, read_plan
-from pytest_fmradio.line.station.runs import Runs
-from pytest_fmradio.line.station.screen import Screen
+from pytest_fmradio.line.history import Taken
+from pytest_fmradio.line.station.people import engineer_named
+from pytest_fmradio.line.station.serials import Serials
+from pytest_fmradio.line.station.settings import Settings
 from pytest_fmradio.results.record import Verdict
 from pytest_fmradio.results.store import why_unwritable
-from pytest_fmradio.results.wording import CAUTION
-
-_MAX_SERIAL = 200
-_PASSED_ON = ("radio", "records", "firmware", "station", "operator")
+from pytest_fmradio.results.views.certificate import read_logo
 
 
 class Shift:
-    def __init__(self, arguments: Namespace) -> None:
-        self._simulated = arguments.simulated
-        self._bench = StationBench(arguments.bench, arguments.unit)
-        if self._bench.simulated and not self._simulated:
-            raise InputError(f"{arguments.bench}: {NEEDS_THE_FLAG}")
-        self._screen = Screen(self._simulated)
-        self._pattern, self._golden = _pattern(arguments.pattern), _golden(arguments)
-        for serial in self._bench.serials:
-            if not self._is_golden(serial) and (problem := self._problem(serial)):
-                raise InputError(f"--unit: {problem}")
-        if not (self._screen.terminal or self._simulated):
-            raise InputError(
-                "The station needs a terminal: in a pipe, a serial scanned early would be given to "
-                "the wrong unit. From a script, run pytest with --fm-serial for each unit."
-            )
-        if arguments.records and (problem := why_unwritable(Path(arguments.records))):
-            raise InputError(f"{arguments.records}: {problem}. Choose another --records.")
-        given = {name: getattr(arguments, name) for name in _PASSED_ON}
-        self._options = [f"--fm-{name}={text}" for name, text in given.items() if text is not None]
-        self._options += [f"--fm-waive={quantity}" for quantity in arguments.waive]
-        self._golden_tolerances = arguments.golden_tolerance
-        self._title = f"Station {arguments.station}, operator {arguments.operator or 'unknown'}"
-        first_seed = secrets.randbelow(2**31) if arguments.seed is None else arguments.seed
-        self._first_seed, self._seeds = first_seed, itertools.count(first_seed)
-        self.runs = Runs(arguments.plan, self._screen.terminal)
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self.serials = settings, Serials(settings)
+        self.name = platform.node() if settings.station is None else settings.station
+        self.golden = _golden(settings)
+        self.operator: str | None = None
+        self._needs_operator = settings.file is not None
+        if settings.operator is not None and settings.operators:
+            self.sign_in(settings.operator)
+        elif settings.operator is not None or not settings.file:
+            self.operator = _login() if settings.operator is None else settings.operator
+        if settings.records and (problem := why_unwritable(settings.records)):
+            raise InputError(f"{settings.records}: {problem}. Choose another --records.")
+        if settings.logo:
+            read_logo(settings.logo)
+        self.first_seed = secrets.randbelow(2**31) if settings.seed is None else settings.seed
+        self.seeds = itertools.count(self.first_seed)
+        self._lock = threading.Lock()
+        self._under_test: dict[str, str] = {}
         self._attempts: Counter[str] = Counter()
         self._latest: dict[str, Verdict] = {}
-        self._locked = self._golden is not None
-        self._closing = self._refused = False
 
-    def on_signal(self, number: int, frame: object) -> None:
-        """Ctrl-C ends the attempt under way, or else the shift. Any other signal ends both."""
-        self._closing |= number != signal.SIGINT
-        if not self.runs.stop():
-            raise KeyboardInterrupt
+    @property
+    def unattended(self) -> bool:
+        """Whether someone must sign in before the next scan."""
+        return self._needs_operator and not self.operator
 
-    def check_plan(self) -> None:
-        """Before the first scan, make the bench safe and find any mistake in the plan."""
-        self._screen.say(self._title + " (SIMULATED)" * self._simulated)
-        ended = self.runs.run([*self._arguments("-", self._first_seed), "--collect-only"])
-        if ended.stopped:
-            raise KeyboardInterrupt
-        plan = self._plan = read_plan(ended)
-        for line in plan.banner:
-            self._screen.say(line)
-        if serial := interrupted_unit(plan):
-            self._screen.say(f"{serial} was interrupted: test it again.")
-
-    def work(self) -> None:
-        while not self._closing:
-            wanted = self._golden.serial if self._golden and self._locked else None
-            serial = self._screen.scan(
-                f"Scan the golden unit, {wanted}" if wanted else "Scan a serial (Ctrl-C ends)"
-            )
-            if serial is None:
-                return
-            if problem := self._plan.folder_problem():
-                self._refused = True
-                self._screen.say(f"NOT TESTED: {problem}")
-            elif self._is_golden(serial):
-                self._check_bench(serial)
-            elif problem := "the golden unit comes first." if wanted else self._problem(serial):
-                self._refused = True
-                self._screen.say(f"NOT TESTED: {problem}")
-            else:
-                self._test(serial)
-
-    def close_shift(self) -> int:
-        verdicts = Counter(self._latest.values())
-        undecided = len(self._latest) - verdicts["pass"] - verdicts["fail"]
-        self._screen.say()
-        self._screen.say(
-            f"End of shift{' (SIMULATED)' * self._simulated}: {verdicts['pass']} passed, "
-            f"{verdicts['fail']} failed, {undecided} with no result."
-        )
-        # A person sees a refusal and scans again; a script has only the exit code.
-        lost = self._refused and not self._screen.terminal
-        return int(self._locked or lost or verdicts["pass"] != len(self._latest))
-
-    def _test(self, serial: str) -> None:
-        self._latest[serial] = "aborted"
-        found = self._attempt(serial, None)
-        self._latest[serial] = found.verdict
-        number = self._attempts[serial]
-        unit = serial + f" (attempt {number})" * (number > 1)
-        if found.verdict == "pass":
-            qualifier = f" ({found.qualifier})" * bool(found.qualifier)
-            self._screen.show("PASS", f"PASS: {unit}{qualifier}", found.reasons)
-        elif found.verdict == "fail":
-            self._screen.show("FAIL", f"FAIL: {unit}", found.reasons)
+    def sign_in(self, name: str) -> None:
+        """An attempt under way keeps the operator who started it."""
+        listed = {known.casefold(): known for known in self.settings.operators}
+        if not listed:
+            self.operator = self.serials.words(name, "your name")
+        elif known := listed.get(name.strip().casefold()):
+            self.operator = known
         else:
-            headline = f"NO RESULT ({found.verdict}): {unit}. {found.advice}"
-            self._screen.show("NO RESULT", headline, found.reasons)
-        self._finish(found)
+            raise InputError(f"{name[:40]!r} is not one of this station's operators.")
 
-    def _check_bench(self, serial: str) -> None:
-        self._locked = True
-        found = self._attempt(serial, self._golden)
-        self._locked = found.verdict != "pass"
-        if self._locked:
-            headline = f"STOP: golden unit {serial} did not confirm the bench. Call an engineer."
-            self._screen.show("STOP", headline, found.reasons)
-        else:
-            self._screen.show("READY", f"READY: golden unit {serial} agrees with its record.", [])
-        self._finish(found)
+    def sign_out(self) -> None:
+        self.operator, self._needs_operator = None, True
 
-    def _attempt(self, serial: str, golden: Golden | None) -> Conclusion:
-        self._attempts[serial] += 1
-        simulated, header = " (SIMULATED)" * self._simulated, self._plan.header
-        in_force = f"{header.model} against {', '.join(header.standards)}"
-        self._screen.say(f"Testing {serial}{simulated}: {in_force}. Ctrl-C aborts.")
-        arguments = self._arguments(serial, next(self._seeds)) + ["--fm-golden"] * bool(golden)
-        ended = self.runs.run(
-            arguments,
-            serial=serial,
-            simulated=self._simulated,
-            golden=golden and str(golden.path),
-            golden_tolerances=self._golden_tolerances,
-        )
-        return conclude(ended, self._simulated)
+    def override(self, serial: str, engineer: str, code: str, reason: str) -> str:
+        """An engineer's leave to break a retest rule, as the record will hold it."""
+        name = self.serials.words(engineer, "the engineer's name", serial)
+        name = engineer_named(name, code, self.settings.engineers)
+        return f"{name}: {self.serials.words(reason, 'the reason', serial)}"
 
-    def _finish(self, found: Conclusion) -> None:
-        for line in found.cautions:
-            self._screen.say(CAUTION + line)
-        if page := found.page:
-            here = Path.cwd()
-            self._screen.say(f"Saved {page.relative_to(here) if here in page.parents else page}")
-        if found.fatal:
-            raise InputError(found.fatal)
+    def is_golden(self, serial: str) -> bool:
+        return self.golden is not None and serial_key(serial) == serial_key(self.golden.serial)
 
-    def _arguments(self, serial: str, seed: int) -> list[str]:
-        bench = self._bench.for_attempt(serial, self._attempts[serial])
-        return [f"--fm-bench={bench}", f"--fm-serial={serial}", f"--fm-seed={seed}", *self._options]
+    @contextmanager
+    def holding(self, serial: str, holder: str) -> Iterator[None]:
+        """No two fixtures of this station take one serial, even with the database down."""
+        with self._lock:
+            if (other := self._under_test.get(serial_key(serial))) is not None:
+                raise Taken(other)
+            self._under_test[serial_key(serial)] = holder
+        try:
+            yield
+        finally:
+            with self._lock:
+                del self._under_test[serial_key(serial)]
 
-    def _is_golden(self, serial: str) -> bool:
-        return self._golden is not None and serial == self._golden.serial
+    def begin(self, serial: str) -> int:
+        """The number of this attempt within the shift."""
+        self._attempts[serial_key(serial)] += 1
+        self.enter(serial, "aborted")
+        return self._attempts[serial_key(serial)]
 
-    def _problem(self, serial: str) -> str | None:
-        legible = serial.replace("\xa0", " ").isprintable() and "\ufffd" not in serial
-        if len(serial) > _MAX_SERIAL or not legible:
-            return f"{serial[:40]!r} is garbled or too long. Scan it again."
-        if not self._pattern.fullmatch(serial):
-            return f"{serial!r} does not match the pattern {self._pattern.pattern}"
-        return None
+    def enter(self, serial: str, verdict: Verdict) -> None:
+        if not self.is_golden(serial):
+            with self._lock:
+                self._latest[serial_key(serial)] = verdict
+
+    @property
+    def all_passed(self) -> bool:
+        return set(self._latest.values()) <= {"pass"}
+
+    @property
+    def tally(self) -> str:
+        with self._lock:
+            verdicts = Counter(v for key, v in self._latest.items() if key not in self._under_test)
+        passed, failed = verdicts["pass"], verdicts["fail"]
+        rest = verdicts.total() - passed - failed
+        return f"{passed} passed, {failed} failed, {rest} with no result"
 
 
-def _pattern(written: str) -> re.Pattern[str]:
+def _login() -> str | None:
     try:
-        return re.compile(written, re.ASCII)
-    except (re.error, ValueError) as error:
-        raise InputError(f"--pattern {written}: {error}. Write it like HT[0-9]{{6}}.") from None
-
-
-def _golden(arguments: Namespace) -> Golden | None:
-    if arguments.golden is None:
-        if arguments.golden_tolerance:
-            raise InputError("--golden-tolerance needs a golden unit. Add --golden RECORD.")
+        return getpass.getuser()
+    except (OSError, KeyError, ImportError):
         return None
-    golden = Golden(arguments.golden, arguments.golden_tolerance)
-    if golden.record.simulated != arguments.simulated:
+
+
+def _golden(settings: Settings) -> Golden | None:
+    if settings.golden is None:
+        for key in ("golden_tolerance", "golden_interval"):
+            if getattr(settings, key):
+                raise InputError(f"{settings.where(key)} needs a golden unit. Add --golden RECORD.")
+        return None
+    golden = Golden(settings.golden, settings.golden_tolerance)
+    if golden.record.simulated != settings.simulated:
         kinds = ("real", "SIMULATED")
         raise InputError(
             f"{golden.path}: is of a {kinds[golden.record.simulated]} bench, and this station is "
-            f"{kinds[arguments.simulated]}. Measure the golden unit on this kind of bench."
+            f"{kinds[settings.simulated]}. Measure the golden unit on this kind of bench."
         )
     return golden

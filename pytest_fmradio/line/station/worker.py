@@ -12,7 +12,6 @@ import json
 import os
 import signal
 import sys
-import threading
 from collections.abc import Generator
 from pathlib import Path
 from typing import Any
@@ -27,6 +26,7 @@ _AHEAD = (
     "pytest_fmradio.plugin.start",
     "pytest_fmradio.simulation.simulation",
     "pytest_fmradio.line.station.review",
+    "pytest_fmradio.line.station.relay",
     "pyvisa_py",
 )
 # With no cache, --lf and the like cannot carry one unit's failures to the next. Hypothesis's
@@ -51,7 +51,9 @@ class _Worker:
         self._job = json.loads(line)
         args += self._job["arguments"]
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        threading.Thread(target=_stop_at_end_of, args=(os.dup(0),), daemon=True).start()
+        from pytest_fmradio.line.station.relay import Relay
+
+        self._relay = Relay(Path(self._job["events"]), os.dup(0))
         terminal = os.open(self._job["terminal"] or os.devnull, os.O_RDWR)
         os.dup2(terminal, 0)
         os.close(terminal)
@@ -64,7 +66,8 @@ class _Worker:
             return
         from pytest_fmradio.line.station.review import Review
 
-        config.pluginmanager.register(Review(self._job), "fmradio-station")
+        config.pluginmanager.register(Review(self._job, self._relay), "fmradio-station")
+        config.pluginmanager.register(importlib.import_module("pytest_fmradio.plugin.station"))
         if self._job.get("golden"):  # Drift shows only in values.
             config.option.fm_go_no_go = False
 
@@ -81,17 +84,11 @@ class _Worker:
 
     def pytest_runtest_logstart(self, nodeid: str) -> None:
         self._done += 1
-        if self._job["terminal"]:
+        name = nodeid.rpartition("::")[2].removeprefix("test_")
+        self._relay.send(test=name, number=self._done, total=self._total)
+        if self._job["terminal"]:  # Printed here, to keep its place among the run's prompts.
             with contextlib.suppress(OSError, ValueError):
-                name = nodeid.rpartition("::")[2].removeprefix("test_")
                 print(f"  {self._done}/{self._total or '?'} {name}", flush=True)
-
-
-def _stop_at_end_of(descriptor: int) -> None:
-    from pytest_fmradio.bench.safety.interrupts import interrupt_main_thread
-
-    os.read(descriptor, 1)
-    interrupt_main_thread()
 
 
 if __name__ == "__main__":

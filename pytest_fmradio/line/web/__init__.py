@@ -1,0 +1,1 @@
+"""The operator's page: a front on the station, like the terminal."""
