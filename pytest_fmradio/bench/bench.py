@@ -12,6 +12,7 @@ from pytest_fmradio.bench.file.paths import Paths
 from pytest_fmradio.bench.file.resolved import BenchFile
 from pytest_fmradio.bench.file.tables import SetupName
 from pytest_fmradio.bench.journal import Journal
+from pytest_fmradio.bench.profile import Profile
 from pytest_fmradio.bench.safety.interlock import Interlock
 from pytest_fmradio.bench.safety.interrupts import Interrupts
 from pytest_fmradio.bench.safety.keying import Key
@@ -52,6 +53,7 @@ class BaseBench:
         self.paths = Paths(layout.tables, layout.path, radio.antenna_ohms, set(layout.roles))
         self.interlock = Interlock(layout, self.paths, radio)
         self.journal, self.console = Journal(), console or Terminal()
+        self.profile = Profile(lambda: self.clock.now())
         self.interrupts = interrupts or Interrupts()
         self.identities: dict[str, str] = {}
         self.cautions = [*self.paths.cautions, *signalling.cautions(radio)]
@@ -139,7 +141,8 @@ class BaseBench:
         """Make a setting. If anything changed, the next reading waits for it to settle."""
         messages = self.journal.messages
         before = self._settings.pop((role, method), None)
-        getattr(self.driver(role), method)(*values, **named)
+        with self.profile.spending("messages", role):
+            getattr(self.driver(role), method)(*values, **named)
         self._settings[role, method] = values = (*values, *named.values())
         if before != values or self.journal.messages != messages:
             self.unsettle(self.specs(role).settling_s)
@@ -153,14 +156,16 @@ class BaseBench:
             raise BenchError(f"{self.layout.path}: setups.transmit.roles lacks {role}. Add it.")
         self.settle()
         self.journal.readings += 1
-        reading = getattr(self.driver(role), method)(*values, **named)
+        with self.profile.spending("readings", role):
+            reading = getattr(self.driver(role), method)(*values, **named)
         return checked(self.layout.roles[role].name, method, reading)
 
     def unsettle(self, seconds: float) -> None:
         self._settled_at = max(self._settled_at, self.clock.now() + seconds)
 
     def settle(self) -> None:
-        self.wait(self._settled_at - self.clock.now())
+        with self.profile.spending("settling"):
+            self.wait(self._settled_at - self.clock.now())
 
     def wait(self, seconds: float, title: str = "Waiting", then_s: float = 0.0) -> None:
         """Wait on the bench's clock. `then_s` is the work that follows, for the time left."""
@@ -170,7 +175,8 @@ class BaseBench:
             # A simulated day passes in one step; a real one reports as it goes.
             stride = seconds if self._simulator or self.layout.tables.clock else _PROGRESS_S
             self.journal.on_progress(title, seconds + then_s)
-            self.clock.sleep(min(stride, seconds))
+            with self.profile.spending("chamber" if self.chamber_moved else "radio"):
+                self.clock.sleep(min(stride, seconds))
             seconds -= stride
 
     @contextmanager

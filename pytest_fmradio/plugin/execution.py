@@ -166,6 +166,7 @@ class Execution:
                 status=attempt.status,
                 message=attempt.message,
                 bench_seconds=round(self._seconds, 3),
+                profile={kind: round(s, 3) for kind, s in run.bench.profile.seconds.items() if s},
             )
             data |= {"test": entry.model_dump(), "results": [r.model_dump() for r in fresh]}
             if call.when == "teardown":

@@ -20,6 +20,7 @@ from pytest_fmradio.results.record import CaseEntry, Record, Result, Unchecked
 from pytest_fmradio.results.store import why_unwritable
 from pytest_fmradio.results.verdict import decide
 from pytest_fmradio.results.views import terminal
+from pytest_fmradio.results.views.durations import durations
 from pytest_fmradio.results.views.junit import suite_properties
 from pytest_fmradio.results.wording import SIMULATED
 from pytest_fmradio.runs.baseline import Baseline
@@ -135,7 +136,7 @@ class Recorder:
     def pytest_terminal_summary(self, terminalreporter: pytest.TerminalReporter) -> None:
         for _, sheet in sorted(self._sheets.items()):
             if sheet.record.finished:
-                _write_summary(terminalreporter, sheet)
+                _write_summary(terminalreporter, sheet, self._run.options.durations)
 
     def _sheet(self, slot: int, header: dict[str, Any] | None) -> Sheet:
         if header is not None:
@@ -236,7 +237,7 @@ class Recorder:
             session.config.hook.pytest_runtest_logreport(report=report)
 
 
-def _write_summary(reporter: pytest.TerminalReporter, sheet: Sheet) -> None:
+def _write_summary(reporter: pytest.TerminalReporter, sheet: Sheet, profile: bool) -> None:
     def colour(outcome: str) -> dict[str, bool]:
         return {} if outcome in ("", "recorded") else {_COLOURS.get(outcome, "red"): True}
 
@@ -246,7 +247,7 @@ def _write_summary(reporter: pytest.TerminalReporter, sheet: Sheet) -> None:
         reporter.write_line(SIMULATED, bold=True, yellow=True)
     for line, outcome in terminal.table(record):
         reporter.write_line(line, **colour(outcome))
-    for line in terminal.remarks(record):
+    for line in terminal.remarks(record) + (durations(record) if profile else []):
         reporter.write_line(line)
     reporter.write_line(f"Record: {sheet.path}")
     reporter.write_line(terminal.verdict_line(record), bold=True, **colour(record.verdict))

@@ -133,6 +133,7 @@ class Run:
         """Count the test's bench time and readings from here."""
         self.attempt.began_s = self.attempt.checked_s = self.bench.clock.now()
         self.attempt.checked_readings = self.bench.journal.readings
+        self.bench.profile.seconds.clear()
 
     def job(self, item: pytest.Function, case: Case) -> ChannelInstruments:
         bench, options = self.bench, self.options

@@ -11,6 +11,7 @@ from pytest_fmradio.standards.limits import Confidence
 SCHEMA = 1
 
 Outcome = Literal["pass", "fail", "inconclusive", "recorded"]
+Spending = Literal["readings", "settling", "messages", "radio", "chamber"]
 Status = Literal["pass", "fail", "inconclusive", "error", "aborted", "skipped", "not run"]
 Verdict = Literal["pass", "fail", "error", "aborted", "incomplete"]
 DecisionRule = Literal["simple", "guard-band"]
@@ -106,6 +107,7 @@ class CaseEntry(Part):
     status: Status
     message: str = ""
     bench_seconds: float = 0.0
+    profile: dict[Spending, float] = Field({}, description="Seconds, by what they were spent on")
 
 
 class LeftOut(Part):

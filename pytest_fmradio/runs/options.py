@@ -26,6 +26,7 @@ class Options:
     go_no_go: bool
     full_sweep: bool
     skip_unequipped: bool
+    durations: bool
     waivers: list[str]
     baseline: str | None
     tolerances: list[str]

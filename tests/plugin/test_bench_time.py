@@ -142,3 +142,17 @@ def test_a_marginal_pass_is_flagged_and_a_guard_band_refuses_it(suite):
     guarded = suite(*options, "--fm-decision=guard-band")
     assert guarded.verdict == "fail"
     assert "by less than the guard band" in guarded.output
+
+
+def test_the_profile_accounts_for_each_tests_bench_time(suite):
+    chosen = "usable_sensitivity or carrier_power or frequency_stability"
+    ran = suite("-k", chosen, "--fm-durations")
+    sensitivity, power, stability = ran.record["tests"]
+    for test in ran.record["tests"]:
+        assert sum(test["profile"].values()) == pytest.approx(test["bench_seconds"], rel=0.02)
+    # The simulated audio analyser takes 0.25 s over a reading, and a message or two besides.
+    readings = ran.measurement("rx.usable_sensitivity")["all_readings"]
+    assert 0.25 < sensitivity["profile"]["readings"] / readings < 0.3
+    assert power["profile"]["radio"] > 0.99 * power["bench_seconds"]
+    assert stability["profile"]["chamber"] > 0.99 * stability["bench_seconds"]
+    assert ran.output.index("floor") < ran.output.rindex("tx.carrier_power")

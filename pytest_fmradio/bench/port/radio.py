@@ -46,7 +46,8 @@ class Radio(PortInstrument[roles.RadioControl]):
             key.held = self._channel
             key.press()
             bench.unsettle(self.specs.settling_s)
-            self.carrier.wait_until_steady()
+            with bench.profile.spending("radio"):
+                self.carrier.wait_until_steady()
             yield
             key.check()
         finally:
