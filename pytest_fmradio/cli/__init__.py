@@ -22,6 +22,7 @@ _COMMANDS = {
     "analyze": "measure an audio or IQ recording",
     "report": "make the one-file Allure report",
     "certificate": "make a unit's printable certificate",
+    "dossier": "make a printable pre-compliance report in the order of an FCC test report",
     "label": "make a passed unit's label with a QR code, as ZPL and SVG",
     "compare": "find changes for the worse between two records",
     "export": "convert records to CSV or OpenHTF JSON",

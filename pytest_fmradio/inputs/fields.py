@@ -51,3 +51,6 @@ def low_then_high(ends: tuple[float, float]) -> tuple[float, float]:
     if ends[0] >= ends[1]:
         raise ValueError("the range runs backwards. Give its lower end first.")
     return ends
+
+
+HertzRange = Annotated[tuple[Hertz, Hertz], AfterValidator(low_then_high)]

@@ -22,6 +22,7 @@ from pytest_fmradio.inputs.fields import (
     Amps,
     AnyCase,
     Hertz,
+    HertzRange,
     Name,
     Ohms,
     Percent,
@@ -126,6 +127,7 @@ class RadioFile(Table):
 
     injection: tuple[Annotated[Injection, AnyCase], ...] = ()
     crystals_hz: tuple[Hertz, ...] = Field((), alias="crystals")
+    tuning_ranges_hz: tuple[HertzRange, ...] = Field((), alias="tuning_ranges")
     antenna_ohms: Ohms = Field(50.0, alias="antenna_impedance")
     duty: Annotated[Duty, AnyCase] = "intermittent"
     audio_output: Annotated[AudioOutput, AnyCase] = "speaker"

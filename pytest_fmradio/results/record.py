@@ -184,6 +184,7 @@ class Record(Part):
     standards: list[str] = []
     channels: list[str] = []
     declared_channels: list[ChannelEntry] = []
+    tuning_ranges: list[tuple[float, float]] = Field([], description="As declared, in Hz")
     instruments: list[InstrumentEntry] = []
     calibration: CalibrationEntry | None = None
     conditions: dict[str, str] = Field({}, description="Supply and climate, and how each is known")

@@ -68,6 +68,7 @@ def describe_run(
         standards=[standard.id for standard in standards],
         channels=[channel.name for channel in channels],
         declared_channels=[_declared(bench, channel) for channel in channels],
+        tuning_ranges=list(bench.radio.tuning_ranges_hz),
         versions=_versions(),
         inputs=list(map(_input_file, dict.fromkeys(sources))),
         notes=notes,

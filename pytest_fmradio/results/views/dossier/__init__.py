@@ -1,0 +1,1 @@
+"""A record in the order of an FCC conducted test report."""
