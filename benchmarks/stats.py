@@ -63,7 +63,13 @@ def write_records(model: dict[str, Any], folder: Path, numbers: range) -> int:
 
 def model_record(folder: Path) -> dict[str, Any]:
     """What the end-of-line example writes, curves and all."""
-    options = ["--fm-bench=sim", "--fm-golden", f"--fm-records={folder}", "-p", "no:cacheprovider"]
+    options = [
+        "--fm-bench=sim:line",
+        "--fm-golden",
+        f"--fm-records={folder}",
+        "-p",
+        "no:cacheprovider",
+    ]
     command = [sys.executable, "-B", "-m", "pytest", *options]
     subprocess.run(command, cwd=EXAMPLE, check=True, capture_output=True)
     return dict(json.loads(next(folder.glob("*.json")).read_bytes()), golden=False)

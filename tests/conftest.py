@@ -169,7 +169,8 @@ def record(tmp_path, result):
             "schema": 1, "verdict": verdict, "simulated": False, "serial": serial, "model": "HT",
             "bench": "rack", "station": "line-1", "started": started.isoformat(),
             "finished": (started + timedelta(seconds=30)).isoformat(), "measurements": results,
-            "tests": [{"id": r["test"], "status": r["outcome"]} for r in results],
+            "tests": [{"id": r["test"], "status": r["outcome"].replace("recorded", "pass")}
+                      for r in results],
         } | changes  # fmt: skip
         # Names run backwards, so that nothing can pass by taking their order for that of time.
         path = tmp_path / folder / f"{999 - number}.json"

@@ -4,6 +4,7 @@ from xml.etree import ElementTree
 import pytest
 from support.examples import EXAMPLES, RELEASED, copy_of, run_readme
 
+from pytest_fmradio import load_record
 from pytest_fmradio.cli import main
 
 as_today_and_as_released = pytest.mark.parametrize(
@@ -50,6 +51,10 @@ def test_end_of_line(tmp_path, examples):
     assert "Final yield: 66.7 % (2 of 3)" in runs[2].stdout
     files = ("fm-records/*.json", "fm-records/*.html", "openhtf/*", "mes-outbox/*", "results.csv")
     assert [len(list(project.glob(pattern))) for pattern in files] == [5, 5, 5, 4, 1]
+    if examples == EXAMPLES:
+        (path,) = project.glob("fm-records/*HT000001*.json")
+        trimmed = load_record(path).measurements[0].adjustment
+        assert (trimmed.trim, trimmed.as_found != trimmed.as_left) == ("frequency", True)
 
 
 def test_init_writes_a_project_that_runs_and_overwrites_nothing(pytester, run):

@@ -14,7 +14,7 @@ from pytest_fmradio.results.wording import show
 from pytest_fmradio.standards.conditions import Conditions, show_condition
 from pytest_fmradio.standards.forms import Form, Where
 from pytest_fmradio.standards.limits import SIDES, Limit, Segment
-from pytest_fmradio.standards.quantities import QUANTITIES
+from pytest_fmradio.standards.quantities import QUANTITIES, is_input_level
 from pytest_fmradio.standards.selection import remarks, select_channels, select_standards
 from pytest_fmradio.standards.standard import Standard, load_standard, shipped_ids
 
@@ -129,13 +129,14 @@ def _summary(limit: Limit) -> str:
         )
     unit = QUANTITIES[limit.quantity].unit
     sides = [(side, x) for side, x in zip(SIDES, limit.at(unit), strict=True) if x is not None]
-    return ", ".join(f"{side} {_value(x, unit, limit.radio)}" for side, x in sides) + nominal
+    return ", ".join(f"{side} {_value(x, unit, limit)}" for side, x in sides) + nominal
 
 
-def _value(value: float, unit: str, radio: RadioFile) -> str:
-    if unit != "dBm":
+def _value(value: float, unit: str, limit: Limit) -> str:
+    if unit != "dBm" or not is_input_level(limit.quantity):
         return show(value, unit)
-    return f"{show(value, unit)} ({show(dbm_to_emf(value, radio.antenna_ohms) * 1e6, 'µV EMF')})"
+    emf_uv = dbm_to_emf(value, limit.radio.antenna_ohms) * 1e6
+    return f"{show(value, unit)} ({show(emf_uv, 'µV EMF')})"
 
 
 def _mask(limit: Limit) -> list[tuple[str, str, str]]:

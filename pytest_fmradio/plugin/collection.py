@@ -88,7 +88,8 @@ class Collection:
             self._skipped.append(LeftOut(id=report.nodeid, reason="skipped at collection"))
 
     def pytest_itemcollected(self, item: pytest.Item) -> None:
-        if is_shipped(item) and (case := case_of(item)) and case.quantity:
+        marked = item.get_closest_marker("fm_tx") or item.get_closest_marker("fm_rx")
+        if is_shipped(item) and (case := case_of(item)) and case.quantity and not marked:
             item.add_marker(f"fm_{case.quantity[:2]}")
         if is_radio_test(item) and workers(item.config) and len(self._run.options.benches) == 1:
             # Each worker simulates a unit of its own, and only one of them would be aligned.

@@ -9,7 +9,7 @@ from pytest_fmradio.inputs.figures import dbm_to_emf, show_hz
 from pytest_fmradio.results.measurement import OVERRANGE, Measurement, Point
 from pytest_fmradio.results.record import AdjustmentEntry, DecisionRule, Outcome, Plot, Result
 from pytest_fmradio.standards.limits import Limit
-from pytest_fmradio.standards.quantities import QUANTITIES
+from pytest_fmradio.standards.quantities import QUANTITIES, is_input_level
 
 _ROUNDING = 1e-9
 WORST_FIRST: tuple[Outcome, ...] = ("fail", "inconclusive", "pass", "recorded")
@@ -53,7 +53,7 @@ def judge(
         worst = next((j for j in others if j.outcome != "pass"), worst)
     point = worst.point
     usable = _is_number(point.value)
-    is_level = m.unit == "dBm" and limit.quantity.startswith("rx.") and usable
+    is_level = m.unit == "dBm" and is_input_level(limit.quantity) and usable
     uncertainty = m.uncertainty if _is_number(m.uncertainty) else 0.0
     # A go/no-go bound sits on the limit by construction, which says nothing of the true margin.
     margin_is_known = point.bound is None or point.limited_by is not None

@@ -109,3 +109,8 @@ QUANTITIES = {quantity.id: quantity for quantity in _SHIPPED}
 def title_of(quantity: str) -> str:
     """A shipped quantity's title; a user's own quantity is its own title."""
     return QUANTITIES[quantity].title if quantity in QUANTITIES else quantity
+
+
+def is_input_level(quantity: str) -> bool:
+    """Whether a level in dBm is of a signal into the receiver, which is also quoted as an EMF."""
+    return quantity.startswith("rx.") and quantity != "rx.conducted_emissions"

@@ -134,6 +134,7 @@ def test_extreme_selectivity(receiver: Receiver, limit: LimitCheck) -> None:
 
 
 @pytest.mark.fm_soak
+@pytest.mark.fm_tx
 @pytest.mark.fm_limit("rx.conducted_emissions")
 def test_conducted_emissions(receiver: Receiver, limit: LimitCheck) -> None:
     """Strongest emission at the antenna port while the radio receives."""

@@ -139,10 +139,16 @@ def test_blocking_counts_a_fall_in_output(suite, own):
     assert one(suite, ETSI, "blocking", "sim:eager-agc")["value"] == pytest.approx(77, abs=1)
 
 
-def test_the_receivers_oscillator_is_found_without_keying(suite):
+def test_the_receivers_oscillator_is_found(suite):
     found = one(suite, FCC, "conducted_emissions", "sim:leaky-oscillator")
     assert (found["outcome"], found["value"]) == ("fail", pytest.approx(-45, abs=0.5))
     assert float(found["where"].split()[1]) == pytest.approx(155.025 + 45.1, abs=1.1)
+
+
+def test_an_analyser_on_a_bad_cable_cannot_pass_a_receiver(suite, bench_file):
+    bench = bench_file('[simulation.instruments.analyzer]\nlevel_error = "-30 dB"')
+    found = one(suite, FCC, "conducted_emissions", f"sim:leaky-oscillator@{bench}")
+    assert (found["outcome"], "Check its cable" in found["reason"]) == ("inconclusive", True)
 
 
 def test_an_analyser_that_stops_short_cannot_pass_a_receiver(suite, bench_file):

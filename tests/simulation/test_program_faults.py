@@ -171,6 +171,7 @@ def test_the_record_says_what_was_the_program_and_what_was_left_out(tmp_path, py
         ("receiver", 48000, "our.own", False),
         ("transmitter", 48000, "tx.adjacent_channel_power", True),
         ("transmitter", 96000, "tx.adjacent_channel_power", False),
+        ("transmitter", 96000, "tx.alternate_channel_power", True),
         ("transmitter", 48000, "tx.audio_low_pass", True),
         ("transmitter", 96000, "tx.frequency_error", True),
     ],

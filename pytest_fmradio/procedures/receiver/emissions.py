@@ -19,11 +19,12 @@ _NARROWER_HZ = (300e3, 100e3, 30e3, 10e3, 3e3, 1e3)
 # Peak-detected noise stays within this of its median.
 _CLEAR_DB = 9.0
 _MOST_A_SWEEP = 8
+_MOST_SHORT_DB = 6.0
 _FLOOR = "the spectrum analyser's floor"
 
 
 def conducted_emissions(rx: ReceiverSteps) -> Measurement:
-    """The strongest emission while receiving. The radio is not keyed."""
+    """The strongest emission while receiving. The radio is keyed once, to prove the path."""
     analyzer = rx.job.spectrum_analyzer
     low, high = rx.conditions.receiver_emission_range or receiver_emission_range_hz(
         rx.declared, rx.channel
@@ -34,6 +35,7 @@ def conducted_emissions(rx: ReceiverSteps) -> Measurement:
     if start >= stop or analyzer.specs.max_span_hz is not None:
         return Measurement(math.nan, "dBm", void=covers)
 
+    unproved = None if rx.channel.receive_only else _why_unproved(rx)
     points: list[Point] = []
     settings, narrowed = [], []
     edges = sorted(hz for hz in {start, stop, 1e9, *_LOW_BANDWIDTHS_HZ} if start <= hz <= stop)
@@ -45,6 +47,9 @@ def conducted_emissions(rx: ReceiverSteps) -> Measurement:
         settings += [f"{' to '.join(map(show_hz, span))} in {show_hz(trace.resolution_hz)}, peak"]
         narrowed += [trace.resolution_hz] * (trace.resolution_hz < 0.9 * bandwidth_hz)
     worst = max(points, key=lambda point: point.value)
+    missed = ["no carrier to prove the analyser's path"] * rx.channel.receive_only
+    if narrowed:
+        missed += [f"lines only: the analyser's floor needed {show_hz(min(narrowed))} of bandwidth"]
     return Measurement(
         worst.value,
         "dBm",
@@ -52,14 +57,24 @@ def conducted_emissions(rx: ReceiverSteps) -> Measurement:
         scatter=0.5,
         bound=worst.bound,
         limited_by=worst.limited_by,
-        gap=covers if start > low or stop < high else None,
+        gap=covers if start > low or stop < high else unproved,
         points=tuple(points),
         curve=Curve("Frequency (Hz)", "Level at the antenna port (dBm)", (), (), "dots"),
         notes=(f"Analyser: {'; '.join(settings)}.",),
-        partial=f"lines only: the analyser's floor needed {show_hz(min(narrowed))} of bandwidth"
-        if narrowed
-        else None,
+        partial="; ".join(missed) or None,
     )
+
+
+@shared
+def _why_unproved(rx: ReceiverSteps) -> str | None:
+    """An analyser that is not connected also sees no emission."""
+    hz = rx.channel.transmitting.frequency_hz
+    with rx.step("Key, to see that the analyser is connected"), rx.radio.keyed():
+        trace = rx.job.spectrum_analyzer.trace(hz - 1e5, hz + 1e5, 3e4)
+    short_db = rx.declared.power_dbm(rx.channel) - float(trace.level_dbm.max())
+    if short_db < _MOST_SHORT_DB:
+        return None
+    return f"the analyser sees the carrier {short_db:.0f} dB under its rating. Check its cable"
 
 
 def _deep_enough(rx: ReceiverSteps, span: tuple[float, float], bandwidth_hz: float) -> Trace:

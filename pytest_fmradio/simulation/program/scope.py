@@ -49,6 +49,8 @@ def _reach_hz(quantity: str, channel: Channel, conditions: Conditions) -> float:
         "rx.co_channel_rejection": max(map(abs, conditions.co_channel_offsets)) + deviation_hz,
         "tx.occupied_bandwidth": spacing_hz / 2,
         "tx.adjacent_channel_power": 1.5 * spacing_hz,
+        "tx.emission_bandwidth": spacing_hz / 2,
+        "tx.alternate_channel_power": 2.5 * spacing_hz,
         "tx.emission_mask": 1.5 * spacing_hz,
     }.get(quantity, 0.0)
 
