@@ -44,6 +44,9 @@ class _Worker:
         for name in _AHEAD:
             importlib.import_module(name)
         importlib.import_module("pytest_fmradio.results.views.pages").template("certificate.html")
+        with contextlib.suppress(Exception):
+            # Never opened. Making one builds the parsers and loads the drivers that a run needs.
+            importlib.import_module("pytest_fmradio.library").Bench("sim", None, 0)
         gc.freeze()  # pytest collects garbage as it ends, and need not walk the libraries.
         line = sys.stdin.buffer.readline()
         if not line:
