@@ -7,11 +7,11 @@ import importlib
 from typing import TYPE_CHECKING
 
 __all__ = [
-    "Alignment",
-    "AudioAnalyzer", "AudioReading", "AudioSource", "Bench", "BenchError", "Chamber", "Channel",
-    "Context", "Counter", "Demodulation", "DeviationMeter", "Driver", "DriverOptions",
-    "FmRadioError", "Framing", "Generators", "ImpulseGenerator", "InputError", "LimitCheck",
-    "LinkedDriver", "Measurement", "NoReadingError", "PowerMeter", "Radio", "RadioDriver",
+    "Alignment", "AudioAnalyzer", "AudioCapture", "AudioReading", "AudioSource", "AudioTake",
+    "Bench", "BenchError", "Chamber", "Channel", "Context", "Counter", "Demodulation",
+    "DeviationMeter", "Driver", "DriverOptions", "FmRadioError", "Framing", "Generators",
+    "ImpulseGenerator", "InputError", "IqCapture", "IqTake", "LimitCheck", "LinkedDriver",
+    "Measurement", "ModulationSource", "NoReadingError", "PowerMeter", "Radio", "RadioDriver",
     "RadioOptions", "Receiver", "Record", "Result", "ScpiDriver", "Signal", "Specs",
     "SpectrumAnalyzer", "Standard", "Supply", "Sweep", "Tone", "Trace", "Transmitter",
     "UnequippedError", "Unkeying", "load_record", "open_bench",
@@ -19,6 +19,13 @@ __all__ = [
 
 if TYPE_CHECKING:
     from pytest_fmradio.bench.port.audio import AudioAnalyzer, AudioSource
+    from pytest_fmradio.bench.port.captures import (
+        AudioCapture,
+        AudioTake,
+        IqCapture,
+        IqTake,
+        ModulationSource,
+    )
     from pytest_fmradio.bench.port.environment import Chamber, Supply
     from pytest_fmradio.bench.port.generators import Generators, ImpulseGenerator, Signal
     from pytest_fmradio.bench.port.meters import (
@@ -66,6 +73,7 @@ else:
         "instruments.driver", "instruments.scpi", "standards.standard", "library",
         "bench.port.audio", "bench.port.environment", "bench.port.generators", "bench.port.meters",
         "bench.port.radio", "procedures.receiver", "procedures.transmitter", "plugin.checking",
+        "bench.port.captures",
         "procedures.alignment",
     )  # fmt: skip
 

@@ -86,6 +86,14 @@ class Driver:
             send()
             self._sent[key] = value
 
+    def set_external_fm(self, hz_per_volt: float) -> None:
+        """Optional in a generator; see `roles`."""
+        if hz_per_volt:
+            raise UnequippedError(
+                f"{self.context.name}: this test needs FM from outside, and its driver has no "
+                "set_external_fm. Use another generator, or leave the test out."
+            )
+
 
 class LinkedDriver(Driver):
     """An instrument reached through VISA."""
@@ -196,6 +204,14 @@ class RadioDriver(Driver):
         """Codes are written like "023N" or "023I"."""
         if send or require:
             raise self._cannot("set_dcs")
+
+    def send_dtmf(self, digits: str) -> None:
+        """While keyed. The digits are of 0 to 9, A to D, * and #."""
+        raise self._cannot("send_dtmf")
+
+    def send_tone_burst(self) -> None:
+        """While keyed, send the 1750 Hz burst."""
+        raise self._cannot("send_tone_burst")
 
     def read_rssi(self) -> float:
         """The signal strength that the radio reports, in dBm."""

@@ -27,3 +27,6 @@ supply: list[type[roles.Supply]] = [declared.DRIVER, keysight_e36xx.DRIVER, rigo
 chamber: list[type[roles.Chamber]] = [declared.DRIVER, watlow_f4t.DRIVER]
 radio: list[type[roles.RadioControl]] = [declared.DRIVER, hamlib.DRIVER, operator.DRIVER,
     serial_ptt.DRIVER]
+iq_capture: list[type[roles.IqCapture]] = [sdr.DRIVER]
+audio_capture: list[type[roles.AudioCapture]] = [sound_card.DRIVER]
+modulation_source: list[type[roles.ModulationSource]] = [sound_card.DRIVER]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal, NamedTuple, Protocol
 
-from pytest_fmradio.dsp.types import Real
+from pytest_fmradio.dsp.types import Complex, Real
 from pytest_fmradio.inputs.radio_file import Channel
 from pytest_fmradio.standards.conditions import Weighting
 
@@ -24,6 +24,9 @@ KINDS: dict[str, str] = {
     "power_meter": "power_meter",
     "counter": "counter",
     "spectrum_analyzer": "spectrum_analyzer",
+    "iq_capture": "iq_capture",
+    "audio_capture": "audio_capture",
+    "modulation_source": "modulation_source",
     "impulse_generator": "impulse_generator",
     "attenuator": "attenuator",
     "supply": "supply",
@@ -33,7 +36,7 @@ KINDS: dict[str, str] = {
 """Each role of a bench file, and the kind of driver that fills it."""
 
 RF_SOURCES = (*GENERATORS, "impulse_generator")
-RF_METERS = ("deviation_meter", "power_meter", "counter", "spectrum_analyzer")
+RF_METERS = ("deviation_meter", "power_meter", "counter", "spectrum_analyzer", "iq_capture")
 
 Side = Literal["peak+", "peak-"]
 Detector = Literal["peak+", "peak-", "rms"]
@@ -54,6 +57,21 @@ class Trace(NamedTuple):
     frequency_hz: Real
     level_dbm: Real
     resolution_hz: float
+
+
+@dataclass(frozen=True, eq=False)
+class Waveform:
+    volts: Real
+    rate_hz: float
+
+
+class Captured(NamedTuple):
+    samples: Real | Complex
+    rate_hz: float
+    start_s: float
+    """The clock's time at the first sample."""
+    latency_s: float
+    """The most by which that may be out."""
 
 
 @dataclass(frozen=True)
@@ -77,6 +95,9 @@ class Generator(Protocol):
         """No tones is a plain carrier. There are never more than `specs.tones`."""
 
     def set_rf(self, on: bool) -> None: ...
+
+    def set_external_fm(self, hz_per_volt: float) -> None:
+        """Optional. Add the external input, DC-coupled, to the tones of `set_fm`. 0 is off."""
 
 
 class AudioAnalyzer(Protocol):
@@ -141,6 +162,32 @@ class SpectrumAnalyzer(Protocol):
         """One fresh sweep. `reference_dbm` is the greatest level expected at the input."""
 
 
+class IqCapture(Protocol):
+    def hold_iq(self, carrier_hz: float, seconds: float) -> None:
+        """Start to record, and return at the first sample."""
+
+    def read_held_iq(self) -> Captured:
+        """With the carrier's frequency at 0 Hz. Raises if any sample was lost."""
+
+    def drop_iq(self) -> None: ...
+
+
+class AudioCapture(Protocol):
+    def hold_audio(self, seconds: float) -> None: ...
+
+    def read_held_audio(self) -> Captured:
+        """Volts."""
+
+    def drop_audio(self) -> None: ...
+
+
+class ModulationSource(Protocol):
+    def play_modulation(self, waveform: Waveform) -> None:
+        """Loop it at generator A's external FM input, and return as its start gets there."""
+
+    def modulation_off(self) -> None: ...
+
+
 class ImpulseGenerator(Protocol):
     def set_impulses(self, level_dbuv_per_mhz: float, rate_hz: float) -> None: ...
 
@@ -185,6 +232,10 @@ class RadioControl(Protocol):
 
     def set_power(self, level: str, watts: float) -> None: ...
 
+    def send_dtmf(self, digits: str) -> None: ...
+
+    def send_tone_burst(self) -> None: ...
+
     def read_rssi(self) -> float:
         """dBm."""
 
@@ -205,6 +256,9 @@ class Roles:
     power_meter: PowerMeter
     counter: Counter
     spectrum_analyzer: SpectrumAnalyzer
+    iq_capture: IqCapture
+    audio_capture: AudioCapture
+    modulation_source: ModulationSource
     impulse_generator: ImpulseGenerator
     attenuator: Attenuator
     supply: Supply

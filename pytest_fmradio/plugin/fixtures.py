@@ -23,6 +23,7 @@ __all__ = [
     "_fm_job",
     "alignment",
     "audio_analyzer",
+    "audio_capture",
     "audio_source",
     "bench",
     "chamber",
@@ -31,7 +32,9 @@ __all__ = [
     "deviation_meter",
     "generators",
     "impulse_generator",
+    "iq_capture",
     "limit",
+    "modulation_source",
     "power_meter",
     "radio",
     "receiver",
@@ -164,6 +167,24 @@ def counter(_fm_job: ChannelInstruments) -> fm.Counter:
 def spectrum_analyzer(_fm_job: ChannelInstruments) -> fm.SpectrumAnalyzer:
     """The spectrum analyser, reading dBm at the antenna port."""
     return _fm_job.spectrum_analyzer
+
+
+@pytest.fixture
+def iq_capture(_fm_job: ChannelInstruments) -> fm.IqCapture:
+    """Timed recordings of the transmitter's frequency and power."""
+    return _fm_job.iq_capture
+
+
+@pytest.fixture
+def audio_capture(_fm_job: ChannelInstruments) -> fm.AudioCapture:
+    """Timed recordings of the radio's audio output."""
+    return _fm_job.audio_capture
+
+
+@pytest.fixture
+def modulation_source(_fm_job: ChannelInstruments) -> fm.ModulationSource:
+    """Any waveform as the wanted generator's FM. It is off after the test."""
+    return _fm_job.modulation_source
 
 
 @pytest.fixture

@@ -49,7 +49,8 @@ class Server:
 
     def __init__(self, simulation: Simulation, *, real_time: bool = False) -> None:
         self._world = simulation.world
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
+        self._world.keep_up = self._keep_up
         self._started_s = time.monotonic() if real_time else None
         self._last_s = 0.0
         # A socket has no device clear, so a new connection stands for one.
@@ -77,13 +78,17 @@ class Server:
             port.shutdown()
             port.server_close()
 
+    def _keep_up(self) -> None:
+        with self._lock:
+            if self._started_s is not None:
+                elapsed_s = time.monotonic() - self._started_s
+                self._world.sleep(elapsed_s - self._last_s)
+                self._last_s = elapsed_s
+
     def _instrument(self, panel: Panel) -> Callable[[str], str]:
         def answer(message: str) -> str:
             with self._lock:
-                if self._started_s is not None:
-                    elapsed_s = time.monotonic() - self._started_s
-                    self._world.sleep(elapsed_s - self._last_s)
-                    self._last_s = elapsed_s
+                self._keep_up()
                 panel.receive(message)
                 reply = "".join(panel.replies)
                 panel.replies.clear()
@@ -94,6 +99,7 @@ class Server:
     def _locked(self, answer: Callable[[str], str]) -> Callable[[str], str]:
         def locked(message: str) -> str:
             with self._lock:
+                self._keep_up()
                 return answer(message)
 
         return locked

@@ -1,6 +1,7 @@
 """Signals as the simulator passes them around."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
@@ -18,6 +19,31 @@ def milliwatts(dbm: float) -> float:
     return 10 ** (dbm / 10)
 
 
+@dataclass(frozen=True, eq=False)
+class Loop:
+    """What a sound card plays into a generator, over and over."""
+
+    volts: Real
+    seconds: float
+    since_s: float
+    """On the radio's clock."""
+
+
+@dataclass(frozen=True)
+class Wave:
+    """FM from outside."""
+
+    loop: Loop
+    hz_per_volt: float
+
+    def deviation_hz(self, times_s: Real) -> Real:
+        volts = self.loop.volts
+        at = (times_s - self.loop.since_s) / self.loop.seconds * len(volts)
+        whole = np.floor(at).astype(int)
+        before, after = volts[whole % len(volts)], volts[(whole + 1) % len(volts)]
+        return np.asarray((before + (after - before) * (at - whole)) * self.hz_per_volt)
+
+
 @dataclass(frozen=True)
 class Carrier:
     """A generator's signal at the antenna port."""
@@ -29,6 +55,13 @@ class Carrier:
     """Per hertz at `NOISE_OFFSET_HZ`, as a share of the carrier."""
     source: str = ""
     """The generator's role. A product of two generators has none."""
+    wave: Wave | None = None
+
+
+def with_waves(at_if: list[Carrier], sent: Sequence[Carrier], tuned_hz: float) -> list[Carrier]:
+    """Give a carrier its waveform back, where it has reached the IF by the wanted response."""
+    waves = {c.frequency_hz - tuned_hz: c.wave for c in sent if c.wave}
+    return [replace(c, wave=waves.get(c.frequency_hz)) for c in at_if] if waves else at_if
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import math
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import permutations
 from typing import Literal
@@ -11,11 +12,20 @@ import numpy as np
 from pytest_fmradio.bench.file.paths import Paths
 from pytest_fmradio.dsp.types import Real
 from pytest_fmradio.errors import BenchError
+from pytest_fmradio.instruments.roles import GENERATORS
 from pytest_fmradio.simulation.flaws import Flaws, SimulationTable
 from pytest_fmradio.simulation.program.radio import ProgramRadio
 from pytest_fmradio.simulation.radio.front_end import leakage, third_order
 from pytest_fmradio.simulation.radio.whole import SimulatedRadio
-from pytest_fmradio.simulation.signals import AtAntenna, Carrier, Emission, Impulses, milliwatts
+from pytest_fmradio.simulation.signals import (
+    AtAntenna,
+    Carrier,
+    Emission,
+    Impulses,
+    Loop,
+    Wave,
+    milliwatts,
+)
 from pytest_fmradio.simulation.unit import Unit
 
 Route = Literal["all", "receive", "transmit", "calibrate"]
@@ -35,6 +45,8 @@ class Output:
     carrier: Carrier
     flaws: Flaws
     since_s: float
+    hz_per_volt: float = 0.0
+    """At its external FM input."""
 
 
 class World:
@@ -42,6 +54,10 @@ class World:
         self.radio = (ProgramRadio if unit.parts.programs else SimulatedRadio)(unit, table.ambient)
         self.outputs: dict[str, Output] = {}
         self.impulses: Impulses | None = None
+        self.modulation: Loop | None = None
+        """At generator A's external FM input."""
+        self.keep_up: Callable[[], None] = lambda: None
+        """Brings the clock up to date, where it follows real time."""
         self.route: Route = "all"
         self.pad_db = 0.0
         self.air_c = self.set_point_c = table.ambient
@@ -66,6 +82,10 @@ class World:
         if stream != self._stream:
             self._stream = stream
             self.radio.start_afresh()
+
+    def side_rng(self) -> np.random.Generator:
+        """Noise for a timed capture, which leaves that of other readings as it was."""
+        return self.rng.spawn(1)[0]
 
     def now(self) -> float:
         return self.time_s
@@ -128,7 +148,10 @@ class World:
             gain = milliwatts(unsettled_db - self.loss_db(role, carrier.frequency_hz))
             leak_mw = milliwatts(flaws.leakage) + carrier.power_mw * milliwatts(-flaws.shielding)
             power_mw = carrier.power_mw * gain + leak_mw
-            carriers.append(replace(carrier, power_mw=power_mw, source=role))
+            wave = None
+            if self.modulation and output.hz_per_volt and role == GENERATORS[0]:
+                wave = Wave(self.modulation, output.hz_per_volt)
+            carriers.append(replace(carrier, power_mw=power_mw, source=role, wave=wave))
         # Each generator's signal reaches the others' output stages through the combiner.
         for (role, near), (_, far) in permutations(self.outputs.items(), 2):
             product = third_order(near.carrier, far.carrier, milliwatts(near.flaws.intercept))

@@ -10,6 +10,8 @@ devices:
       - {q: '\chk_vfo', r: "0"}
       - {q: "_", r: "SIMULATED radio"}
       - {q: "radio is off", r: "RPRT -20"}
+      - {q: "U TBURST 1", r: "RPRT 0"}
+      - {q: "U TBURST 0", r: "RPRT 0"}
       - {q: "no answer", r: "RPRT -5"}
       - {q: "not obeyed", r: "RPRT 0"}
       - {q: "remembered 0", r: "0"}
@@ -23,10 +25,10 @@ devices:
         getter:
           q: '\dump_caps'
           r: "Caps dump for model: 0\nModel name:\tradio\nMfg name:\tSIMULATED\n\
-            Set functions: TONE TSQL\nSet level: AF(0..1/0) SQL(0..1/0) RFPOWER(0..1/0)\n\
+            Set functions: TONE TSQL TBURST\nSet level: AF(0..1/0) SQL(0..1/0) RFPOWER(0..1/0)\n\
             Get level: AF(0..1/0) SQL(0..1/0) RFPOWER(0..1/0) STRENGTH(0..0/0)\n\
             Mode list: FM FMN\nCan set DCS:\tY\nCan set DCS Squelch:\tY\n\
-            Can get PTT:\t{}\nRPRT 0"
+            Can send DTMF:\tY\nCan get PTT:\t{}\nRPRT 0"
         specs: {type: int}
       cache:
         default: 500
@@ -102,6 +104,10 @@ devices:
         getter: {q: '\get_dcs_sql', r: "{}"}
         setter: {q: '\set_dcs_sql {}', r: "RPRT 0", e: "RPRT -1"}
         specs: {type: int}
+      dtmf:
+        default: ""
+        setter: {q: '\send_dtmf {}', r: "RPRT 0"}
+        specs: {type: str}
       power:
         default: 1
         getter: {q: 'l RFPOWER', r: "{:.6f}"}

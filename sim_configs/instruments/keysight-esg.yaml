@@ -70,6 +70,26 @@ devices:
         getter: {q: "FM:STAT?", r: "{}"}
         setter: {q: "FM:STAT {}"}
         specs: {type: str, valid: ["0", "1", "OFF", "ON"]}
+      second_source:
+        default: "INT"
+        getter: {q: "FM2:SOUR?", r: "{}"}
+        setter: {q: "FM2:SOUR {}"}
+        specs: {type: str, valid: ["INT", "EXT1", "EXT2"]}
+      coupling:
+        default: "DC"
+        getter: {q: "FM2:EXT1:COUP?", r: "{}"}
+        setter: {q: "FM2:EXT1:COUP {}"}
+        specs: {type: str, valid: ["AC", "DC"]}
+      second_deviation:
+        default: 1000
+        getter: {q: "FM2:DEV?", r: "{}"}
+        setter: {q: "FM2:DEV {}"}
+        specs: {type: float, min: 0, max: 250e3}
+      second_fm:
+        default: "0"
+        getter: {q: "FM2:STAT?", r: "{}"}
+        setter: {q: "FM2:STAT {}"}
+        specs: {type: str, valid: ["0", "1", "OFF", "ON"]}
       condition:
         default: 0
         getter: {q: "STAT:QUES:POW:COND?", r: "{:+d}"}

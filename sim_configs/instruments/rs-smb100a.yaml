@@ -38,7 +38,7 @@ devices:
         default: "INT"
         getter: {q: "FM:SOUR?", r: "{}"}
         setter: {q: "FM:SOUR {}"}
-        specs: {type: str, valid: ["INT", "EXT"]}
+        specs: {type: str, valid: ["INT", "EXT", "INT,EXT"]}
       tone:
         default: 1000
         getter: {q: "LFO:FREQ?", r: "{:.10g}"}
@@ -49,6 +49,21 @@ devices:
         getter: {q: "FM:DEV?", r: "{:.10g}"}
         setter: {q: "FM:DEV {}"}
         specs: {type: float, min: 0, max: 250e3}
+      internal_deviation:
+        default: 1000
+        getter: {q: "FM:INT:DEV?", r: "{}"}
+        setter: {q: "FM:INT:DEV {}"}
+        specs: {type: float, min: 0, max: 250e3}
+      external_deviation:
+        default: 1000
+        getter: {q: "FM:EXT:DEV?", r: "{}"}
+        setter: {q: "FM:EXT:DEV {}"}
+        specs: {type: float, min: 0, max: 250e3}
+      coupling:
+        default: "AC"
+        getter: {q: "FM:EXT:COUP?", r: "{}"}
+        setter: {q: "FM:EXT:COUP {}"}
+        specs: {type: str, valid: ["AC", "DC"]}
       fm:
         default: "0"
         getter: {q: "FM:STAT?", r: "{}"}

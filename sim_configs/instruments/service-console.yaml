@@ -8,7 +8,12 @@ devices:
     dialogues:
       - {q: "version", r: "HT service console, SIMULATED"}
       - {q: "save", r: "ok"}
+      - {q: "burst", r: "ok"}
     properties:
+      dtmf:
+        default: ""
+        setter: {q: "dtmf {}", r: "ok", e: "error"}
+        specs: {type: str}
       rssi:
         default: 0
         getter: {q: "rssi?", r: "RSSI {} dBm"}

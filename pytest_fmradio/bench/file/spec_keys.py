@@ -14,6 +14,9 @@ _KEYS = {
     "spectrum_analyzer": f"{_RF} amplitude_uncertainty dynamic_range max_span "
     "max_reference_level sideband_noise",
     "impulse_generator": f"{_RF} impulse_range level_uncertainty",
+    "iq_capture": f"{_RF} reference deviation_uncertainty residual_deviation",
+    "audio_capture": "audio_floor audio_uncertainty",
+    "modulation_source": "audio_uncertainty",
     "attenuator": "pad",
     "chamber": "temperature_range temperature_uncertainty",
     "radio": "squelch_steps volume_steps",

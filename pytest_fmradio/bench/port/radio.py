@@ -5,11 +5,16 @@ from contextlib import contextmanager, suppress
 
 from pytest_fmradio.bench.port.carrier import Carrier
 from pytest_fmradio.bench.port.instrument import OnChannel, PortInstrument
+from pytest_fmradio.dsp.signalling import dtmf
 from pytest_fmradio.errors import BenchError, InputError, SafetyError, UnequippedError
 from pytest_fmradio.inputs.channel_values import dcs_code
 from pytest_fmradio.inputs.figures import in_unit
 from pytest_fmradio.inputs.radio_file import RadioFile
 from pytest_fmradio.instruments import roles
+
+# A reverse burst or a turn-off code keeps the carrier on for up to 200 ms after the unkeying.
+_TAIL_S = 0.25
+_DIGIT_S, _BURST_S = 0.2, 0.6
 
 
 class Radio(PortInstrument[roles.RadioControl]):
@@ -24,10 +29,10 @@ class Radio(PortInstrument[roles.RadioControl]):
         return self._bench.radio
 
     @contextmanager
-    def keyed(self) -> Iterator[None]:
+    def keyed(self, *, wait: bool = True) -> Iterator[None]:
         """Transmit, once the interlock allows it, and wait for a steady carrier.
 
-        The radio is unkeyed on every way out.
+        With `wait=False` the block starts at once. The radio is unkeyed on every way out.
         """
         bench, key = self._bench, self._bench.key
         if key is None:
@@ -46,14 +51,26 @@ class Radio(PortInstrument[roles.RadioControl]):
             key.held = self._channel
             key.press()
             bench.unsettle(self.specs.settling_s)
-            with bench.profile.spending("radio"):
-                self.carrier.wait_until_steady()
+            self.carrier.came_up = None
+            if wait:
+                with bench.profile.spending("radio"):
+                    self._wait_for_the_carrier("iq_capture" in key.recordings)
             yield
             key.check()
         finally:
             with bench.interrupts.deferred():
                 key.held = None
                 key.release(urgent=bench.interrupts.received is not None)
+                if any(key.signalling.values()):
+                    bench.clock.sleep(_TAIL_S)
+
+    def _wait_for_the_carrier(self, is_recorded: bool) -> None:
+        bench = self._bench
+        if is_recorded and len(bench.layout.roles["iq_capture"].table.roles) > 1:
+            # An SDR that is recording cannot look for the carrier too.
+            bench.wait(bench.radio.key_up_s or 1.0)
+        else:
+            self.carrier.wait_until_steady()
 
     def select(self) -> None:
         """Go to the test's channel and its power level."""
@@ -90,6 +107,7 @@ class Radio(PortInstrument[roles.RadioControl]):
     ) -> None:
         """The tone to transmit, and the one that opens the receiver. None is off."""
         self._driver.set_ctcss(*(None if t is None else in_unit(t, "Hz") for t in (send, require)))
+        self._note_signalling("ctcss", send)
 
     def set_dcs(self, send: str | int | None = None, require: str | int | None = None) -> None:
         """The code to transmit, and the one that opens the receiver, like "023N". None is off."""
@@ -98,6 +116,34 @@ class Radio(PortInstrument[roles.RadioControl]):
         except ValueError as error:
             raise InputError(str(error)) from None
         self._driver.set_dcs(*codes)
+        self._note_signalling("dcs", send)
+
+    def send_dtmf(self, digits: str) -> None:
+        """While keyed, send these keys. It returns after 0.2 s for each, or later."""
+        if not (isinstance(digits, str) and digits and set(digits.upper()) <= set(dtmf.KEYS)):
+            raise InputError(f"{digits!r} is not DTMF. Give text of 0 to 9, A to D, * and #.")
+        with self._calling("send_dtmf", _DIGIT_S * len(digits)):
+            self._driver.send_dtmf(digits.upper())
+
+    def send_tone_burst(self) -> None:
+        """While keyed, send the 1750 Hz burst. It returns after 0.6 s, or later."""
+        with self._calling("send_tone_burst", _BURST_S):
+            self._driver.send_tone_burst()
+
+    @contextmanager
+    def _calling(self, method: str, seconds: float) -> Iterator[None]:
+        """Some radios key themselves for a call, which would go round the interlock."""
+        bench = self._bench
+        if not (bench.key and bench.key.down):
+            raise SafetyError(f"Refusing to {method} unkeyed. Call it inside `radio.keyed()`.")
+        bench.key.check(seconds)
+        end_s = bench.clock.now() + seconds
+        yield
+        bench.wait(end_s - bench.clock.now())
+
+    def _note_signalling(self, kind: str, send: object) -> None:
+        if self._bench.key:
+            self._bench.key.signalling[kind] = send is not None
 
 
 def _fraction(value: float) -> float:

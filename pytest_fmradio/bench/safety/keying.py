@@ -1,13 +1,14 @@
 """The transmitter's key: the only code that keys or unkeys the radio."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 
 from pytest_fmradio.bench.safety.guardian import Guardian
 from pytest_fmradio.bench.safety.interlock import Interlock
 from pytest_fmradio.bench.safety.safe_state import attempt
-from pytest_fmradio.errors import InputError, SafetyError
+from pytest_fmradio.errors import BenchError, InputError, SafetyError
 from pytest_fmradio.inputs.radio_file import Channel
 from pytest_fmradio.instruments.driver import Clock, RadioDriver
 
@@ -48,6 +49,10 @@ class Key:
         """True from just before keying until the radio has confirmed that it is unkeyed."""
         self.held: Channel | None = None
         """The channel, inside `radio.keyed()`, even after the safe state has unkeyed."""
+        self.recordings: dict[str, Callable[[str, float, float], None]] = {}
+        """By role, each recording under way. It is told when a PTT command began and ended."""
+        self.signalling: dict[str, bool] = {}
+        """Whether a tone, and a code, is set. Either keeps the carrier on after the unkeying."""
 
     def press(self) -> None:
         cap_s = self._interlock.caps.key_down
@@ -65,19 +70,34 @@ class Key:
         self._timer.daemon = True
         self.down = self._unwitnessed = True
         self._timer.start()
-        self._send(True)
+        with self._noting("key"):
+            self._send(True)
 
     def release(self, *, urgent: bool = False, witnessed: bool = True) -> None:
         """Unkey, or raise. Only an operator is waited for, and not when it is urgent."""
         failure = None
-        if not self._radio.manual_ptt:
-            failure = attempt(lambda: self._send(False), _UNKEY_LIMIT_S, _UNKEY_TRIES)
-        elif not urgent:
-            self._send(False)
-        elif self.down:
-            self._radio.unkey_unattended()
-            witnessed = False
+        with self._noting("unkey"):
+            if not self._radio.manual_ptt:
+                failure = attempt(lambda: self._send(False), _UNKEY_LIMIT_S, _UNKEY_TRIES)
+            elif not urgent:
+                self._send(False)
+            elif self.down:
+                self._radio.unkey_unattended()
+                witnessed = False
         self._conclude(failure, witnessed)
+
+    @contextmanager
+    def _noting(self, event: str) -> Iterator[None]:
+        """A served clock that has failed must not hold up an unkeying."""
+        notes, began_s = list(self.recordings.values()) * self.down, None
+        with suppress(BenchError):
+            began_s = self._clock.now() if notes else None
+        yield
+        if began_s is not None:
+            with suppress(BenchError):
+                ended_s = self._clock.now()
+                for note in notes:
+                    note(event, began_s, ended_s)
 
     def _conclude(self, failure: str | None, witnessed: bool) -> None:
         if witnessed and self._unwitnessed and not failure:

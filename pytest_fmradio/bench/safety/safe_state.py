@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from pytest_fmradio.bench.safety.soak import AMBIENT_C, Soak
-from pytest_fmradio.instruments.roles import Roles
+from pytest_fmradio.instruments.roles import GENERATORS, Roles
 
 Action = Callable[[], object]
 CUT_THE_SUPPLY = "cut the supply"
@@ -21,13 +21,15 @@ def safe_steps(
         if soak:
             soak.returning()
 
-    generators = roles.generators.items()
+    generators, wanted = roles.generators.items(), roles.generators[GENERATORS[0]]
     return [
         # Cutting the power is the last way left to stop a radio that would not unkey.
         *[(CUT_THE_SUPPLY, "supply", partial(roles.supply.set_output, False))] * stuck,
         *((f"switch {role} off", role, partial(it.set_rf, False)) for role, it in generators),
         ("stop the impulses", "impulse_generator", roles.impulse_generator.impulses_off),
         ("switch the audio off", "audio_source", roles.audio_source.audio_off),
+        ("stop the modulation", "modulation_source", roles.modulation_source.modulation_off),
+        ("switch the external FM off", GENERATORS[0], partial(wanted.set_external_fm, 0.0)),
         ("restore the supply", "supply", partial(roles.supply.set_voltage, supply_v)),
         *[("return to ambient", "chamber", ambient)] * bool(soak),
     ]

@@ -39,6 +39,12 @@ class Declared(DeclaredRadio):
         (tone,) = tones
         return self._set("fm", "fm_on", deviation_hz=tone.deviation_hz, tone_hz=tone.frequency_hz)
 
+    def set_external_fm(self, hz_per_volt: float) -> None:
+        if hz_per_volt:
+            self._set("external", "external_fm_on", hz_per_volt=hz_per_volt)
+        elif "external_fm_off" in self._declared.commands:
+            self._set("external", "external_fm_off")
+
     def set_rf(self, on: bool) -> None:
         self._set("rf", "rf_on" if on else "rf_off")
 

@@ -17,6 +17,7 @@ _SAME_LEVEL = 0.0005
 _FAULTY_SQUELCH = re.compile(r"TH-D7[24]")
 _WIDE_FROM_HZ = 4000
 _PTT_POLLS, _PTT_POLL_S = 4, 0.1
+_BURST_S = 0.6
 _TONES = {"TONE": ("C", "c"), "TSQL": ("\\set_ctcss_sql", "\\get_ctcss_sql")}
 
 
@@ -51,6 +52,8 @@ class Hamlib(HamlibSettings):
             "set_squelch": able.lists("Set level", "SQL") and not _FAULTY_SQUELCH.search(able.name),
             "set_ctcss": able.lists("Set functions", "TONE") and able.can("set CTCSS"),
             "set_dcs": bool(self._dcs_ways()),
+            "send_dtmf": able.can("send DTMF"),
+            "send_tone_burst": able.lists("Set functions", "TBURST"),
             "set_power": able.lists("Set level", "RFPOWER"),
             "read_rssi": able.lists("Get level", "STRENGTH") and self._options.s9 is not None,
         }.get(method, super().has_control(method))
@@ -137,6 +140,21 @@ class Hamlib(HamlibSettings):
         if any(tones.values()) and self._sent.get("dcs"):
             self.forget_settings("dcs")
         self.once("ctcss", tones, lambda: self._set_tones(tones))
+
+    def send_dtmf(self, digits: str) -> None:
+        if not self.has_control("send_dtmf"):
+            raise self._cannot("send_dtmf")
+        self._rig.command(f"\\send_dtmf {digits}")
+
+    def send_tone_burst(self) -> None:
+        """Unverified: on some radios this switch only arms a burst for the next keying."""
+        if not self.has_control("send_tone_burst"):
+            raise self._cannot("send_tone_burst")
+        try:
+            self._rig.command("U TBURST 1")
+            self.context.clock.sleep(_BURST_S)
+        finally:
+            self._rig.command("U TBURST 0")
 
     def unkeying(self) -> Unkeying | None:
         # rigctld leaves the radio keyed when its client goes away.

@@ -2,8 +2,8 @@
 
 Frequency, level, output, FM and the master modulation switch are confirmed by two sources for the
 ESG; the tone's frequency, the offsets and the unlevelled flag by one. That an MXG or EXG takes the
-same FM commands is unverified, and it needs its analogue modulation option. Not tried on an
-instrument.
+same FM commands is unverified, and it needs its analogue modulation option. FM from outside, on
+the second path and the EXT 1 input, is unverified. Not tried on an instrument.
 """
 
 from collections.abc import Sequence
@@ -36,7 +36,7 @@ class Esg(ScpiDriver):
         modulation_uncertainty="3.5 %",
         max_deviation="125 kHz",
     )
-    _on = False
+    _on = _may_be_external = False
 
     def prepare(self) -> None:
         self.send("*RST")
@@ -64,6 +64,17 @@ class Esg(ScpiDriver):
             # Without the master switch FM reads back as on, and the carrier stays plain.
             self.set_switch("OUTP:MOD:STAT", True)
         self.set_switch("FM:STAT", bool(tones))
+
+    def set_external_fm(self, hz_per_volt: float) -> None:
+        if hz_per_volt:
+            self._may_be_external = True
+            self.set_choice("FM2:SOUR", "EXT1", "EXT")
+            self.set_choice("FM2:EXT1:COUP", "DC")
+            self.set_number("FM2:DEV", hz_per_volt, 1, tolerance=0.001 * hz_per_volt)
+            self.set_switch("OUTP:MOD:STAT", True)
+        if self._may_be_external:
+            self.set_switch("FM2:STAT", bool(hz_per_volt))
+            self._may_be_external = bool(hz_per_volt)
 
     def set_rf(self, on: bool) -> None:
         self.set_switch("OUTP:STAT", on)

@@ -52,6 +52,12 @@ class Operator(RadioDriver):
         if self.uses_dcs:
             self._prompt("dcs", f"Set DCS: transmit {send or 'off'}, receive {require or 'off'}.")
 
+    def send_dtmf(self, digits: str) -> None:
+        self.context.ask(f"Keep the PTT pressed, and send the DTMF keys {' '.join(digits)} now.")
+
+    def send_tone_burst(self) -> None:
+        self.context.ask("Keep the PTT pressed, and send the 1750 Hz burst now.")
+
     def set_pad(self, inserted: bool) -> None:
         pad = f"the {self.context.specs.pad_db:g} dB pad"
         fit, remove = f"Fit {pad} at the antenna port.", f"Make sure that {pad} is not fitted."

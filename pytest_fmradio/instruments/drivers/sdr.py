@@ -1,36 +1,30 @@
-"""An SDR as deviation meter, counter and close-in spectrum analyser."""
+"""An SDR as deviation meter, counter, close-in spectrum analyser and timed capture."""
 
 import math
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
-from pydantic import Field, ValidationInfo, field_validator
 
-from pytest_fmradio.dsp import audio, iq, tones
+from pytest_fmradio.dsp import audio, baseband, iq, tones
 from pytest_fmradio.dsp.demodulation import MARGIN_S
 from pytest_fmradio.dsp.live import Look
 from pytest_fmradio.dsp.types import Complex
 from pytest_fmradio.errors import BenchError, NoReadingError
-from pytest_fmradio.inputs.fields import Db, Dbm, Hertz, Ppm
 from pytest_fmradio.inputs.figures import show_hz
-from pytest_fmradio.inputs.tables import Table, beside
 from pytest_fmradio.instruments.driver import Context, Driver
-from pytest_fmradio.instruments.roles import Demodulation, Detector, Trace, TraceDetector
+from pytest_fmradio.instruments.roles import Captured, Demodulation, Detector, Trace, TraceDetector
 from pytest_fmradio.instruments.specs import Specs
-from pytest_fmradio.instruments.streams.iq_sources import (
-    CaptureProgram,
-    IqSource,
-    Tuning,
-    is_rtl_sdr,
-)
+from pytest_fmradio.instruments.streams.holding import Holding
+from pytest_fmradio.instruments.streams.iq_sources import CaptureProgram, IqSource, Tuning
 from pytest_fmradio.instruments.streams.rtl_tcp import RtlTcp
+from pytest_fmradio.instruments.streams.sdr_options import SdrOptions, objection
 from pytest_fmradio.instruments.streams.stand_in import stand_in
+from pytest_fmradio.instruments.streams.tape import LOST
 
 # The SDR is tuned this far below the carrier, to keep its DC spike and mirror image out of view.
 _OFF_CENTRE_HZ = 200e3
 _WIDEST_SPAN_HZ = 300e3
 _RESOLUTIONS_HZ = (30.0, 100e3)
-_RTL_RATES_HZ = range(900_001, 3_200_001)
 _TRIES = 3
 # Beyond both of these, what another signal adds to a peak is too much to call it a reading.
 _INTERFERENCE_HZ, _INTERFERENCE_SHARE = 100.0, 0.05
@@ -43,25 +37,8 @@ _CLOCK_TOLERANCE = 0.01
 _KEEP_OUT = "Shield the SDR, and switch off other transmitters."
 
 
-class SdrOptions(Table):
-    command: tuple[str, ...] = ()
-    format: Literal["cu8", "ci8", "ci16", "cf32"] = "cu8"
-    rate_hz: Hertz = Field(960e3, alias="rate", ge=900e3, le=20e6)
-    gain_db: Db = Field(8.7, alias="gain")
-    full_scale_dbm: Dbm | None = Field(None, alias="full_scale")
-    correction_ppm: Ppm = Field(0.0, alias="correction", ge=-500, le=500)
-    """How fast its reference is known to run."""
-
-    @field_validator("command")
-    @classmethod
-    def _beside_the_bench_file(cls, words: tuple[str, ...], info: ValidationInfo) -> Any:
-        if words and info.context and any(slash in words[0] for slash in "/\\"):
-            return str(beside(info.context["file"].absolute(), words[0])), *words[1:]
-        return words
-
-
 class Sdr(Driver):
-    kinds = ("deviation_meter", "counter", "spectrum_analyzer")
+    kinds = ("deviation_meter", "counter", "spectrum_analyzer", "iq_capture")
     Options = SdrOptions
     # An RTL2832 dongle with a plain crystal.
     defaults = Specs.of(
@@ -83,31 +60,11 @@ class Sdr(Driver):
         self.options: SdrOptions = context.options
         self._scale = 1 + self.options.correction_ppm / 1e6
         self._rate_hz = round(self.options.rate_hz) * self._scale
+        self._holding, self._offset_hz = Holding(context), 0.0
 
     @classmethod
     def objection(cls, roles: tuple[str, ...], options: Any) -> str | None:
-        if options.command and not any("{frequency}" in word for word in options.command[1:]):
-            return (
-                'command must tune the SDR. Write it as a list, like ["rtl_sdr", "-f", '
-                '"{frequency}", "-s", "{rate}", "-g", "{gain}", "-n", "{samples}", "-"].'
-            )
-        is_rtl = not options.command or is_rtl_sdr(options.command)
-        if is_rtl and round(options.rate_hz) not in _RTL_RATES_HZ:
-            return (
-                f"an RTL-SDR cannot run at {show_hz(options.rate_hz)}, and would keep its "
-                'last rate. Give more than 900 kHz and at most 3.2 MHz, like rate = "960 kHz".'
-            )
-        if is_rtl_sdr(options.command) and abs(options.gain_db) < 0.1:
-            return (
-                "rtl_sdr takes a gain of 0 dB to mean automatic gain, under which levels mean "
-                'nothing. Give a step of the tuner, like gain = "0.9 dB".'
-            )
-        if "spectrum_analyzer" in roles and options.full_scale_dbm is None:
-            return (
-                "full_scale is missing, and an SDR knows nothing of dBm. Measure the level at its "
-                'input that fills its range at this gain, and add it like full_scale = "-20 dBm".'
-            )
-        return None
+        return objection(roles, options)
 
     def open(self) -> str:
         context, served = self.context, stand_in(self.context).address
@@ -125,10 +82,16 @@ class Sdr(Driver):
         assert form is not None
         self._form = form
         # This finds a fault before anything is keyed, and sets the rate for later captures.
-        self._capture(math.sqrt(math.prod(context.specs.frequency_range_hz)), _READING_S)
+        middle_hz = math.sqrt(math.prod(context.specs.frequency_range_hz))
+        if context.roles == ("iq_capture",):
+            self.hold_iq(middle_hz, _READING_S / 10)
+            self._holding.finish()
+        else:
+            self._capture(middle_hz, _READING_S)
         return self.source.identity
 
     def close(self) -> None:
+        self._holding.drop()
         if self.source:
             self.source.close()
 
@@ -203,6 +166,24 @@ class Sdr(Driver):
         assert self.options.full_scale_dbm is not None
         return Trace(shown_hz, level_dbfs + self.options.full_scale_dbm, resolution_hz)
 
+    def hold_iq(self, carrier_hz: float, seconds: float) -> None:
+        source, tuning = self.source, self._tuning(carrier_hz, f"{seconds:.2f} s, timed,")
+        assert source is not None
+        self._offset_hz = carrier_hz - tuning.frequency_hz * self._scale
+        self._holding.begin(lambda: source.hold(tuning, round(seconds * tuning.rate_hz)), seconds)
+
+    def read_held_iq(self) -> Captured:
+        data, start_s, latency_s = self._holding.finish()
+        samples = self._decoded(data)
+        self._refuse_clipping(samples)
+        samples, rate_hz = baseband.centred(samples, self._rate_hz, self._offset_hz)
+        if baseband.has_gap(samples, rate_hz):
+            raise BenchError(f"{self.context.name}: the phase jumps: {LOST}")
+        return Captured(samples, rate_hz, start_s, latency_s)
+
+    def drop_iq(self) -> None:
+        self._holding.drop()
+
     def _looks(self, carrier_hz: float, seconds: float) -> list[Look]:
         """Captures until one is whole and settled. That one is the last."""
         looks: list[Look] = []
@@ -236,24 +217,32 @@ class Sdr(Driver):
         )
 
     def _unclipped(self, wanted_hz: float, seconds: float) -> tuple[Complex, float]:
-        low_hz, high_hz = self.context.specs.frequency_range_hz
+        samples, centre_hz = self._capture(wanted_hz, seconds)
+        self._refuse_clipping(samples)
+        return samples, centre_hz
+
+    def _refuse_clipping(self, samples: Complex) -> None:
+        if iq.clipped_share(samples, self._form.rail):
+            raise self._no_reading("its input clips. Lower its `gain`, or add attenuation.")
+
+    def _tuning(self, wanted_hz: float, length: str) -> Tuning:
+        context, options = self.context, self.options
+        low_hz, high_hz = context.specs.frequency_range_hz
         if not low_hz <= wanted_hz <= high_hz:
             raise self._no_reading(
                 f"{show_hz(wanted_hz)} is outside its frequency_range of {show_hz(low_hz)} to "
                 f"{show_hz(high_hz)}. Use another instrument."
             )
-        samples, centre_hz = self._capture(wanted_hz, seconds)
-        if iq.clipped_share(samples, self._form.rail):
-            raise self._no_reading("its input clips. Lower its `gain`, or add attenuation.")
-        return samples, centre_hz
+        if self._holding.is_under_way:
+            raise BenchError(f"{context.name}: is recording. Take this reading before or after.")
+        tuned_hz = round((wanted_hz - min(_OFF_CENTRE_HZ, options.rate_hz / 4)) / self._scale)
+        context.log(">", f"capture {length} at {tuned_hz} Hz, gain {options.gain_db:g} dB")
+        return Tuning(tuned_hz, round(options.rate_hz), options.gain_db)
 
     def _capture(self, wanted_hz: float, seconds: float) -> tuple[Complex, float]:
         """Fresh samples, and the frequency at their centre."""
-        context, options = self.context, self.options
-        tuned_hz = round((wanted_hz - _OFF_CENTRE_HZ) / self._scale)
-        tuning = Tuning(tuned_hz, round(options.rate_hz), options.gain_db)
+        context, tuning = self.context, self._tuning(wanted_hz, f"{seconds:.2f} s")
         stale, count = (round(s * tuning.rate_hz) for s in (context.specs.settling_s, seconds))
-        context.log(">", f"capture {seconds:.2f} s at {tuned_hz} Hz, gain {options.gain_db:g} dB")
         done_s = context.clock.now() + (stale + count) / tuning.rate_hz
         assert self.source is not None
         try:
@@ -262,10 +251,14 @@ class Sdr(Driver):
             raise BenchError(f"{context.name}: {error}") from None
         # A simulated SDR answers at once.
         context.clock.sleep(max(0.0, done_s - context.clock.now()))
-        samples = self._form.decode(memoryview(data)[stale * self._form.size :])
+        samples = self._decoded(memoryview(data)[stale * self._form.size :])
+        return samples, tuning.frequency_hz * self._scale
+
+    def _decoded(self, data: bytes | memoryview) -> Complex:
+        samples, name = self._form.decode(data), self.context.name
         if not np.isfinite(samples).all():
-            raise BenchError(f"{context.name}: sends values that are not samples. Check `format`.")
-        return samples, tuned_hz * self._scale
+            raise BenchError(f"{name}: sends values that are not samples. Check `format`.")
+        return samples
 
     def _shown(self, value: float, unit: str) -> float:
         self.context.log("<", f"{value:.3f} {unit}")

@@ -1,20 +1,22 @@
-"""A sound card as audio analyser and audio source."""
+"""A sound card as audio analyser, audio source, timed capture and source of modulation."""
 
 import contextlib
+import math
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from pydantic import Field
 
-from pytest_fmradio.dsp import audio, iq, tones
+from pytest_fmradio.dsp import audio, baseband, iq, tones
 from pytest_fmradio.dsp.types import Real
 from pytest_fmradio.errors import BenchError, NoReadingError
 from pytest_fmradio.inputs.fields import Hertz, Volts
 from pytest_fmradio.inputs.tables import Table
 from pytest_fmradio.instruments.driver import Context, Driver
-from pytest_fmradio.instruments.roles import KINDS, AudioReading
+from pytest_fmradio.instruments.roles import KINDS, AudioReading, Captured, Waveform
 from pytest_fmradio.instruments.specs import Specs
+from pytest_fmradio.instruments.streams.holding import Holding
 from pytest_fmradio.instruments.streams.sound_stream import PortAudioStream, SoundStream
 from pytest_fmradio.instruments.streams.stand_in import stand_in
 from pytest_fmradio.standards.conditions import Weighting
@@ -27,6 +29,7 @@ _RAIL = 0.98
 # Here a 16-bit converter's steps are already 1 % of the tone.
 _LEAST_AMPLITUDE = 1e-3
 _HIGHEST_TONE = 0.46
+_INPUTS, _OUTPUTS = {"audio_analyzer", "audio_capture"}, {"audio_source", "modulation_source"}
 
 
 class SoundCardOptions(Table):
@@ -38,13 +41,15 @@ class SoundCardOptions(Table):
     """The device that plays, if `address` does not find it."""
     input_channel: int = Field(1, ge=1, le=64)
     output_channel: int = Field(1, ge=1, le=64)
+    output_inverts: bool = False
+    """True if a positive sample gives a negative voltage, which would invert a DCS code."""
     rate_hz: Hertz = Field(48e3, alias="rate", ge=44.1e3, le=384e3)
 
 
 class SoundCard(Driver):
     """Its `address` is the device's name, or a part of it, or its number."""
 
-    kinds = ("audio_analyzer", "audio_source")
+    kinds = ("audio_analyzer", "audio_source", "audio_capture", "modulation_source")
     Options = SoundCardOptions
     needs_address = True
     defaults = Specs.of(
@@ -61,12 +66,19 @@ class SoundCard(Driver):
         super().__init__(context)
         self.options: SoundCardOptions = context.options
         self.stream = self.make_stream()
+        self._holding = Holding(context)
+        self._is_modulating = False
 
     @classmethod
     def objection(cls, roles: tuple[str, ...], options: Any) -> str | None:
         kinds = {KINDS[role] for role in roles}
-        for kind, side in (("audio_analyzer", "input"), ("audio_source", "output")):
-            if kind in kinds and getattr(options, f"{side}_full_scale_v") is None:
+        if kinds >= _OUTPUTS:
+            return (
+                "its output cannot feed both the microphone and the generator. Give "
+                "modulation_source to a second card."
+            )
+        for users, side in ((_INPUTS, "input"), (_OUTPUTS, "output")):
+            if users & kinds and getattr(options, f"{side}_full_scale_v") is None:
                 return (
                     f"{side}_full_scale is missing, and a sound card knows nothing of volts. "
                     "Measure the RMS voltage, at the radio's terminals, of a sine wave that just "
@@ -85,11 +97,10 @@ class SoundCard(Driver):
     def open(self) -> str:
         kinds = {KINDS[role] for role in self.context.roles}
         with self._errors():
-            return self.stream.open(
-                records="audio_analyzer" in kinds, plays="audio_source" in kinds
-            )
+            return self.stream.open(records=bool(kinds & _INPUTS), plays=bool(kinds & _OUTPUTS))
 
     def close(self) -> None:
+        self._holding.drop()
         self.stream.close()
 
     def read_level(self, band_hz: tuple[float, float] | None = None) -> float:
@@ -137,6 +148,44 @@ class SoundCard(Driver):
     def audio_off(self) -> None:
         self.once("tone", None, lambda: self._play(np.zeros(1), "play silence"))
 
+    def hold_audio(self, seconds: float) -> None:
+        self.context.log(">", f"record {seconds:g} s, timed")
+        count = round(seconds * self.options.rate_hz)
+        self._holding.begin(lambda: self.stream.hold(count), seconds)
+
+    def read_held_audio(self) -> Captured:
+        data, start_s, latency_s = self._holding.finish()
+        volts = self._scaled(np.frombuffer(data, np.float32))
+        return Captured(volts, self.options.rate_hz, start_s, latency_s)
+
+    def drop_audio(self) -> None:
+        self._holding.drop()
+
+    def play_modulation(self, waveform: Waveform) -> None:
+        options, volts, rate_hz = self.options, waveform.volts, waveform.rate_hz
+        assert options.output_full_scale_v is not None
+        # In a loop of a second or more, rounding its length moves no tone by over 11 ppm.
+        volts = np.tile(volts, math.ceil(rate_hz / len(volts)))
+        volts = baseband.looped(volts, round(len(volts) * options.rate_hz / rate_hz))
+        peak_v, full_v = float(np.abs(volts).max()), 2**0.5 * options.output_full_scale_v
+        if peak_v > full_v:
+            raise BenchError(
+                f"{self.context.name}: cannot make {peak_v:.2f} V peak for the generator: its "
+                f"output_full_scale gives {full_v:.2f} V. Turn it up, and calibrate again."
+            )
+        self._is_modulating = True
+        self.context.log(">", f"loop {len(volts) / options.rate_hz:.3f} s, {peak_v:.3f} V peak")
+        with self._errors():
+            loop = volts / (-full_v if options.output_inverts else full_v)
+            self.context.clock.sleep(self.stream.play_whole(loop))
+
+    def modulation_off(self) -> None:
+        if self._is_modulating:
+            self.context.log(">", "play silence")
+            with self._errors():
+                self.context.clock.sleep(self.stream.play_whole(np.zeros(1)))
+            self._is_modulating = False
+
     def _play(self, loop: Real, what: str) -> None:
         self.context.log(">", what)
         with self._errors():
@@ -144,13 +193,17 @@ class SoundCard(Driver):
         self.context.clock.sleep(latency_s)
 
     def _volts(self) -> Real:
-        name, clock = self.context.name, self.context.clock
+        clock = self.context.clock
         self.context.log(">", f"record {_READING_S:g} s")
         began_s = clock.now()
         with self._errors():
             samples = self.stream.record(round(_READING_S * self.options.rate_hz))
         # A simulated card answers at once.
         clock.sleep(max(0.0, began_s + _READING_S - clock.now()))
+        return self._scaled(samples)
+
+    def _scaled(self, samples: Real) -> Real:
+        name = self.context.name
         if iq.clipped_share(np.clip(samples, -1, 1), _RAIL):
             raise NoReadingError(
                 f"{name}: its input clips. Add attenuation, and calibrate input_full_scale again. "

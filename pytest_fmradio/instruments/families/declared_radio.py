@@ -92,6 +92,12 @@ class DeclaredRadio(DeclaredBase, RadioDriver):
         else:
             self._set("power", "set_power", level=word, watts=watts)
 
+    def send_dtmf(self, digits: str) -> None:
+        self._do("send_dtmf", digits=digits)
+
+    def send_tone_burst(self) -> None:
+        self._do("send_tone_burst")
+
     def read_rssi(self) -> float:
         return self._number("read_rssi")
 

@@ -23,6 +23,8 @@ ACTIONS: dict[str, dict[str, tuple[str, ...]]] = {
         "fm_off": (),
         "rf_on": (),
         "rf_off": (),
+        "(external_fm_on)": ("hz_per_volt",),
+        "(external_fm_off)": (),
     },
     "audio_analyzer": {"read_level": (), "read_sinad": ("tone_hz",)},
     "audio_source": {"set_audio": ("volts", "frequency_hz"), "audio_off": ()},
@@ -61,6 +63,8 @@ ACTIONS: dict[str, dict[str, tuple[str, ...]]] = {
         "(set_ctcss)": ("send_hz", "require_hz"),
         "(set_dcs)": ("send", "require"),
         "(set_power)": ("level", "watts"),
+        "(send_dtmf)": ("digits",),
+        "(send_tone_burst)": (),
         "(read_rssi)": (),
         "(read_trim)": ("name",),
         "(set_trim)": ("value", "name"),
@@ -77,7 +81,7 @@ _ANY_OF = {
     "set_ctcss": ("send_hz", "require_hz"),
     "set_dcs": ("send", "require"),
 }
-_ALL_NEEDED = ("set_audio", "fm_on", "set_trim", "read_trim")
+_ALL_NEEDED = ("set_audio", "fm_on", "set_trim", "read_trim", "send_dtmf", "external_fm_on")
 _FIELD = re.compile(r"\{(\w+)(?::\.(\d)f)?\}")
 _READING = "{}"
 
@@ -152,6 +156,8 @@ class Declaration(RadioOptions):
                 raise ValueError(f"replies.{action}: write the reply with {{}} for its number.")
         if "set_trim" in self.commands and "read_trim" not in self.commands:
             raise ValueError("commands.set_trim: needs read_trim, to restore a trim. Declare it.")
+        if ("external_fm_on" in self.commands) != ("external_fm_off" in self.commands):
+            raise ValueError("commands: declare external_fm_on and external_fm_off together.")
         return self
 
 

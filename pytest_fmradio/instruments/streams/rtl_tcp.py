@@ -6,8 +6,10 @@ import socket
 import struct
 import threading
 import time
+from collections.abc import Callable
 
 from pytest_fmradio.instruments.streams.iq_sources import Tuning
+from pytest_fmradio.instruments.streams.tape import Held, Tape
 
 # The protocol: a greeting of 12 bytes, then IQ one way and commands of 5 bytes the other.
 GREETING, COMMAND = struct.Struct(">4sII"), struct.Struct(">Bi")
@@ -16,6 +18,8 @@ FREQUENCY, RATE, MANUAL_GAIN, GAIN, CORRECTION, AGC = 1, 2, 3, 4, 5, 8
 ON_REQUEST, LENGTH = 0x53494D00, 0xF0
 """A simulated bench does not run in real time. Its dongle adds the first to its count of gains,
 and is then told by the second how many samples to make. No real server is sent this."""
+TIMED = 0xF1
+"""With a count, has that dongle keep so many samples from now on. With 0, has it send them."""
 
 RECONNECTION_S = 5.0
 """After a client leaves, the server may take this long to greet the next."""
@@ -70,19 +74,47 @@ class RtlTcp:
                 "rtl_tcp runs there, with its dongle plugged in and no other client."
             ) from None
 
+    def hold(self, tuning: Tuning, count: int) -> Held:
+        self.capture(tuning, 1)
+        stream = self._stream
+        assert stream is not None
+        if stream.on_request:
+            return _Requested(lambda n, timed: self._capture(stream, tuning, n, timed), count)
+        tape = Tape(tuning.rate_hz, 2, count, self._timeout_s)
+        stream.feed(tape)
+        return tape.flowing()
+
     def close(self) -> None:
         stream, self._stream = self._stream, None
         if stream:
             stream.close()
 
-    def _capture(self, stream: "_Stream", tuning: Tuning, count: int) -> bytes:
+    def _capture(
+        self, stream: "_Stream", tuning: Tuning, count: int, timed: int | None = None
+    ) -> bytes:
         name, gains = _TUNERS.get(stream.tuner, ("unknown", ()))
         # rtl_sdr takes the nearest step, and rtl_tcp would take the next higher.
         asked = round(10 * tuning.gain_db)
         gain = min(gains, key=lambda step: abs(step - asked), default=asked)
         self.identity = f"rtl_tcp, {name} tuner" + f" at {gain / 10:g} dB" * (gain != asked)
         settings = {RATE: tuning.rate_hz, CORRECTION: 0, AGC: 0, MANUAL_GAIN: 1, GAIN: gain}
-        return stream.take(settings, tuning.frequency_hz, 2 * count)
+        return stream.take(settings, tuning.frequency_hz, 2 * count, timed)
+
+
+class _Requested:
+    """A timed capture from a simulated dongle, which is exact."""
+
+    def __init__(self, take: Callable[[int, int], bytes], count: int) -> None:
+        self._take, self._count = take, count
+
+    def start(self) -> None:
+        self._take(1, self._count)
+
+    def finish(self) -> tuple[bytes, float]:
+        return self._take(self._count, 0), 0.0
+
+    def drop(self) -> None:
+        """It stops by itself."""
 
 
 class _Stream:
@@ -94,7 +126,7 @@ class _Stream:
     def __init__(self, peer: tuple[str, int], timeout_s: float) -> None:
         self._socket, self._timeout_s = socket.create_connection(peer, timeout_s), timeout_s
         try:
-            self.tuner, self._on_request = self._greeting()
+            self.tuner, self.on_request = self._greeting()
         except BaseException:
             self._socket.close()
             raise
@@ -103,6 +135,8 @@ class _Stream:
         self._received = self._requested = 0
         self._wanted, self._kept = range(0), bytearray()
         self._ended = False
+        self._tape: Tape | None = None
+        self._tape_from = 0
         self._bytes_per_s = 0.0
         self._began_s: float | None = None
         """When the first byte would have come, had every byte come as promptly as the best."""
@@ -118,15 +152,22 @@ class _Stream:
             )
             return not self._ended and self._taken() - self._received <= lag
 
-    def take(self, settings: dict[int, int], frequency_hz: int, size: int) -> bytes:
-        commands = [(LENGTH, size // 2)] * self._on_request
+    def feed(self, tape: Tape) -> None:
+        with self._changed:
+            self._tape, self._tape_from = tape, self._received + self._received % 2
+
+    def take(
+        self, settings: dict[int, int], frequency_hz: int, size: int, timed: int | None
+    ) -> bytes:
+        commands = [(LENGTH, size // 2)] * self.on_request
+        commands += [] if timed is None else [(TIMED, timed)]
         commands += [each for each in settings.items() if each not in self._settings.items()]
         # Frequencies above 2.1 GHz fill the sign bit.
         commands.append((FREQUENCY, (frequency_hz + 2**31) % 2**32 - 2**31))
         with self._changed:
             first = self._taken() + self._taken() % 2
             self._wanted, self._kept = range(first, first + size), bytearray()
-            self._requested += size * self._on_request
+            self._requested += size * self.on_request
             if settings[RATE] != self._settings.get(RATE):
                 self._began_s, self._bytes_per_s = None, 2 * settings[RATE] * _SLOWEST_CRYSTAL
         self._socket.sendall(b"".join(COMMAND.pack(*command) for command in commands))
@@ -139,7 +180,7 @@ class _Stream:
                 if time.monotonic() > deadline_s:
                     raise TimeoutError("timed out: its samples come too slowly, or not at all")
                 self._changed.wait(_POLL_S)
-            if self._began_s is None and not self._on_request:
+            if self._began_s is None and not self.on_request:
                 self._began_s = time.monotonic() - self._received / self._bytes_per_s
             return bytes(self._kept)
 
@@ -184,6 +225,10 @@ class _Stream:
                     for at in (self._wanted.start, self._wanted.stop)
                 )
                 self._kept += buffer[first:stop]
+                if self._tape and not size:
+                    self._tape.fail("rtl_tcp hung up during a capture. Check its dongle.")
+                elif self._tape:
+                    self._tape.add(buffer[max(self._tape_from - self._received, 0) : size])
                 self._received += size
                 if self._began_s is not None:
                     began_s = time.monotonic() - self._received / self._bytes_per_s

@@ -9,6 +9,7 @@ import numpy as np
 
 from pytest_fmradio.dsp.types import Real
 from pytest_fmradio.instruments.streams.sound_devices import Direction, find_device
+from pytest_fmradio.instruments.streams.tape import LOST, Held, Tape
 
 # Long enough that the garbage collector, or a busy machine, leaves no gap in the sound.
 _LATENCY_S = 0.1
@@ -26,6 +27,12 @@ class SoundStream(Protocol):
 
     def record(self, count: int) -> Real:
         """Samples that were all taken after this call."""
+
+    def play_whole(self, loop: Real) -> float:
+        """As `play`, for any waveform, and from its first sample."""
+
+    def hold(self, count: int) -> Held:
+        """Let samples flow for a timed capture of this many, as 32-bit floats."""
 
     def close(self) -> None: ...
 
@@ -47,6 +54,7 @@ class PortAudioStream:
         self._output: Any = None
         self._playing: tuple[Real, threading.Event] = np.zeros(1), threading.Event()
         self._position = 0
+        self._from_the_start: Real | None = None
 
     def open(self, *, records: bool, plays: bool) -> str:
         try:
@@ -89,6 +97,26 @@ class PortAudioStream:
                 return samples
         raise OSError("keeps losing samples. Close other programs, or lower its `rate`.")
 
+    def play_whole(self, loop: Real) -> float:
+        self._from_the_start = loop
+        return self.play(loop)
+
+    def hold(self, count: int) -> Held:
+        tape, began = Tape(self._rate_hz, 4, count, self._timeout_s), threading.Event()
+
+        def keep(data: Real, frames: int, time: object, status: Any) -> None:
+            if began.is_set() and (status.input_overflow or status.input_underflow):
+                tape.fail(LOST)
+            began.set()
+            tape.add(data[:, self._input_channel - 1].astype(np.float32).tobytes())
+
+        with self._errors():
+            settings = self._settings(self._input_channel, "input")
+            stream = self._library.InputStream(**settings, latency=_LATENCY_S, callback=keep)
+            tape.release = lambda: stream.close(ignore_errors=True)
+            stream.start()
+        return tape.flowing()
+
     def close(self) -> None:
         output, self._output = self._output, None
         if output is not None:
@@ -118,6 +146,8 @@ class PortAudioStream:
 
     def _fill(self, data: Real, frames: int, time: object, status: object) -> None:
         loop, taken = self._playing
+        if loop is self._from_the_start:
+            self._position, self._from_the_start = 0, None
         data.fill(0)
         data[:, self._output_channel - 1] = loop[(self._position + np.arange(frames)) % len(loop)]
         self._position += frames

@@ -7,6 +7,7 @@ from typing import cast
 
 from pytest_fmradio.bench.bench import BaseBench
 from pytest_fmradio.bench.port.audio import AudioAnalyzer, AudioSource
+from pytest_fmradio.bench.port.captures import AudioCapture, IqCapture, ModulationSource
 from pytest_fmradio.bench.port.environment import Chamber, Supply
 from pytest_fmradio.bench.port.generators import Generators, ImpulseGenerator
 from pytest_fmradio.bench.port.instrument import OnFrequency
@@ -59,6 +60,9 @@ class ChannelInstruments:
         self.power_meter = PowerMeter(tx, "power_meter")
         self.counter = Counter(tx, "counter")
         self.spectrum_analyzer = SpectrumAnalyzer(tx, "spectrum_analyzer")
+        self.iq_capture = IqCapture(tx, "iq_capture")
+        self.audio_capture = AudioCapture(self, "audio_capture")
+        self.modulation_source = ModulationSource(rx, "modulation_source")
         self.supply = Supply(self, "supply")
         self.chamber = Chamber(self, "chamber")
         self.radio = Radio(self, "radio")

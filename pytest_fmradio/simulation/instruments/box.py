@@ -46,7 +46,12 @@ class Box:
         boxes.append(self)
 
     def generate(
-        self, on: bool, frequency_hz: float, level_dbm: float, tones: Sequence[Tone]
+        self,
+        on: bool,
+        frequency_hz: float,
+        level_dbm: float,
+        tones: Sequence[Tone],
+        hz_per_volt: float = 0.0,
     ) -> None:
         flaws, outputs = self.flaws, self.world.outputs
         carrier = Carrier(
@@ -60,6 +65,9 @@ class Box:
                 outputs.pop(role, None)
             elif role not in outputs or outputs[role].carrier != carrier:
                 outputs[role] = Output(carrier, flaws, self.world.now())
+            if on:
+                sensitivity = hz_per_volt * (1 + flaws.modulation_error / 100)
+                outputs[role] = replace(outputs[role], hz_per_volt=sensitivity)
         self.world.outputs = dict(sorted(outputs.items()))
 
     def pulse(self, on: bool, dbuv_per_mhz: float, rate_hz: float) -> None:

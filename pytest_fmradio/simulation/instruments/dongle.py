@@ -12,10 +12,12 @@ from typing import Self
 
 import numpy as np
 
-from pytest_fmradio.dsp.types import Real
+from pytest_fmradio.dsp.types import Complex, Real
 from pytest_fmradio.errors import BenchError
 from pytest_fmradio.instruments.streams import rtl_tcp as protocol
 from pytest_fmradio.simulation.flaws import Flaws
+from pytest_fmradio.simulation.radio.on_air import Transmission
+from pytest_fmradio.simulation.radio.reels import Reel
 from pytest_fmradio.simulation.signals import (
     NOISE_OFFSET_HZ,
     THERMAL_MW_PER_HZ,
@@ -45,6 +47,8 @@ _ROW = 256
 class Dongle(socketserver.ThreadingTCPServer):
     """A capture sees the bench as it was when the client tuned, and takes none of its time.
 
+    A timed capture is kept while the bench's clock runs, and is sent when it is asked for.
+
     As the real server does, it serves one client at a time, and is slow to greet the next.
     """
 
@@ -59,6 +63,8 @@ class Dongle(socketserver.ThreadingTCPServer):
         """Passes the time before a later client is greeted."""
         self.losses: Iterator[int] = iter(())
         """How many samples each of the coming captures loses, shortly before its end."""
+        self._reel: Reel[Transmission] = Reel(0.0, 0.0)
+        self._is_connected = False
         super().__init__(("127.0.0.1", 0), _Connection)
 
     @property
@@ -90,9 +96,20 @@ class Dongle(socketserver.ThreadingTCPServer):
             after[protocol.RATE] = before[protocol.RATE]
         steps = protocol.R820T_GAINS
         after[protocol.GAIN] = next((s for s in steps if s >= after[protocol.GAIN]), steps[-1])
-        self.settings, emission = after, self.world.arriving(self.role)
-        rng = np.random.default_rng(self.world.rng.integers(2**63))
+        timed, self.settings = after.pop(protocol.TIMED, None), after
         rate_hz = after[protocol.RATE] * (1 + self.flaws.reference_error / 1e6)
+        if timed == 0 and count < math.inf:
+            yield self._timed(int(count), rate_hz)
+            return
+        if timed:
+            self.world.keep_up()
+            self._reel = self.world.radio.record_carrier(timed / rate_hz)
+            self._is_connected = self.world.route in ("all", "transmit")
+        if count == 1:  # It is only being tuned.
+            yield bytes([127, 127])
+            return
+        emission = self.world.arriving(self.role)
+        rng = np.random.default_rng(self.world.rng.integers(2**63))
         phase = _Modulation(emission, self.flaws, rate_hz, rng) if emission else None
         old = _Tuner(emission, phase, self.flaws, {**before, protocol.RATE: after[protocol.RATE]})
         new = _Tuner(emission, phase, self.flaws, after)
@@ -104,6 +121,33 @@ class Dongle(socketserver.ThreadingTCPServer):
             tuner = old if start < retuned else new
             yield tuner.samples(start + lost * (start >= gap), stop - start, rng)
             start = stop
+
+    def _timed(self, count: int, rate_hz: float) -> bytes:
+        world, rng, lost = self.world, self.world.side_rng(), next(self.losses, 0)
+        world.keep_up()
+        tuner = _Tuner(None, None, self.flaws, self.settings)
+        iq = np.zeros(count + lost, np.complex64)
+        turns = 0.0
+        for first, steady, share, hz in world.radio.carrier_on(self._reel, rate_hz, count + lost):
+            offset_hz = steady.frequency_hz - tuner.centre_hz
+            if not self._is_connected or abs(offset_hz) > rate_hz / 2:
+                continue
+            noise_hz = math.sqrt(_noise_density(steady, self.flaws) * rate_hz / 2)
+            hz = hz + offset_hz + noise_hz * rng.standard_normal(len(hz), np.float32)
+            phase = turns + np.cumsum(hz) / rate_hz
+            turns = phase[-1] % 1
+            phase = (2 * np.pi * (phase - np.floor(phase))).astype(np.float32)
+            power_mw = steady.power_mw * milliwatts(-world.loss_db(self.role, steady.frequency_hz))
+            size = share * math.sqrt(power_mw / tuner.full_mw)
+            piece = iq[first : first + len(hz)]
+            piece.real, piece.imag = size * np.cos(phase), size * np.sin(phase)
+        gap = max(count - round(_LOSS_BEFORE_END_S * rate_hz), 0)
+        return tuner.converted(np.delete(iq, slice(gap, gap + lost)), rng)
+
+
+def _noise_density(emission: Emission, flaws: Flaws) -> float:
+    density = emission.noise_density + flaws.residual_deviation**2 / 3000
+    return density + 2 * NOISE_OFFSET_HZ**2 * milliwatts(flaws.sideband_noise)
 
 
 class _Connection(socketserver.BaseRequestHandler):
@@ -152,8 +196,7 @@ class _Modulation:
         within = np.exp(2j * np.pi * np.outer(self._cycles, np.arange(_ROW)))
         self._within = np.concatenate([within.real, -within.imag]).astype(np.float32)
 
-        density = emission.noise_density + flaws.residual_deviation**2 / 3000
-        density += 2 * NOISE_OFFSET_HZ**2 * milliwatts(flaws.sideband_noise)
+        density = _noise_density(emission, flaws)
         # White frequency noise is a random walk of the phase; it is bent to end where it began.
         steps = rng.standard_normal(_NOISE_PERIOD, np.float32)
         steps -= steps.mean()
@@ -183,7 +226,7 @@ class _Tuner:
         full_mw = milliwatts(FULL_SCALE_DBM - settings[protocol.GAIN] / 10 - flaws.level_error)
         thermal = THERMAL_MW_PER_HZ * milliwatts(flaws.noise_figure) * self._rate_hz / full_mw
         self._noise = math.sqrt(thermal / 2 + _CONVERTER_NOISE**2)
-        self._modulation = modulation
+        self._modulation, self.centre_hz, self.full_mw = modulation, centre_hz * scale, full_mw
         carriers = [(emission.frequency_hz, emission.power_mw), *emission.spurs] if emission else []
         self._carriers = [
             (offset_hz / self._rate_hz, math.sqrt(mw / full_mw), index == 0)
@@ -202,6 +245,9 @@ class _Tuner:
                 phase += self._modulation.radians(start, count)
             iq.real += amplitude * np.cos(phase)
             iq.imag += amplitude * np.sin(phase)
+        return self.converted(iq, rng)
+
+    def converted(self, iq: Complex, rng: np.random.Generator) -> bytes:
         iq += np.float32(_IMAGE) * iq.conj() + np.complex64(_DC_SPIKE)
-        parts = iq.view(np.float32) + self._noise * rng.standard_normal(2 * count, np.float32)
+        parts = iq.view(np.float32) + self._noise * rng.standard_normal(2 * len(iq), np.float32)
         return np.clip(np.rint(127.5 + 127.5 * parts), 0, 255).astype(np.uint8).tobytes()

@@ -1,5 +1,6 @@
 from pytest_fmradio.simulation.instruments.binding import Panel
 from pytest_fmradio.simulation.instruments.box import Box
+from pytest_fmradio.simulation.radio.on_air import TONE_BURST
 
 _SIGNS = {"+": 1, "-": -1}
 _S9_DBM = -93
@@ -26,6 +27,9 @@ def attach(panel: Panel, box: Box) -> None:
         radio.send_ctcss_hz = panel["tone"] / 10 if panel["tone_on"] else None
         controls.ctcss_hz = panel["tone_squelch"] / 10 if panel["tone_squelch_on"] else None
         controls.volume, controls.squelch = panel["volume"], panel["squelch"]
+        if digits := panel["dtmf"]:
+            panel["dtmf"] = ""
+            radio.call(digits)
 
     def heard(message: str) -> str:
         nonlocal told
@@ -51,6 +55,7 @@ def attach(panel: Panel, box: Box) -> None:
         return round(box.world.rssi_dbm() - _S9_DBM)
 
     panel.changed = changed
+    panel.on("U TBURST 1", lambda: radio.call(TONE_BURST))
     panel.compute("full_power", lambda: round(radio.declared.rated_power_w * 1e3))
     panel.compute("strength", strength)
     panel.split = lambda message: [heard(message)]

@@ -5,9 +5,12 @@ from pytest_fmradio.simulation.instruments.box import Box
 
 def attach(panel: Panel, box: Box) -> None:
     def changed() -> None:
-        tones = [Tone(panel["tone"], panel["deviation"])] if panel.is_on("fm") else []
+        both = panel.is_on("fm") and panel["source"] == "INT,EXT"
+        deviation_hz = panel["internal_deviation" if both else "deviation"]
+        tones = [Tone(panel["tone"], deviation_hz)] if panel.is_on("fm") else []
         on = panel.is_on("output") and not panel["tripped"]
-        box.generate(on, panel["frequency"], min(panel["level"], panel["limit"]), tones)
+        level_dbm = min(panel["level"], panel["limit"])
+        box.generate(on, panel["frequency"], level_dbm, tones, panel["external_deviation"] * both)
 
     panel.changed = changed
     panel.survives_reset("limit", "tripped", "internal_name")

@@ -1,5 +1,6 @@
 from pytest_fmradio.simulation.instruments.binding import Panel
 from pytest_fmradio.simulation.instruments.box import Box
+from pytest_fmradio.simulation.radio.on_air import TONE_BURST
 from pytest_fmradio.simulation.radio.trims import NAMES
 
 _RSSI_READING_S = 0.02
@@ -23,6 +24,9 @@ def attach(panel: Panel, box: Box) -> None:
         radio.channel_hz, radio.ptt = panel["frequency"], panel["ptt"] != 0
         radio.send_ctcss_hz = panel["tone"] or None
         controls.ctcss_hz = panel["tone_squelch"] or None
+        if digits := panel["dtmf"]:
+            panel["dtmf"] = ""
+            radio.call(digits)
         radio.tx_hz = panel["tx_frequency"]
         radio.send_dcs, controls.dcs = (
             None if panel[name] == "off" else panel[name] for name in ("dcs", "dcs_squelch")
@@ -35,4 +39,5 @@ def attach(panel: Panel, box: Box) -> None:
 
     panel.split, panel.changed = heard, changed
     panel.compute("rssi", rssi)
+    panel.on("burst", lambda: radio.call(TONE_BURST))
     panel.on("save", trims.store)

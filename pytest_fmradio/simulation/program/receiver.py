@@ -26,6 +26,7 @@ def lines_for(controls: Controls, channel_hz: float, keyed: bool) -> tuple[tuple
         ("channel", f"{channel_hz:.0f}"),
         ("squelch", f"{controls.squelch:g}"),
         ("ctcss", f"{controls.ctcss_hz:g}" if controls.ctcss_hz else "off"),
+        ("dcs", controls.dcs or "off"),
         ("ptt", f"{keyed:d}"),
     )
 
@@ -58,7 +59,7 @@ class ProgramReceiver:
 
     def audio(self, given: Input[Heard], seconds: float, rng: np.random.Generator) -> Real:
         """From now on, at `AUDIO_RATE_HZ`, scaled as deviation at 1 kHz."""
-        stream, table = self.stream, self.table
+        stream = self.stream
         if not stream.running:
             self._start(int(rng.integers(2**63)))
         stream.catch_up(given)
@@ -66,6 +67,20 @@ class ProgramReceiver:
         stream.now_s = max(stream.now_s, self._heard_until_s)
         self._heard_until_s = stream.now_s + seconds
         samples = stream.output(stream.now_s - MARGIN_S, seconds + 2 * MARGIN_S + 1e-3)
+        return self._audio(samples, seconds)
+
+    def record(self, given: Input[Heard], seconds: float) -> None:
+        if not self.stream.running:
+            self._start(0)
+        self.stream.record(given, seconds)
+
+    def recorded(self, given: Input[Heard], seconds: float) -> Real:
+        margin = round((MARGIN_S + 1e-3) * self.table.output_rate)
+        margins = round(MARGIN_S * self.table.output_rate), margin
+        return self._audio(np.pad(self.stream.recorded(given), margins, "reflect"), seconds)
+
+    def _audio(self, samples: Real, seconds: float) -> Real:
+        table = self.table
         if table.dc_block:
             samples -= np.mean(samples)
         audio = resampled(
@@ -93,7 +108,8 @@ class ProgramReceiver:
                 f"{title} cannot be given impulses, which are wider than any stream. "
                 "Leave this test out."
             )
-        for name, setting in (("squelch", controls.squelch), ("ctcss", controls.ctcss_hz)):
+        settings = {"squelch": controls.squelch, "ctcss": controls.ctcss_hz, "dcs": controls.dcs}
+        for name, setting in settings.items():
             if setting and name not in self.table.controls:
                 raise UnequippedError(
                     f"{title} cannot be told the {name} setting. Add {name!r} to its `controls`, "

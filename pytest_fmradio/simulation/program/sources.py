@@ -14,9 +14,15 @@ from pytest_fmradio.instruments.roles import GENERATORS, Tone
 from pytest_fmradio.simulation.program.formats import Samples, is_iq
 from pytest_fmradio.simulation.program.tables import ReceiverProgram, TransmitterProgram
 from pytest_fmradio.simulation.radio import front_end
+from pytest_fmradio.simulation.radio.if_stage import if_gain
 from pytest_fmradio.simulation.radio.parts import ReceiverParts
-from pytest_fmradio.simulation.radio.receiver import if_gain
-from pytest_fmradio.simulation.signals import THERMAL_MW_PER_HZ, Carrier, milliwatts
+from pytest_fmradio.simulation.signals import (
+    THERMAL_MW_PER_HZ,
+    Carrier,
+    Wave,
+    milliwatts,
+    with_waves,
+)
 
 # No two generators are locked in phase, or a result would depend on how they happened to start.
 _DETUNED_HZ = dict(zip(GENERATORS, (1.3, -3.4, 5.9), strict=True))
@@ -61,6 +67,17 @@ class _Oscillator:
 class _Generator:
     carrier: _Oscillator
     tones: dict[int, _Oscillator] = field(default_factory=dict)
+    wave: Wave | None = None
+    wave_s: float = 0.0
+
+    def swing(self, wave: Wave, rate_hz: float, count: int) -> Real:
+        """The phase that a waveform adds. It starts when the program first hears it."""
+        if wave != self.wave:
+            self.wave, self.wave_s = wave, wave.loop.since_s
+        turns = np.cumsum(wave.deviation_hz(self.wave_s + np.arange(count) / rate_hz)) / rate_hz
+        self.wave_s += count / rate_hz
+        self.carrier.turns += float(turns[-1])
+        return np.asarray(2 * np.pi * turns, np.float32)
 
     def radians(self, hz: float, tones: Sequence[Tone], rate_hz: float, count: int) -> Real:
         phase = self.carrier.radians(hz / rate_hz, count)
@@ -124,6 +141,7 @@ class Air:
         sources = {c.frequency_hz - heard.tuned_hz: c.source for c in detuned}
         at_if = front_end.convert(detuned, heard.tuned_hz, self._parts, self._radio)
         carriers = [c for c in at_if.carriers if fits(self._table, c.frequency_hz, c.tones)]
+        carriers = with_waves(carriers, detuned, heard.tuned_hz)
         noise = math.sqrt(at_if.noise_mw_per_hz * self._rate_hz / 2)
         gain = self._gain(4 * noise + sum(math.sqrt(c.power_mw) for c in carriers))
         # Box and Muller's Gaussian noise takes a third of the time of NumPy's own.
@@ -136,6 +154,8 @@ class Air:
                 self._generators[name] = _Generator(_Oscillator(self._rng.random()))
             hz = carrier.frequency_hz + self._table.offset
             phase = self._generators[name].radians(hz, carrier.tones, self._rate_hz, count)
+            if carrier.wave:
+                phase += self._generators[name].swing(carrier.wave, self._rate_hz, count)
             amplitude = math.sqrt(carrier.power_mw) * gain
             i += amplitude * np.cos(phase)
             q += amplitude * np.sin(phase)

@@ -25,6 +25,7 @@ _BLOCK = 1 << 14
 _IN_FLIGHT_S = 2.0
 _KEPT_S = 1.0
 _AFTER_MARK_S = 3.0
+_UNCLAIMED_S = 600.0
 _SPARE_S = 0.1
 _OVERLAP = 64
 
@@ -64,6 +65,9 @@ class Stream(Generic[S]):
         self._last_bytes = b""
         self.now_s = self.changed_s = 0.0
         self.marked_s = -math.inf
+        self._cuts: list[tuple[float, float]] = []
+        """In a timed capture: the time into it of each change, and that change's time here."""
+        self._timed_s = self._into_s = 0.0
 
     @property
     def running(self) -> bool:
@@ -89,7 +93,9 @@ class Stream(Generic[S]):
         for earlier, seconds in waits:
             if left_s <= 2 * self.table.longest_wait:
                 self._hold(earlier)
+                self._cut()
                 self.now_s += seconds
+                self._into_s += seconds
             left_s -= seconds
         self._hold(given)
 
@@ -105,6 +111,33 @@ class Stream(Generic[S]):
             if low < high:
                 window[low - start : high - start] = samples[low - first : high - first]
         return window
+
+    def record(self, given: Input[S], seconds: float) -> None:
+        """Start a timed capture."""
+        self._cuts, self._timed_s = [], 0.0
+        self.catch_up(given)
+        self.now_s = max(self.now_s, self._sent / self.table.input_rate)
+        self._timed_s, self._into_s = seconds, 0.0
+        self._cut()
+
+    def recorded(self, given: Input[S]) -> Samples:
+        """Its output, with the program's own delay left in and any reading's lead cut out."""
+        self.catch_up(given)
+        rate, late_s = self.table.output_rate, max(self.delay_s or 0, 0)
+        firsts = [round(into_s * rate) for into_s, _ in self._cuts]
+        stops = [*firsts[1:], round(self._timed_s * rate)]
+        pieces = [
+            self.output(at_s - late_s, (stop - first) / rate)
+            for (_, at_s), first, stop in zip(self._cuts, firsts, stops, strict=True)
+        ]
+        self._cuts, self._timed_s = [], 0.0
+        return np.concatenate(pieces)
+
+    def _cut(self) -> None:
+        into_s, at_s = self._cuts[-1] if self._cuts else (0.0, -math.inf)
+        has_jumped = abs(self.now_s - at_s - self._into_s + into_s) > 1e-3
+        if has_jumped and self._into_s < self._timed_s:
+            self._cuts.append((self._into_s, self.now_s))
 
     def fail(self, cause: str) -> ProgramError:
         assert self._process
@@ -157,6 +190,8 @@ class Stream(Generic[S]):
         self._taken = end
 
         recent = min((self.now_s + delay_s) * rate, end) - _KEPT_S * rate
+        if self._cuts and self._into_s < self._timed_s + _UNCLAIMED_S:
+            recent = min(recent, (self._cuts[0][1] - _KEPT_S) * rate)
         mark = (self.marked_s + delay_s) * rate
         self._kept = [
             (first, samples)

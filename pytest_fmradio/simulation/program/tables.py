@@ -91,7 +91,7 @@ class ProgramTable(Table):
 class ReceiverProgram(ProgramTable):
     output: AudioFormat
     input_full_scale: AnyFigure | None = None
-    controls: tuple[Literal["squelch", "ctcss", "channel", "ptt"], ...] = ()
+    controls: tuple[Literal["squelch", "ctcss", "dcs", "channel", "ptt"], ...] = ()
     deemphasis: Seconds = 0.0
     dc_block: bool = False
 
@@ -119,7 +119,7 @@ class TransmitterProgram(ProgramTable):
     input: AudioFormat
     input_full_scale: Volts = Field(description="RMS, of a sine that reaches full scale")
     output_full_scale: Hertz | None = None
-    controls: tuple[Literal["ctcss", "channel", "ptt"], ...] = ()
+    controls: tuple[Literal["ctcss", "dcs", "channel", "ptt"], ...] = ()
 
     @model_validator(mode="after")
     def _scaled(self) -> Self:

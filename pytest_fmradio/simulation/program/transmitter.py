@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from scipy import ndimage
 
 from pytest_fmradio.dsp import filters, fm
 from pytest_fmradio.dsp.types import Complex, Real
@@ -30,11 +31,12 @@ _NO_CARRIER = 1e-9
 
 
 def lines_for(
-    ctcss_hz: float | None, channel_hz: float, keyed: bool
+    ctcss_hz: float | None, channel_hz: float, keyed: bool, dcs: str | None = None
 ) -> tuple[tuple[str, str], ...]:
     return (
         ("channel", f"{channel_hz:.0f}"),
         ("ctcss", f"{ctcss_hz:g}" if ctcss_hz else "off"),
+        ("dcs", dcs or "off"),
         ("ptt", f"{keyed:d}"),
     )
 
@@ -125,6 +127,23 @@ class ProgramTransmitter:
             spurs=tuple((hz, mw * share) for hz, mw in carrier.spurs),
             look=look,
         )
+
+    def record(self, given: Spoken, seconds: float) -> None:
+        if not self.stream.running:
+            self.stream.start(Microphone(self.table))
+        self.stream.record(given, seconds)
+
+    def recorded(self, given: Spoken, rate_hz: float, count: int) -> tuple[Real, Real]:
+        """At each sample, the share of its full amplitude, and the deviation in Hz."""
+        table, output = self.table, self.stream.recorded(given)
+        at, made = np.arange(count) * (table.output_rate / rate_hz), np.arange(len(output))
+        share = (
+            np.abs(output) / math.sqrt(self._full_power) if table.iq_rate else np.ones(len(made))
+        )
+        # The turn between two samples of IQ is the frequency half way between them.
+        where = [at + 0.5 * bool(table.iq_rate)]
+        hz = ndimage.map_coordinates(_deviation_hz(table, output), where, mode="nearest")
+        return np.interp(at, made, share), hz
 
     def overshoot(self, given: Spoken, *, positive: bool) -> float:
         """The greatest deviation since the input last rose, over the greatest now."""

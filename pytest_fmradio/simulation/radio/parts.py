@@ -46,7 +46,30 @@ class Resonance(Table):
     gain: Db
 
 
-class ReceiverParts(Table):
+class ToneTypo(Table):
+    wanted: Hertz
+    made: Hertz = Field(gt=0)
+
+
+class CodeTypo(Table):
+    wanted: str = Field(pattern="^[0-7]{3}$")
+    made: str = Field(pattern="^[0-7]{3}$")
+
+
+class _Firmware(Table):
+    """The tables of tones and codes."""
+
+    ctcss_typos: tuple[ToneTypo, ...] = ()
+    dcs_typos: tuple[CodeTypo, ...] = ()
+
+    def tone_for(self, hz: float) -> float:
+        return next((typo.made for typo in self.ctcss_typos if abs(typo.wanted - hz) < 0.05), hz)
+
+    def code_for(self, code: str) -> str:
+        return next((typo.made for typo in self.dcs_typos if typo.wanted == code), code)
+
+
+class ReceiverParts(_Firmware):
     noise_figure: PositiveDb = 7.0
     compression: Dbm = -12.0
     ip3: Dbm = 0.0
@@ -70,6 +93,9 @@ class ReceiverParts(Table):
     discriminator_curvature: Percent = 1.0
     squelch_hysteresis: PositiveDb = 2.0
     ctcss_threshold: Db = 12.0
+    ctcss_bandwidth: Percent = Field(0.8, gt=0, description="To each side of the tone")
+    dcs_threshold: Db = 12.0
+    dcs_wrong_bits: int = Field(0, ge=0, le=23, description="That it lets pass in a word")
     deemphasis: Seconds = 750e-6
     audio_high_pass: Hertz = 240.0
     audio_low_pass: Hertz = 3400.0
@@ -93,11 +119,16 @@ class ReceiverParts(Table):
     squelch_tail: Seconds = 0.0
     ctcss_opening: Seconds = 0.0
     ctcss_tail: Seconds = 0.0
+    dcs_opening: Seconds = 0.0
+    dcs_tail: Seconds = 0.0
+    early_closing: Seconds = Field(
+        0.04, description="After a reverse burst or turn-off code starts"
+    )
     battery_save: Seconds = Field(0.0, description="How long it sleeps between looks")
     battery_save_after: Seconds = Field(0.0, description="How long it is muted before it sleeps")
 
 
-class TransmitterParts(Table):
+class TransmitterParts(_Firmware):
     power: Watts = 5.3
     heating: Celsius = Field(30.0, description="The rise when keyed for good")
     power_sag: Db = Field(0.004, description="For each degree of heating")
@@ -119,6 +150,20 @@ class TransmitterParts(Table):
     ctcss_deviation: Hertz = 700.0
     ctcss_headroom: bool = Field(True, description="The limiter makes room for the tone")
     ctcss_error: Percent = 0.02
+    reverse_burst: Seconds = 0.18
+    reverse_burst_phase: float = Field(120.0, ge=-180, le=180, description="In degrees")
+    dcs_deviation: Hertz = 700.0
+    dcs_error: Percent = Field(0.02, gt=-50, lt=50, description="Of the bit rate")
+    dcs_inverted: bool = False
+    turn_off_code: Seconds = 0.18
+    dtmf_deviation: Hertz = Field(3000.0, description="Of the two tones together")
+    dtmf_twist: Db = Field(2.0, description="The high tone over the low")
+    dtmf_error: Percent = 0.02
+    dtmf_digit: Seconds = Field(0.1, ge=0.005, le=10)
+    dtmf_pause: Seconds = Field(0.08, le=10)
+    tone_burst: Seconds = Field(0.5, ge=0.005, le=10)
+    tone_burst_frequency: Hertz = 1750.0
+    tone_burst_deviation: Hertz = 3000.0
     resonance: Resonance | None = Field(
         None, description="A peak in the response after the limiter"
     )
@@ -127,6 +172,9 @@ class TransmitterParts(Table):
     ramp: Seconds = 0.0
     lock_error: SignedHertz = Field(0.0, description="As the carrier comes up")
     lock_time: Seconds = Field(0.01, gt=0, description="The time constant of lock_error")
+    key_down_delay: Seconds = Field(0.0, description="After any reverse burst or turn-off code")
+    ramp_down: Seconds = 0.0
+    unlock_error: SignedHertz = Field(0.0, description="Reached as the carrier dies")
     time_out: Seconds | None = None
     noise_gate: Volts | None = Field(None, description="A weaker input is muted")
     agc_threshold: Volts | None = Field(None, description="A stronger input is compressed")

@@ -20,20 +20,20 @@ def emit(
     parts: TransmitterParts,
     carrier_hz: float,
     microphone: tuple[float, float],
-    ctcss_hz: float | None,
+    under: Tone | None,
     supply_ratio: float,
     heating_c: float,
 ) -> Emission:
-    """`microphone` is a tone's frequency and RMS voltage."""
+    """`microphone` is a tone's frequency and RMS voltage. `under` is the CTCSS or DCS."""
     power_mw = 1e3 * parts.power * supply_ratio**2 * milliwatts(-parts.power_sag * heating_c)
     if parts.brown_out:
         power_mw *= min(100 * supply_ratio / parts.brown_out, 1.0) ** _STARVING
     tone_hz, volts = microphone
     low_tones = [Tone(_HUM_HZ, parts.hum)]
-    if ctcss_hz:
-        low_tones.append(Tone(ctcss_hz * (1 + parts.ctcss_error / 100), parts.ctcss_deviation))
+    if under:
+        low_tones.append(under)
         if parts.ctcss_headroom:
-            room_hz = max(parts.limiter - parts.ctcss_deviation, 1.0)
+            room_hz = max(parts.limiter - under.deviation_hz, 1.0)
             parts = parts.model_copy(update={"limiter": room_hz})
     spurs = [(carrier_hz * order, down) for order, down in enumerate(parts.harmonics, 2)]
     spurs += [(carrier_hz + spur.offset, spur.down) for spur in parts.spurs]

@@ -1,24 +1,35 @@
 """The simulated radio as a whole: its controls, supply, temperature and crystal."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 
 import numpy as np
 
+from pytest_fmradio.dsp.signalling import dtmf
+from pytest_fmradio.dsp.signalling.dcs import BIT_RATE_HZ
 from pytest_fmradio.dsp.types import Real
+from pytest_fmradio.instruments.roles import Tone
 from pytest_fmradio.simulation.radio import front_end, transmitter
 from pytest_fmradio.simulation.radio.key_up import MicrophoneStage, after_keying
 from pytest_fmradio.simulation.radio.muting import Muting
+from pytest_fmradio.simulation.radio.on_air import Transmission
 from pytest_fmradio.simulation.radio.receiver import AUDIO_RATE_HZ, SimulatedReceiver
+from pytest_fmradio.simulation.radio.reels import Listening, Reel, loudspeaker
 from pytest_fmradio.simulation.radio.trims import Trims
-from pytest_fmradio.simulation.signals import AtAntenna, Carrier, Emission, milliwatts
+from pytest_fmradio.simulation.signals import AtAntenna, Carrier, Emission, milliwatts, with_waves
 from pytest_fmradio.simulation.unit import Unit
 
 _HEATING_S = 300.0
 _SOAK_S = 600.0
 _CRYSTAL_SHARE_OF_HEATING = 0.2
 _DEAD_BELOW = 0.6
+# Of a long wait, only this much is followed through each change in a looped waveform.
+_FOLLOWED_S = 60.0
+
+Piece = tuple[int, Emission, Real, Real]
+"""Where it starts, the steady carrier, and each sample's share of that and offset in Hz."""
 
 
 class SimulatedRadio:
@@ -49,6 +60,39 @@ class SimulatedRadio:
         self._microphone_stage = MicrophoneStage(self.parts.transmitter)
         self._now_s = self._keyed_s = 0.0
         self._listened_to: object = None
+        self._at_if = self._convert(())
+        self._pressed_s = self._released_s = -math.inf
+        self._carrier_hz = self.channel_hz
+        self._calls: tuple[tuple[float, str], ...] = ()
+        self._carrier_reel: Reel[Transmission] = Reel(0.0, 0.0)
+        self._audio_reel: Reel[Listening] = Reel(0.0, 0.0)
+
+    @property
+    def now_s(self) -> float:
+        """Since it started afresh."""
+        return self._now_s
+
+    def call(self, digits: str) -> None:
+        """Send DTMF, or the tone burst, if it is keyed."""
+        if self.keyed and set(digits) <= set(dtmf.KEYS):
+            self._calls += ((self._now_s, digits),)
+
+    def record_carrier(self, seconds: float) -> Reel[Transmission]:
+        self._carrier_reel = Reel(self._now_s, seconds)
+        return self._carrier_reel
+
+    def record_audio(self, seconds: float) -> Reel[Listening]:
+        self._audio_reel = Reel(self._now_s, seconds)
+        return self._audio_reel
+
+    def carrier_on(self, reel: Reel[Transmission], rate_hz: float, count: int) -> Iterator[Piece]:
+        for first, stop, sent in reel.pieces(rate_hz, count):
+            times_s = reel.start_s + np.arange(first, stop) / rate_hz
+            share, error_hz = sent.carrier(times_s)
+            yield first, sent.steady, share, error_hz + sent.deviation_hz(times_s, rate_hz)
+
+    def audio_on(self, reel: Reel[Listening], rng: np.random.Generator) -> Real:
+        return loudspeaker(reel, rng)
 
     @property
     def supply_ratio(self) -> float:
@@ -76,17 +120,48 @@ class SimulatedRadio:
         if not self.alive:
             self.trims.lose_power()
         receiver.controls.squelch_trim_db = self.trims.effect("squelch")
-        listening = receiver.may_mute and self.alive and not self.keyed
-        heard = antenna() if listening else AtAntenna()
-        state = heard, self.channel_hz, self.supply_v, *vars(receiver.controls).values()
-        state += (receiver.dcs_on_air,)
-        if state != self._listened_to:
-            self._listened_to = state
-            at_if = self._convert(heard.carriers)
-            receiver.listen(at_if, heard.impulses, self._now_s, self.supply_ratio)
+        self._follow_the_key()
+        is_on, is_recorded = self.alive and not self.keyed, self._audio_reel.wants(self._now_s)
+        heard = antenna() if is_on and (receiver.may_mute or is_recorded) else AtAntenna()
+        at_s, end_s = self._now_s, self._now_s + seconds
+        while True:
+            for_s = self._listen(heard, at_s)
+            if self._audio_reel.wants(at_s):
+                scene = Listening(receiver.copy(), self._at_if, heard.impulses, self.supply_ratio)
+                self._audio_reel.scenes.append((at_s, scene if is_on else None))
+            if at_s + for_s >= end_s:
+                break
+            at_s = max(at_s + for_s, end_s - _FOLLOWED_S)
         self._microphone_stage.elapse(seconds, self.microphone[1] if self.microphone else 0.0)
         self._keyed_s = self._keyed_s + seconds if self.keyed else 0.0
         self._now_s += seconds
+
+    def _listen(self, heard: AtAntenna, at_s: float) -> float:
+        """Returns the time until a looped waveform gives a decoder something new."""
+        receiver = self.receiver
+        state = heard, self.channel_hz, self.supply_v, *vars(receiver.controls).values()
+        state += (receiver.dcs_on_air,)
+        has_wave = any(carrier.wave for carrier in heard.carriers)
+        found = receiver.decoded(self._convert(heard.carriers), at_s) if has_wave else ()
+        state += tuple(each[:2] for each in found)
+        if state != self._listened_to:
+            self._listened_to, self._at_if = state, self._convert(heard.carriers)
+            receiver.listen(self._at_if, heard.impulses, at_s, self.supply_ratio)
+        return min((each.for_s for each in found), default=math.inf)
+
+    def _follow_the_key(self) -> None:
+        if self.keyed:
+            self._carrier_hz = self.tuned_hz
+            if self._released_s < math.inf:
+                self._pressed_s, self._released_s = self._now_s, math.inf
+        elif self._released_s == math.inf:
+            self._released_s, self._calls = self._now_s, ()
+        if self._carrier_reel.wants(self._now_s):
+            parts, sent = self.parts.transmitter, None
+            if self.alive and self._pressed_s > -math.inf:
+                sent = Transmission(parts, self._steady(self._carrier_hz), self._pressed_s, self._released_s, self.send_ctcss_hz, self.send_dcs, self._calls)
+            is_over = sent is None or sent.falls_s + parts.ramp_down < self._now_s
+            self._carrier_reel.scenes.append((self._now_s, None if is_over else sent))
 
     def warm(self, seconds: float, air_c: float) -> None:
         goal_c = self.parts.transmitter.heating if self.keyed else 0.0
@@ -96,6 +171,9 @@ class SimulatedRadio:
     def emission(self) -> Emission | None:
         if not self.keyed:
             return None
+        return after_keying(self._steady(self.tuned_hz), self.parts.transmitter, self._keyed_s)
+
+    def _steady(self, carrier_hz: float) -> Emission:
         tone_hz, volts = self.microphone or (1000.0, 0.0)
         parts = self.parts.transmitter
         level_w = self.declared.power_levels_w.get(self.trims.power_level or "")
@@ -104,15 +182,21 @@ class SimulatedRadio:
             "power": parts.power * share * milliwatts(self.trims.effect("power")),
             "limiter": parts.limiter * (1 + self.trims.effect("deviation") / 100),
         }
-        steady = transmitter.emit(
+        under = None
+        if self.send_dcs:
+            # A meter is shown a tone with the code's peak. A timed capture has the code itself.
+            under = Tone(BIT_RATE_HZ / 2, parts.dcs_deviation)
+        elif self.send_ctcss_hz:
+            hz = parts.tone_for(self.send_ctcss_hz) * (1 + parts.ctcss_error / 100)
+            under = Tone(hz, parts.ctcss_deviation)
+        return transmitter.emit(
             parts.model_copy(update=trimmed),
-            self.tuned_hz,
+            carrier_hz,
             (tone_hz, self._microphone_stage.output_v(volts)),
-            self.send_ctcss_hz,
+            under,
             self.supply_ratio,
             self.heating_c,
         )
-        return after_keying(steady, self.parts.transmitter, self._keyed_s)
 
     def overshoot(self, *, positive: bool) -> float:
         """The deviation's first peak after the input has stepped up, over its steady peak."""
@@ -146,4 +230,5 @@ class SimulatedRadio:
         return parts.standby * (parts.asleep / 100 if asleep else 1) + watts / self.supply_v
 
     def _convert(self, carriers: tuple[Carrier, ...]) -> front_end.AtIf:
-        return front_end.convert(carriers, self.tuned_hz, self.parts.receiver, self.declared)
+        at_if = front_end.convert(carriers, self.tuned_hz, self.parts.receiver, self.declared)
+        return replace(at_if, carriers=with_waves(at_if.carriers, carriers, self.tuned_hz))
