@@ -41,7 +41,11 @@ def find(carrier: Carrier, wanted: float | str, parts: ReceiverParts, now_s: flo
     rate_hz = len(states) / wave.loop.seconds
     at = ((now_s - wave.loop.since_s) * rate_hz) % len(states)
     # Just past the next edge, whatever the rounding.
-    for_s = (edges[np.searchsorted(edges, at, "right")] - at + 1e-3) / rate_hz if len(edges) else math.inf
+    for_s = (
+        (edges[np.searchsorted(edges, at, "right")] - at + 1e-3) / rate_hz
+        if len(edges)
+        else math.inf
+    )
     state = states[int(at) % len(states)]
     deviation_hz = volts * abs(wave.hz_per_volt) * (state == _PRESENT)
     return Found(float(deviation_hz), bool(state == _ENDING), float(for_s))
@@ -76,9 +80,10 @@ def _states(loop: Loop, wanted: float | str, parts: ReceiverParts) -> tuple[Real
         present = _has_word(bits.real, wanted, parts) & (size.max() > _FAINTEST_V)
         ending = is_tone & (np.abs(usual_hz / dcs.BIT_RATE_HZ - 1) < 0.05)
     else:
-        # The mean is exact where the median is not, but a step in phase would spoil it.
-        calm = np.where(np.abs(hz - usual_hz) < _PURE_HZ, hz, usual_hz)
-        present = is_tone & is_near(ndimage.uniform_filter1d(calm, _MEDIAN), wanted, parts)
+        # The mean is exact where the median is not, but silence or a step would spoil it.
+        calm = strong & (np.abs(hz - usual_hz) < _PURE_HZ)
+        total, weight = (ndimage.uniform_filter1d(calm * x, _MEDIAN) for x in (hz, 1.0))
+        present = is_tone & is_near(total / (weight + 1e-9), wanted, parts)
         slip = ndimage.uniform_filter1d(hz - usual_hz, _STEP) * _STEP / rate_hz
         around = np.roll(present & strong, _STEP) & np.roll(present & strong, -_STEP)
         steps = np.roll((np.abs(slip) > _LEAST_STEP_TURNS) & around, _STEP // 2)

@@ -159,7 +159,15 @@ class SimulatedRadio:
         if self._carrier_reel.wants(self._now_s):
             parts, sent = self.parts.transmitter, None
             if self.alive and self._pressed_s > -math.inf:
-                sent = Transmission(parts, self._steady(self._carrier_hz), self._pressed_s, self._released_s, self.send_ctcss_hz, self.send_dcs, self._calls)
+                sent = Transmission(
+                    parts,
+                    self._steady(self._carrier_hz),
+                    self._pressed_s,
+                    self._released_s,
+                    self.send_ctcss_hz,
+                    self.send_dcs,
+                    self._calls,
+                )
             is_over = sent is None or sent.falls_s + parts.ramp_down < self._now_s
             self._carrier_reel.scenes.append((self._now_s, None if is_over else sent))
 
