@@ -1,7 +1,7 @@
 """The errors that users meet. Each message names the file or instrument, the cause and the cure."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
+from difflib import SequenceMatcher
 
 
 class FmRadioError(Exception):
@@ -40,9 +40,17 @@ class LimitError(FmRadioError, AssertionError):
     """The radio is outside a limit."""
 
 
+def nearest(word: str, choices: Iterable[str], least: float = 0.7) -> str | None:
+    """The most alike, if any is alike enough. Of equals, the first in the alphabet."""
+    alike = {name: SequenceMatcher(None, name, word.lower()).ratio() for name in sorted(choices)}
+    return max(
+        (name for name in alike if alike[name] >= least), key=alike.__getitem__, default=None
+    )
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """The cure for an unknown name: the nearest known one, or else all of them."""
     known = sorted(choices)
-    if near := get_close_matches(word.lower(), known, n=1, cutoff=0.7):
-        return f"Did you mean {near[0]!r}?"
+    if near := nearest(word, known):
+        return f"Did you mean {near!r}?"
     return f"Choose from: {', '.join(known)}." if known else "There is none to choose from."

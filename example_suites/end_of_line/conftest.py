@@ -15,6 +15,7 @@ def pytest_fmradio_record(record, path):
         "verdict": record.verdict,
         "simulated": record.simulated,
         "station": record.station,
+        "attempt": record.attempt,
         "record": str(path),
     }
     OUTBOX.mkdir(exist_ok=True)

@@ -141,8 +141,9 @@ class BaseBench:
         """Make a setting. If anything changed, the next reading waits for it to settle."""
         messages = self.journal.messages
         before = self._settings.pop((role, method), None)
+        call = getattr(self.driver(role), method)
         with self.profile.spending("messages", role):
-            getattr(self.driver(role), method)(*values, **named)
+            call(*values, **named)
         self._settings[role, method] = values = (*values, *named.values())
         if before != values or self.journal.messages != messages:
             self.unsettle(self.specs(role).settling_s)

@@ -10,11 +10,15 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
 
-from pytest_fmradio.errors import InputError, suggest
+from pytest_fmradio.errors import InputError, nearest
 from pytest_fmradio.inputs.tables import beside
 from pytest_fmradio.instruments import drivers
 from pytest_fmradio.instruments.driver import Driver
 
+_NO_DRIVER = (
+    'For another instrument, give its commands with driver = "declared", or offer a class of your '
+    "own through the hook in the root conftest.py. The known drivers are {}."
+)
 ENTRY_POINTS = "pytest_fmradio.drivers"
 
 
@@ -44,10 +48,10 @@ def _load(name: str, bench_file: Path, own: Mapping[str, type[Driver]]) -> objec
     where, _, attribute = name.rpartition(":")
     if not where and name not in installed.names:
         known = (*shipped_drivers(), *own, *installed.names)
-        raise InputError(
-            f"{name!r} is not a known driver. {suggest(name, known)} "
-            "The hook that offers a driver of your own belongs in the root conftest.py."
-        )
+        # Two models of one maker have much of their names in common, so only a slip gets a hint.
+        near = nearest(name, known, least=0.87)
+        cure = f"Did you mean {near!r}?" if near else _NO_DRIVER.format(", ".join(sorted(known)))
+        raise InputError(f"{name!r} is not a known driver. {cure}")
     try:
         if not where:
             return installed[name].load()

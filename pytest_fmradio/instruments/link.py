@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from pytest_fmradio.errors import BenchError, InputError, NoReadingError
-from pytest_fmradio.instruments.port import Framing, Port, VisaPort
+from pytest_fmradio.instruments.port import Framing, Port, SoftwareError, VisaPort
 from pytest_fmradio.instruments.unkeying import Unkeying
 
 _OVERRANGE = 9e36
@@ -133,9 +133,10 @@ class Link:
             ) from None
         except OSError as error:
             self._log("!", str(error))
-            raise self.failed(
-                f"{what} failed: {error}. Check its power, cable and address."
-            ) from None
+            cure = (
+                "" if isinstance(error, SoftwareError) else " Check its power, cable and address."
+            )
+            raise self.failed(f"{what} failed: {str(error).rstrip('.')}.{cure}") from None
         except BaseException:
             self.in_step = False
             raise

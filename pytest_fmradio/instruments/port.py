@@ -30,6 +30,10 @@ class Port(Protocol):
     def close(self) -> None: ...
 
 
+class SoftwareError(OSError):
+    """The fault is on this computer, and the message holds its cure."""
+
+
 @dataclass(frozen=True)
 class Framing:
     write_end: str = "\n"
@@ -102,10 +106,12 @@ class VisaPort:
         try:
             with as_os_error():
                 resource = self._manager.open_resource(self._address, open_timeout=3000, **settings)
-        except OSError:
+        except OSError as error:
             # Only now, since a VISA library may know the address as an alias.
             if problem := address_problem(self._address):
-                raise OSError(problem) from None
+                raise SoftwareError(problem) from None
+            if isinstance(error.__cause__, ValueError):  # As when a bus's library is missing.
+                raise SoftwareError(str(error)) from None
             raise
         self._resource, self._timeout_ms = cast(MessageBasedResource, resource), None
         _send_at_once(self._resource)

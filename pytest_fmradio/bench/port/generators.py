@@ -4,7 +4,7 @@ import math
 
 from pytest_fmradio.bench.port.instrument import OnChannel, PortInstrument
 from pytest_fmradio.errors import BenchError
-from pytest_fmradio.inputs.figures import in_unit, show_hz
+from pytest_fmradio.inputs.figures import in_unit
 from pytest_fmradio.instruments import roles
 from pytest_fmradio.instruments.roles import GENERATORS, Tone
 
@@ -68,10 +68,7 @@ class Signal(PortInstrument[roles.Generator]):
         frequency_hz = in_unit(frequency, "Hz")
         low, high = self.specs.frequency_range_hz
         if not low <= frequency_hz <= high:
-            raise BenchError(
-                f"{self.role}: {show_hz(frequency_hz)} is outside its frequency_range of "
-                f"{show_hz(low)} to {show_hz(high)}. Use another generator."
-            )
+            raise self._out_of_range(frequency_hz)
         self.frequency_hz = frequency_hz
         if self._level_dbm is not None:
             self.level(self._level_dbm)

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
 from pytest_fmradio.bench.bench import BaseBench
+from pytest_fmradio.errors import BenchError
+from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.inputs.radio_file import Channel
 from pytest_fmradio.instruments.specs import Specs
 from pytest_fmradio.results.measurement import combined
@@ -45,6 +47,16 @@ class PortInstrument(Generic[D]):
     def uncertainty_db(self) -> float:
         """Of a level at the antenna port."""
         return combined(self.specs.level_uncertainty_db, self._bench.layout.tables.path_uncertainty)
+
+    def _out_of_range(self, frequency_hz: float) -> BenchError:
+        low, high = self.specs.frequency_range_hz
+        cure = "Use another instrument."
+        if frequency_hz < low <= frequency_hz * 1e6 <= high:
+            cure = f'A bare number is in Hz: write "{frequency_hz:.10g} MHz" if that is meant.'
+        return BenchError(
+            f"{self.role}: {show_hz(frequency_hz)} is outside its frequency_range of "
+            f"{show_hz(low)} to {show_hz(high)}. {cure}"
+        )
 
     def _loss_db(self, frequency_hz: float) -> float:
         return self._bench.paths.loss_db(self.role, frequency_hz)

@@ -192,6 +192,9 @@ class SpectrumAnalyzer(PortInstrument[roles.SpectrumAnalyzer]):
         Headroom adds input attenuation, up to `spare_headroom_db`.
         """
         start_hz, stop_hz = in_unit(start, "Hz"), in_unit(stop, "Hz")
+        low, high = self.specs.frequency_range_hz
+        if stop_hz < low or start_hz > high:
+            raise self._out_of_range(start_hz)
         reference_dbm = self._greatest_dbm + min(round(headroom_db), self.spare_headroom_db)
         trace = self._driver.read_trace(
             start_hz, stop_hz, in_unit(resolution, "Hz"), reference_dbm, detector
