@@ -159,6 +159,7 @@ class LimitCheck:
             }
         attempt.checked_s, attempt.checked_readings = now_s, readings
         attempt.results.append(result)
+        run.on_judged(None)
         if not quietly:
             raise_unless_passed(result)
         return result
@@ -171,6 +172,7 @@ class Sweep:
         self._check, self._limit = check, limit
         self._points: list[tuple[str, Result]] = []
         self._open = False
+        self._failed: Result | None = None
         self._attempt = check._run.attempt
         self._unended = (
             f"The sweep {limit.quantity} was not judged. "
@@ -195,6 +197,12 @@ class Sweep:
                     f"{result.unit!r}. Give each quantity a sweep of its own."
                 )
         self._points.append((f"{at:.10g}" if isinstance(at, float) else str(at), result))
+        if result.outcome == "fail" and self._failed is None:
+            self._failed = sweeps.summary(self._points, "the sweep was cut short")
+            self._failed.test = self._attempt.id
+            self._failed.parameters = dict(self._attempt.parameters)
+            self._attempt.failed_points.append(self._failed)
+            self._check._run.on_judged(None)
 
     def __exit__(
         self,
@@ -213,6 +221,9 @@ class Sweep:
                 replace(self._limit, edges=()),
                 self._check._case.standard.id,
             )
+        if self._failed:
+            self._attempt.failed_points.remove(self._failed)
+            self._failed = None
         self._check._enter(result, quietly=True)
         if self._unended in self._attempt.owed:
             self._attempt.owed.remove(self._unended)

@@ -10,7 +10,6 @@ from pytest_fmradio.errors import (
     AbortedError,
     BenchError,
     FmRadioError,
-    InconclusiveError,
     InputError,
     SafetyError,
     UnequippedError,
@@ -28,9 +27,11 @@ from pytest_fmradio.plugin.items import (
 )
 from pytest_fmradio.plugin.own_limits import own_limits
 from pytest_fmradio.plugin.parallel import follow_controller
+from pytest_fmradio.plugin.resuming.kept import KeptTest
 from pytest_fmradio.plugin.run import Attempt, Run
+from pytest_fmradio.plugin.statuses import failure_behind, message_of, status_of
 from pytest_fmradio.procedures.steps.sharing import Memo
-from pytest_fmradio.results.record import CaseEntry, Status
+from pytest_fmradio.results.record import CaseEntry, Result
 from pytest_fmradio.results.verdict import worse
 from pytest_fmradio.results.views.junit import properties
 
@@ -112,6 +113,10 @@ class Execution:
             for checked in attempt.results:
                 raise_unless_passed(checked)
             raise
+        except BaseException as error:
+            if not isinstance(item, KeptTest) and (failure := failure_behind(error)) is not None:
+                self._run.on_judged(failure)
+            raise
         finally:
             self._make_safe(item, trusting=went_well and leaves_the_radio_alone(item))
         for checked in attempt.results:
@@ -156,10 +161,15 @@ class Execution:
         data["cautions"] = list(run.bench.cautions)
         if self._header_sent != (state := bool(run.header.instruments)):
             self._header_sent, data["header"] = state, run.header.model_dump(mode="json")
-        if radio_test:
-            status = _status(report, error)
+        if isinstance(item, KeptTest):
+            data["kept"] = True
+            if call.when == "teardown":
+                attempt.parameters = parameters_of(item.test)
+                self._describe(item.test, report, item.entry, item.results)
+        elif radio_test:
+            status = status_of(report, error)
             if worse(status, attempt.status):
-                attempt.status, attempt.message = status, _message(report, error)
+                attempt.status, attempt.message = status, message_of(report, error)
             fresh, attempt.reported = attempt.results[attempt.reported :], len(attempt.results)
             entry = CaseEntry(
                 id=attempt.id,
@@ -173,9 +183,7 @@ class Execution:
                 run.note_cautions()
                 if attempt.status == "skipped":
                     data["skip"] = _skip(item, attempt)
-                report.user_properties += properties(attempt.results, run.header)
-                if self._allure:
-                    self._allure.describe(item, case_of(item), entry, attempt.results, run)
+                self._describe(item, report, entry, attempt.results)
         report.fmradio = data  # type: ignore[attr-defined]
         return report
 
@@ -190,6 +198,13 @@ class Execution:
 
     def pytest_unconfigure(self) -> None:
         self._signals.close()
+
+    def _describe(
+        self, item: pytest.Item, report: pytest.TestReport, entry: CaseEntry, results: list[Result]
+    ) -> None:
+        report.user_properties += properties(results, self._run.header)
+        if self._allure:
+            self._allure.describe(item, case_of(item), entry, results, self._run)
 
     def _if_equipped(self, item: pytest.Item) -> Wrapper:
         """Some lacks show only once the radio is open. --fm-skip-unequipped covers those too."""
@@ -258,28 +273,3 @@ def _skip(item: pytest.Item, attempt: Attempt) -> dict[str, Any]:
         "quantity": case and case.quantity,
         "channel": case and case.channel.name,
     }
-
-
-def _status(report: pytest.TestReport, error: BaseException | None) -> Status:
-    if isinstance(error, AbortedError):
-        return "aborted"
-    if isinstance(error, InconclusiveError):
-        return "inconclusive"
-    if isinstance(error, pytest.skip.Exception) or (
-        isinstance(error, pytest.xfail.Exception) and report.when == "setup"
-    ):
-        return "skipped"
-    if isinstance(error, pytest.fail.Exception) and str(error).startswith("Timeout "):
-        return "error"  # pytest-timeout's, which says nothing of the radio.
-    if isinstance(error, AssertionError | pytest.fail.Exception) and report.when == "call":
-        return "fail"
-    if error or report.failed:
-        return "error"
-    return "pass" if report.when == "call" else "not run"
-
-
-def _message(report: pytest.TestReport, error: BaseException | None) -> str:
-    if error is None:
-        return report.longreprtext
-    plain = isinstance(error, FmRadioError | pytest.skip.Exception | pytest.fail.Exception)
-    return (str(error) if plain else f"{type(error).__name__}: {error}")[:4000]

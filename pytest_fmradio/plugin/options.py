@@ -36,6 +36,7 @@ _OPTIONS: dict[str, tuple[_Kind, str, str]] = {
     "waive": ("many", "QUANTITY", "let a station or the gate pass with this unchecked"),
     "baseline": ("one", "RECORD", "fail on a change for the worse against this record"),
     "tolerance": ("many", "QUANTITY=FIGURE", "the change allowed against the baseline"),
+    "resume": ("one", "RECORD", "carry on this interrupted run, keeping what it finished"),
 }
 KEYS = [f"fm_{name.replace('-', '_')}" for name in _OPTIONS]
 _MAX_TEXT = 200
@@ -94,6 +95,7 @@ def read_options(config: pytest.Config) -> Options:
         waivers=_list(config, "waive"),
         baseline=next(iter(paths("baseline")), None),
         tolerances=_list(config, "tolerance"),
+        resume=next(iter(paths("resume")), None),
     )
 
 

@@ -12,6 +12,7 @@ from pytest_fmradio.errors import InputError
 from pytest_fmradio.plugin.allure import AllureView
 from pytest_fmradio.plugin.items import STATION
 from pytest_fmradio.plugin.parallel import workers
+from pytest_fmradio.plugin.resuming.sittings import Sittings
 from pytest_fmradio.plugin.run import Run
 from pytest_fmradio.plugin.station import Station
 from pytest_fmradio.results import unchecked
@@ -40,6 +41,8 @@ class Recorder:
             self._baseline = Baseline(path, run.options) if path else None
         except InputError as error:
             raise pytest.UsageError(str(error)) from None
+        alone = not (self._station or workers(run.config))
+        self.sittings = Sittings(run, self._baseline) if alone else None
         self._sheets: dict[int, Sheet] = {}
         self._errors: list[str] = []
         self._interrupted = self._any_failed = self._a_test_failed = False
@@ -61,7 +64,11 @@ class Recorder:
 
     def pytest_collection_finish(self, session: pytest.Session) -> None:
         if session.items and not workers(session.config):
-            self._sheet(0, self._run.header.model_dump()).save()
+            if self.sittings and self.sittings.shut_out:
+                return
+            sheet = self._sheet(0, self._run.header.model_dump())
+            if not self._run.options.resume:  # That waits until the bench is seen to be the same.
+                sheet.save()
 
     def pytest_collectreport(self, report: pytest.CollectReport) -> None:
         if report.failed:
@@ -77,8 +84,12 @@ class Recorder:
         self._any_failed |= report.failed
         self._a_test_failed |= report.failed and report.nodeid != _VERDICT
         self._interrupted |= data.get("aborted", False)
-        if report.failed and "test" not in data:
+        if self.sittings and self.sittings.shut_out:
+            return
+        if report.failed and "test" not in data and "kept" not in data:
             self._errors.append(f"{report.nodeid} failed")
+            if self.sittings and report.when == "call" and data.get("aborted") is False:
+                self.sittings.other_test_failed(self._errors[-1])
         if "slot" not in data:
             return
         sheet = self._sheet(data["slot"], data.get("header"))
@@ -87,6 +98,8 @@ class Recorder:
             results = [Result.model_validate(result) for result in data["results"]]
             test = CaseEntry.model_validate(data["test"])
             sheet.add(test, results)
+            if self.sittings:
+                self.sittings.reported(test, results, ended=report.when == "teardown")
             if "skip" in data:
                 self._note_skip(sheet, test, data["skip"])
             if report.when == "teardown" and not sheet.save():
@@ -97,6 +110,10 @@ class Recorder:
         codes = pytest.ExitCode
         self._interrupted |= self._run.interrupts.received is not None
         if exitstatus == codes.USAGE_ERROR:
+            return
+        if self.sittings and self.sittings.shut_out:
+            if self.sittings.refused or exitstatus == codes.OK:
+                session.exitstatus = codes.USAGE_ERROR
             return
         if exitstatus == codes.INTERNAL_ERROR or (
             exitstatus == codes.TESTS_FAILED and not self._any_failed
@@ -134,6 +151,8 @@ class Recorder:
         return result
 
     def pytest_terminal_summary(self, terminalreporter: pytest.TerminalReporter) -> None:
+        if self.sittings and self.sittings.shut_out:
+            terminalreporter.write_line("This sitting did not start. The record can be resumed.")
         for _, sheet in sorted(self._sheets.items()):
             if sheet.record.finished:
                 _write_summary(terminalreporter, sheet, self._run.options.durations)
@@ -141,7 +160,9 @@ class Recorder:
     def _sheet(self, slot: int, header: dict[str, Any] | None) -> Sheet:
         if header is not None:
             record = Record.model_validate(header)
-            if slot not in self._sheets:
+            if slot not in self._sheets and self.sittings:
+                self._sheets[slot] = self.sittings.sheet(record)
+            elif slot not in self._sheets:
                 self._sheets[slot] = Sheet(record, self._run.options.records)
             elif record.instruments:
                 self._sheets[slot].describe_opened(record)
@@ -171,6 +192,8 @@ class Recorder:
         sheet.put_in_order()
         if self._baseline:
             self._baseline.apply(record, self._filtered_channels(record))
+        if self.sittings:
+            self.sittings.finish(record)
         self._decide(record)
         if not self._station:
             self._publish(sheet)
@@ -184,6 +207,8 @@ class Recorder:
 
     def _decide(self, record: Record) -> None:
         record.verdict, record.reason = decide(record, interrupted=self._interrupted)
+        if self.sittings:
+            self.sittings.decided(record)
 
     def _publish(self, sheet: Sheet) -> None:
         """Save the verdict, then tell the hook. Only the hook's own failure can change it now."""

@@ -1,6 +1,6 @@
 """One pytest run on one bench: what was selected, and the bench itself."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -36,6 +36,8 @@ class Attempt:
     message: str = ""
     results: list[Result] = field(default_factory=list)
     reported: int = 0
+    failed_points: list[Result] = field(default_factory=list)
+    """The first of each sweep that is still open."""
     owed: list[str] = field(default_factory=list)
     """Why a limit that the test stated in a call has not been checked."""
     unequipped: bool = False
@@ -65,6 +67,9 @@ class Run:
         self.memo = Memo()
         self.chamber_channels: list[Channel] = []
         self.reads_deviation = False
+        self.on_opened: Callable[[], None] = lambda: None
+        self.on_judged: Callable[[str | None], None] = lambda failure: None
+        """Told of each result of the test under way, and of a failure that is no result."""
 
     @cached_property
     def selection(self) -> Selection:
@@ -118,6 +123,7 @@ class Run:
             describe_opened(self.header, bench, conditions, self.reads_deviation)
             self.note_cautions()
             require_normal(conditions)
+            self.on_opened()
             self.failed_to_open, self.is_open = False, True
             self.start_clock()
             try:

@@ -34,7 +34,10 @@ def start(config: pytest.Config) -> None:
     allure = AllureView.if_wanted(config)
     register(Execution(run, allure), "fmradio-execution")
     if not is_worker(config):
-        register(Recorder(run, allure), "fmradio-recorder")
+        recorder = Recorder(run, allure)
+        register(recorder, "fmradio-recorder")
+        if recorder.sittings:
+            register(recorder.sittings, "fmradio-sittings")
 
 
 def _refuse_what_misleads(config: pytest.Config, options: Options) -> None:
@@ -46,6 +49,13 @@ def _refuse_what_misleads(config: pytest.Config, options: Options) -> None:
     if given("setupplan") and given("allure_report_dir", "xmlpath"):
         raise pytest.UsageError(
             "--setup-plan would report tests as passed. Drop --alluredir and --junitxml."
+        )
+    if options.resume and config.pluginmanager.has_plugin(STATION):
+        raise pytest.UsageError("A station tests each unit from the start. Drop --fm-resume.")
+    if options.resume and parallel.workers(config):
+        raise pytest.UsageError(
+            "--fm-resume cannot be used under pytest-xdist, where a worker that is killed "
+            "may take a failure with it. Drop -n."
         )
     if options.serials and resumes(config):
         raise pytest.UsageError(

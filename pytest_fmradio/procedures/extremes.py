@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from pytest_fmradio.bench.safety.soak import AMBIENT_C, SOAK_S
@@ -12,9 +13,11 @@ from pytest_fmradio.procedures.steps.instruments import (
     drawn,
 )
 from pytest_fmradio.procedures.steps.sharing import Memo
+from pytest_fmradio.procedures.steps.stages import staged
 from pytest_fmradio.results.measurement import Curve, Measurement, Point
 
-T = TypeVar("T")
+_Reading = Measurement | tuple[Measurement, ...]
+T = TypeVar("T", bound=_Reading)
 Corner = tuple[float, float]
 """A temperature in °C, and a supply in volts."""
 
@@ -38,7 +41,7 @@ def at_corners(
     when_hot: Callable[[], None] | None = None,
 ) -> dict[Corner, T]:
     """Empty if the supply does not feed the radio. Nothing is shared with normal conditions."""
-    bench, supply, found = on.bench, on.job.supply, {}
+    bench, supply, found = on.bench, on.job.supply, dict[Corner, T]()
     temperatures = sorted({min(on.conditions.temperatures), max(on.conditions.temperatures)})
     supplies = dict.fromkeys(supplies_v(on))
     for celsius in temperatures:
@@ -47,11 +50,11 @@ def at_corners(
         bench.interlock.check_supply(volts)
     if drawn(on.job).void:
         return {}
-    for done, celsius in enumerate(temperatures, 1):
+
+    def visit(celsius: float, then_s: float) -> list[T]:
         bench.silence()
         supply.off()
         on.job.chamber.go_to(celsius)
-        then_s = (len(temperatures) - done) * SOAK_S
         bench.wait(SOAK_S, f"Soaking unpowered at {celsius:g} °C", then_s)
         supply.on()
         bench.wait(_STANDBY_S, "On standby", then_s)
@@ -60,12 +63,20 @@ def at_corners(
         on.radio.set_ctcss()
         if when_hot and celsius > AMBIENT_C:
             when_hot()
+        readings = []
         for volts in supplies:
             with on.step(f"At {named((celsius, volts))}"):
                 supply.set(volts)
                 job = ChannelInstruments(bench, on.channel, on.conditions, memo=Memo())
-                found[celsius, volts] = measure(job)
+                readings.append(measure(job))
         supply.set(on.declared.supply_v)
+        return readings
+
+    work = f"{measure.__module__}.{measure.__qualname__} at {list(supplies)} V on {on.channel.name}"
+    for done, celsius in enumerate(temperatures, 1):
+        go = partial(visit, celsius, (len(temperatures) - done) * SOAK_S)
+        readings = staged(on, f"{celsius:g} °C", work, list[_Reading], go)
+        found |= {(celsius, volts): it for volts, it in zip(supplies, readings, strict=True)}
     # Whatever follows, in this test or script, expects normal conditions.
     on.job.chamber.restore()
     return found

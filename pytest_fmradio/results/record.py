@@ -156,6 +156,43 @@ class CalibrationEntry(Part):
     date: str | None = None
 
 
+class Sitting(Part):
+    """One pytest session of a run that was resumed."""
+
+    started: datetime | None
+    finished: datetime | None = Field(None, description="Null if it was killed")
+    station: str | None = None
+    operator: str | None = None
+    conditions: dict[str, str] = {}
+    tests: list[str] = Field([], description="The ids of those that it decided")
+    cut_short: list[CaseEntry] = Field([], description="Its tests that ended in an error or abort")
+    errors: list[str] = []
+
+
+class Stage(Part):
+    """The complete readings of a part of a test, such as one temperature."""
+
+    key: str
+    conditions: dict[str, str]
+    readings: str
+
+
+class Progress(Part):
+    """What --fm-resume needs. It is for the release that wrote it, and its keys may change."""
+
+    options: dict[str, str] = {}
+    planned: list[str] = []
+    test_files: dict[str, str] = Field({}, description="The SHA-256 of each")
+    finished: list[str] = []
+    failures: dict[str, str] = Field({}, description="The first of each test")
+    unreported: list[Result] = Field([], description="Of the test under way")
+    errors: list[str] = Field([], description="Failures of tests that are no radio tests")
+    regressions: list[str] = Field([], description="In tests that were then cut short")
+    notes: list[str] = []
+    stages: list[Stage] = []
+    staged: list[str] = Field([], description="The tests that measured the stages")
+
+
 class Record(Part):
     """One run on one unit."""
 
@@ -197,5 +234,7 @@ class Record(Part):
     tolerances: list[str] = Field([], description="Allowed against a baseline: QUANTITY=FIGURE")
     left_out: list[LeftOut] = []
     unchecked: list[Unchecked] = []
+    sittings: list[Sitting] = Field([], description="Empty unless the run was resumed")
+    progress: Progress | None = Field(None, description="Null unless the run can be resumed")
     tests: list[CaseEntry] = []
     measurements: list[Result]

@@ -1,5 +1,7 @@
 """`--fm-baseline`: the release gate."""
 
+import hashlib
+from collections.abc import Container
 from pathlib import Path
 
 from pytest_fmradio.errors import InputError
@@ -28,6 +30,12 @@ class Baseline:
                 f"--fm-baseline: {path} holds bounds, not values. Make it without --fm-go-no-go."
             )
         self._path, self._waivers = path, options.waivers
+        self.sha256 = hashlib.sha256(self._record.model_dump_json().encode()).hexdigest()
+
+    def regressions(self, record: Record, but_for: Container[str]) -> list[str]:
+        """Leaving out those of the tests named."""
+        comparison = compare(self._record, record, self._tolerances)
+        return [str(it) for it in comparison.in_state("worse") if it.new.test not in but_for]
 
     def apply(self, record: Record, filtered_channels: set[str]) -> None:
         """What the baseline has and the run lacks prevents a pass, unless left out by name."""

@@ -30,3 +30,4 @@ class Options:
     waivers: list[str]
     baseline: str | None
     tolerances: list[str]
+    resume: str | None

@@ -1,16 +1,15 @@
 """Frequency error, and stability over temperature and supply (thesis 5.2.7)."""
 
 import math
-from collections import defaultdict
 from functools import partial
 from statistics import fmean
 from typing import NamedTuple
 
 from pytest_fmradio.bench.safety.soak import AMBIENT_C, SOAK_S
-from pytest_fmradio.inputs.radio_file import Channel
 from pytest_fmradio.procedures.extremes import named, supplies_v
 from pytest_fmradio.procedures.steps.instruments import NOT_FED, ChannelInstruments, drawn
 from pytest_fmradio.procedures.steps.sharing import remembered, shared
+from pytest_fmradio.procedures.steps.stages import staged
 from pytest_fmradio.procedures.steps.transmitter import LAST_READING_S, TransmitterSteps
 from pytest_fmradio.procedures.transmitter.key_up import KeyUp, count_key_up, hasty
 from pytest_fmradio.results.measurement import Curve, Measurement, Point, combined
@@ -23,9 +22,9 @@ _KEYED_SHARE = {"intermittent": 0.2, "semi-continuous": 1.0, "continuous": 1.0}
 
 
 class _Visit(NamedTuple):
-    steady: dict[tuple[Channel, float], list[float]]
-    """Frequency errors in Hz, by channel and supply voltage."""
-    key_ups: dict[Channel, KeyUp | None]
+    steady: dict[str, dict[float, list[float]]]
+    """Frequency errors in Hz, by channel name and supply voltage."""
+    key_ups: dict[str, KeyUp | None]
     """Of the first keying. They cost no bench time, so they are taken whatever the standard."""
 
 
@@ -68,23 +67,25 @@ def frequency_stability(tx: TransmitterSteps) -> Measurement:
     visits: dict[float, _Visit] = {}
     for done, celsius in enumerate(temperatures, 1):
         then_s = (len(temperatures) - done) * (SOAK_S + 2 * _WARM_UP_S)
+        visit = partial(_visit, tx, celsius, supplies, then_s)
+        work = f"stability at {supplies} V on {[channel.name for channel in tx.job.channels]}"
         visits[celsius] = remembered(
             tx,
             (_visit, celsius, supplies, tx.job.channels),
-            partial(_visit, tx, celsius, supplies, then_s),
+            partial(staged, tx, f"{celsius:g} °C", work, _Visit, visit),
         )
 
-    reference_hz = 0.0
+    name, reference_hz = tx.channel.name, 0.0
     if conditions.stability_reference == "measured":
-        reference_hz = fmean(visits[AMBIENT_C].steady[tx.channel, nominal_v])
+        reference_hz = fmean(visits[AMBIENT_C].steady[name][nominal_v])
     ppm_per_hz = 1e6 / tx.channel.frequency_hz
 
     def departure(errors_hz: list[float]) -> float:
         return max((hz - reference_hz for hz in errors_hz), key=abs) * ppm_per_hz
 
-    rows = [(c, named((c, v)), departure(visits[c].steady[tx.channel, v])) for c, v in corners]
+    rows = [(c, named((c, v)), departure(visits[c].steady[name][v])) for c, v in corners]
     if conditions.stability_keying:
-        seen = {c: key_up for c in temperatures if (key_up := visits[c].key_ups.get(tx.channel))}
+        seen = {c: key_up for c in temperatures if (key_up := visits[c].key_ups.get(name))}
         rows += [
             (c, f"{named((c, nominal_v))}, on keying", departure(key_up.errors_hz))
             for c, key_up in seen.items()
@@ -122,10 +123,11 @@ def _is_fed(tx: TransmitterSteps) -> bool:
 def _visit(
     tx: TransmitterSteps, celsius: float, supplies: tuple[float, ...], then_s: float
 ) -> _Visit:
-    supply, readings = tx.job.supply, defaultdict(list)
+    supply = tx.job.supply
     jobs = [ChannelInstruments(tx.bench, channel, tx.conditions) for channel in tx.job.channels]
+    readings = {job.channel.name: {v: list[float]() for v in supplies} for job in jobs}
     keyed_s = 60 * _KEYED_SHARE[tx.declared.duty]
-    key_ups: dict[Channel, KeyUp | None] = {}
+    key_ups: dict[str, KeyUp | None] = {}
     tx.quiet()
     with tx.step(f"At {celsius:g} °C"):
         if celsius == AMBIENT_C:
@@ -144,15 +146,15 @@ def _visit(
             supply.set(volts)
             for _ in range(_REFERENCE_MINUTES if is_reference else _CORNER_MINUTES):
                 for job in jobs:
-                    began_s, first = tx.bench.clock.now(), job.channel not in key_ups
+                    began_s, first = tx.bench.clock.now(), job.channel.name not in key_ups
                     read_at_s = began_s + keyed_s / len(jobs) - LAST_READING_S
                     with tx.keyed(hasty(job) if first else job.radio):
                         if first:
-                            key_ups[job.channel] = count_key_up(job, began_s, read_at_s)
+                            key_ups[job.channel.name] = count_key_up(job, began_s, read_at_s)
                             job.radio.carrier.wait_until_steady()
                         left_s = read_at_s - tx.bench.clock.now()
                         tx.bench.wait(left_s, f"Reading at {celsius:g} °C", then_s)
-                        readings[job.channel, volts].append(job.counter.error().value)
+                        readings[job.channel.name][volts].append(job.counter.error().value)
                 tx.bench.wait(60 - keyed_s, f"Reading at {celsius:g} °C", then_s)
         supply.set(supplies[0])
-    return _Visit(dict(readings), key_ups)
+    return _Visit(readings, key_ups)
