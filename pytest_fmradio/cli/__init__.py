@@ -13,6 +13,7 @@ from pytest_fmradio.errors import FmRadioError
 _COMMANDS = {
     "init": "write a commented project that runs as it is",
     "check": "hold a bench against the requirements, and list the tests that it can run",
+    "measure": "take one reading, or watch a meter while you tune the radio",
     "safe": "unkey the radio and switch the sources off, whatever a run left behind",
     "calibrate": "calibrate deviation by the Bessel null",
     "limits": "print the limits that apply to a radio",

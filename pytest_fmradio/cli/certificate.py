@@ -4,6 +4,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from pytest_fmradio.cli.project import records_folder
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.results.archive import Archive, refuse_to_overwrite_a_record
 from pytest_fmradio.results.store import write_atomically
@@ -11,7 +12,9 @@ from pytest_fmradio.results.views.certificate import certificate
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("records", nargs="+", type=Path, help="records, or their folders")
+    parser.add_argument(
+        "records", nargs="*", type=Path, help="records, or their folders (default: the project's)"
+    )
     parser.add_argument(
         "-o", "--output", type=Path, help="FILE.html or a folder (default: beside each record)"
     )
@@ -21,7 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    archive, output = Archive(arguments.records), arguments.output
+    archive, output = Archive(arguments.records or [records_folder()]), arguments.output
     one_file = output is not None and bool(output.suffix) and not output.is_dir()
     if one_file and output.suffix.lower() not in (".html", ".htm"):
         raise InputError(

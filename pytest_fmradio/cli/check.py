@@ -1,9 +1,11 @@
 """`fmradio check`."""
 
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
 from pytest_fmradio.bench.normal_conditions import normal_conditions
-from pytest_fmradio.cli.arguments import add_bench_arguments, bench_from
+from pytest_fmradio.cli.arguments import add_bench_arguments, bench_from, project_of
+from pytest_fmradio.cli.exercising import exercise, replay
 from pytest_fmradio.errors import BenchError
 from pytest_fmradio.instruments.driver import CONTROLS
 from pytest_fmradio.library import Bench
@@ -24,13 +26,29 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--standard",
         "--fm-standard",
         action="append",
-        help="list tests for this one (default: all)",
+        help="list tests for this one (default: the project's, or all)",
+    )
+    mode = parser.add_mutually_exclusive_group()
+    mode.add_argument(
+        "--exercise",
+        action="store_true",
+        help="first try each driver's commands, with nothing keyed, and save a transcript",
+    )
+    mode.add_argument(
+        "--replay", type=Path, metavar="FILE", help="only run the drivers against such a transcript"
     )
 
 
 def run(arguments: Namespace) -> int:
     bench = bench_from(arguments)
-    standards = select_standards(arguments.standard or ["all"], bench.radio, bench.radio.channels)
+    if arguments.replay:
+        return int(not replay(bench, arguments.replay))
+    names = arguments.standard or project_of(arguments).paths("fm-standard")
+    standards = select_standards(names or ["all"], bench.radio, bench.radio.channels)
+    if arguments.exercise:
+        if not exercise(bench_from(arguments)):
+            return 1
+        print()
     with bench:
         conditions = normal_conditions(bench)
         found = findings(bench, max(bench.radio.channels, key=lambda channel: channel.frequency_hz))

@@ -7,13 +7,9 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from pytest_fmradio.cli.project import records_folder
 from pytest_fmradio.errors import InputError
-from pytest_fmradio.results.archive import (
-    DEFAULT_FOLDER,
-    OPENHTF_SUFFIX,
-    Archive,
-    refuse_to_overwrite_a_record,
-)
+from pytest_fmradio.results.archive import OPENHTF_SUFFIX, Archive, refuse_to_overwrite_a_record
 from pytest_fmradio.results.store import write_atomically
 from pytest_fmradio.results.views.openhtf import to_openhtf
 from pytest_fmradio.results.views.spreadsheet import write_csv
@@ -21,7 +17,7 @@ from pytest_fmradio.results.views.spreadsheet import write_csv
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "records", nargs="*", type=Path, default=[DEFAULT_FOLDER], help="records, or their folders"
+        "records", nargs="*", type=Path, help="records, or their folders (default: the project's)"
     )
     parser.add_argument(
         "--format", choices=("csv", "openhtf"), help="default: csv, or openhtf for -o FILE.json"
@@ -38,7 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    archive, output = Archive(arguments.records), arguments.output
+    archive, output = Archive(arguments.records or [records_folder()]), arguments.output
     to_json = output is not None and output.suffix.lower() == ".json"
     if output is not None:
         refuse_to_overwrite_a_record(output)

@@ -6,12 +6,11 @@ from contextlib import closing
 from pytest_fmradio.cli.many_records import folders, say
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.line.database.index import Index
-from pytest_fmradio.results.archive import DEFAULT_FOLDER
 from pytest_fmradio.results.wording import counted
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("folders", nargs="*", help=f"of records (default: {DEFAULT_FOLDER})")
+    parser.add_argument("folders", nargs="*", help="of records (default: the project's)")
     parser.add_argument(
         "--database", metavar="URL", help="a PostgreSQL server (default: SQLite in each folder)"
     )

@@ -4,16 +4,19 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from pytest_fmradio.cli.project import records_folder
 from pytest_fmradio.line.label import why_no_label, write_labels
 from pytest_fmradio.results.archive import Archive
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("records", nargs="+", type=Path, help="records, or their folders")
+    parser.add_argument(
+        "records", nargs="*", type=Path, help="records, or their folders (default: the project's)"
+    )
 
 
 def run(arguments: Namespace) -> int:
-    archive, labelled = Archive(arguments.records), 0
+    archive, labelled = Archive(arguments.records or [records_folder()]), 0
     for path, record in archive:
         if labels := write_labels(record, path):
             labelled += 1

@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
+from pytest_fmradio.cli.project import find_project
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.inputs.figures import dbm_to_emf, show_hz
 from pytest_fmradio.inputs.radio_file import Channel, RadioFile, load_radio
@@ -25,7 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--bench", "--fm-bench", metavar="FILE|sim[:UNIT]", help="take the radio from this bench"
     )
     for name, metavar, summary in (
-        ("standard", "ID|FILE|all", "repeatable; all by default"),
+        ("standard", "ID|FILE|all", "repeatable (default: the project's, or all)"),
         ("channel", "NAME", "repeatable; or lowest, middle, highest, low-mid-high"),
         ("band", "hf|vhf|uhf", "repeatable"),
     ):
@@ -35,6 +36,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    if not (arguments.radio or arguments.bench):
+        project = find_project()
+        arguments.radio = next(iter(project.paths("fm-radio")), None)
+        arguments.bench = next(iter(project.paths("fm-bench")), None)
+        arguments.standard = arguments.standard or project.paths("fm-standard")
     radio, simulated = _radio(arguments)
     names = arguments.standard or ["all"]
     channels = select_channels(radio, arguments.band, arguments.channel)

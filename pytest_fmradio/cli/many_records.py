@@ -9,11 +9,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
+from pytest_fmradio.cli.project import records_folder
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.line.digest import Run
 from pytest_fmradio.line.sources import from_files, from_server
 from pytest_fmradio.line.stats_page import printable
-from pytest_fmradio.results.archive import DEFAULT_FOLDER
 from pytest_fmradio.results.store import write_atomically
 
 _Part = TypeVar("_Part", contravariant=True)
@@ -27,7 +27,7 @@ class _Views(Protocol[_Part]):
 
 def add_report_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "records", nargs="*", help=f"records, or their folders (default: {DEFAULT_FOLDER})"
+        "records", nargs="*", help="records, or their folders (default: the project's)"
     )
     parser.add_argument("--database", metavar="URL", help="read a PostgreSQL server instead")
     parser.add_argument("--since", metavar="DATE", help="such as 2026-03-02 or 2026-03-02T06:00")
@@ -42,7 +42,7 @@ def folders(written: Sequence[str]) -> list[Path]:
     """A URL in a folder's place is not quoted back: it may hold a password."""
     if any("://" in text for text in written):
         raise InputError("A URL stands where a folder should. Put --database before it.")
-    return list(map(Path, written)) or [DEFAULT_FOLDER]
+    return list(map(Path, written)) or [records_folder()]
 
 
 def page_from(arguments: Namespace, default_name: str) -> Path | None:

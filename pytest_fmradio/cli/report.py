@@ -9,6 +9,7 @@ import tempfile
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from pytest_fmradio.cli.project import find_project
 from pytest_fmradio.errors import FmRadioError, InputError
 from pytest_fmradio.results.store import write_atomically
 
@@ -20,7 +21,12 @@ _TRACKING = re.compile(r"<script[^>]*googletagmanager[^>]*>\s*</script>")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("results", nargs="?", type=Path, default=Path("allure-results"))
+    parser.add_argument(
+        "results",
+        nargs="?",
+        type=Path,
+        help="default: the project's --alluredir, or allure-results",
+    )
     parser.add_argument(
         "-o",
         "--output",
@@ -32,6 +38,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    arguments.results = arguments.results or Path(
+        next(iter(find_project().paths("alluredir")), "allure-results")
+    )
     results, output = arguments.results.resolve(), arguments.output.resolve()
     if not any(results.glob("*-result.json")):
         raise InputError(

@@ -8,8 +8,8 @@ from typing import Any
 from pytest_fmradio.bench.bench import BaseBench
 from pytest_fmradio.bench.connections import PortFactory, make_driver
 from pytest_fmradio.bench.safety.safe_state import CUT_THE_SUPPLY, attempt, safe_steps
-from pytest_fmradio.cli.arguments import add_bench_arguments, bench_from
-from pytest_fmradio.errors import SafetyError
+from pytest_fmradio.cli.arguments import add_bench_arguments, bench_from, bench_names
+from pytest_fmradio.errors import FmRadioError, SafetyError
 from pytest_fmradio.instruments.roles import Roles
 
 _STEP_S = 20.0
@@ -20,8 +20,21 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    """Each of the project's benches is tried, whatever became of the one before."""
+    failures = []
+    for name in bench_names(arguments):
+        try:
+            make_safe(bench_from(Namespace(**vars(arguments) | {"bench": name})))
+        except FmRadioError as error:
+            failures.append(str(error))
+    if failures:
+        raise SafetyError("\n".join(failures))
+    return 0
+
+
+def make_safe(bench: BaseBench) -> None:
     """Unlike a run, it goes on past an instrument that will not open, and powers nothing up."""
-    bench, problems = bench_from(arguments), []
+    problems = []
     with ExitStack() as stack:
         bench.interrupts.install(stack)
         stack.enter_context(bench.interrupts.deferred())
@@ -43,7 +56,6 @@ def run(arguments: Namespace) -> int:
     if problems:
         raise SafetyError("The bench may not be safe: " + "\n".join(problems))
     print(f"Bench {bench.name} is in its safe state." + " SIMULATED." * bench.simulated)
-    return 0
 
 
 def _call(

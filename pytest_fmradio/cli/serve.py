@@ -2,6 +2,7 @@
 
 import copy
 import signal
+import sys
 import time
 from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack
@@ -10,7 +11,9 @@ from pathlib import Path
 import tomli_w
 
 from pytest_fmradio.cli.arguments import add_bench_arguments, bench_from
+from pytest_fmradio.cli.project import find_project
 from pytest_fmradio.errors import InputError
+from pytest_fmradio.library import Bench
 from pytest_fmradio.results.store import write_atomically
 from pytest_fmradio.simulation.instruments.sound import ServedSoundCard
 from pytest_fmradio.simulation.server import Server
@@ -19,7 +22,7 @@ _MARK = "# Written by `fmradio serve`. SIMULATED: valid only while that server r
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add_bench_arguments(parser, default="sim")
+    add_bench_arguments(parser)
     parser.add_argument(
         "-o",
         "--output",
@@ -30,8 +33,23 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--real-time", action="store_true", help="let clients really wait")
 
 
+def _bench(arguments: Namespace) -> Bench:
+    """The project's bench may be a real one, or the very file that this command writes."""
+    if arguments.bench is None:
+        try:
+            if find_project().values("fm-bench"):
+                bench = bench_from(arguments)
+                if bench.simulation and not bench.simulation.unit.parts.programs:
+                    return bench
+                print("The project's bench cannot be served: serving `sim`.", file=sys.stderr)
+        except InputError as error:
+            print(f"{error} Serving `sim` instead.", file=sys.stderr)
+        arguments.bench = "sim"
+    return bench_from(arguments)
+
+
 def run(arguments: Namespace) -> int:
-    bench, output = bench_from(arguments), arguments.output
+    bench, output = _bench(arguments), arguments.output
     if bench.simulation is None:
         raise InputError(f'{bench.layout.path}: only a bench with visa = "@sim" can be served.')
     if bench.simulation.unit.parts.programs:

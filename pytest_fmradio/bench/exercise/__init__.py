@@ -1,0 +1,1 @@
+"""Trying every command of every driver, with the radio unkeyed."""
