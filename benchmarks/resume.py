@@ -1,12 +1,17 @@
 """A run that is killed outright at random moments, and resumed, beside an unbroken one."""
 
+import contextlib
+import io
+import multiprocessing
+import os
 import random
-import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
+
+import pytest
 
 from benchmarks.figure import Figure
 from benchmarks.runs import SUITE
@@ -21,7 +26,18 @@ _PLAN = (
     "-k",
     "usable_sensitivity or frequency_error or frequency_stability or extreme_power",
 )
-_POLL_S = 0.002
+_POLL_S = 0.005
+if sys.platform == "win32":
+    _PROCESSES = multiprocessing.get_context("spawn")
+else:  # Importing the libraries afresh would take longer than the run.
+    _PROCESSES = multiprocessing.get_context("forkserver")
+    _PROCESSES.set_forkserver_preload(
+        [
+            "pytest_fmradio.plugin.start",
+            "pytest_fmradio.simulation.simulation",
+            "allure_pytest.plugin",
+        ]
+    )
 
 
 def measure() -> Iterator[Figure]:
@@ -52,19 +68,25 @@ def measure() -> Iterator[Figure]:
         yield Figure(f"{unit}: those that kept a temperature of an unfinished test", with_stages)
 
 
-def _sit(folder: Path, unit: str, kill_after_s: float | None = None) -> tuple[int, float]:
+def _sit(folder: Path, unit: str, kill_after_s: float | None = None) -> tuple[int | None, float]:
     """The exit code, and the time from the record's first save to its last."""
     resume = [f"--fm-resume={path}" for path in _paths(folder)]
-    command = [sys.executable, "-m", "pytest", *SUITE, *_PLAN, f"--fm-bench=sim:{unit}", *resume]
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as process:
-        while not _paths(folder) and process.poll() is None:
-            time.sleep(_POLL_S)
-        began_s = time.time()
-        try:
-            process.wait(kill_after_s)
-        except subprocess.TimeoutExpired:
-            process.kill()
-    return process.returncode, _paths(folder)[0].stat().st_mtime - began_s
+    arguments = [*SUITE, *_PLAN, f"--fm-bench=sim:{unit}", *resume]
+    process = _PROCESSES.Process(target=_pytest, args=(folder, arguments))
+    process.start()
+    while not _paths(folder) and process.is_alive():
+        time.sleep(_POLL_S)
+    began_s = time.time()
+    process.join(kill_after_s)
+    process.kill()
+    process.join()
+    return process.exitcode, _paths(folder)[0].stat().st_mtime - began_s
+
+
+def _pytest(folder: Path, arguments: list[str]) -> None:
+    os.chdir(folder)
+    with contextlib.redirect_stdout(io.StringIO()):
+        sys.exit(pytest.main(arguments))
 
 
 def _paths(folder: Path) -> list[Path]:

@@ -260,3 +260,11 @@ def test_a_finished_temperature_is_not_visited_again(
         unbroken.measurements[0]["value"], abs=resumed.uncertainty
     )
     assert len(resumed.plot.x) == len(unbroken.measurements[0]["plot"]["x"])
+
+
+def test_a_station_does_not_resume(sittings, pytester):
+    sittings.begin(THREE.format(2, 5))
+    pytester.makeconftest(
+        "def pytest_addoption(pluginmanager): pluginmanager.register(object(), 'fmradio-station')"
+    )
+    assert "A station tests each unit from the start" in sittings.refusal()
