@@ -36,6 +36,7 @@ from pytest_fmradio.inputs.figures import show_hz, watts_to_dbm
 from pytest_fmradio.inputs.tables import Table, beside, read_toml, validate
 from pytest_fmradio.inputs.text import Source, read_text
 from pytest_fmradio.inputs.trims import Trim, TrimName
+from pytest_fmradio.inputs.vswr import Vswr
 
 Band = Literal["hf", "vhf", "uhf"]
 Station = Literal["portable", "mobile", "fixed"]
@@ -129,6 +130,8 @@ class RadioFile(Table):
     crystals_hz: tuple[Hertz, ...] = Field((), alias="crystals")
     tuning_ranges_hz: tuple[HertzRange, ...] = Field((), alias="tuning_ranges")
     antenna_ohms: Ohms = Field(50.0, alias="antenna_impedance")
+    antenna_vswr: Vswr | None = None
+    antenna_vswr_out_of_band: Vswr | None = None
     duty: Annotated[Duty, AnyCase] = "intermittent"
     audio_output: Annotated[AudioOutput, AnyCase] = "speaker"
     rated_distortion_percent: Percent = Field(10.0, alias="rated_distortion", gt=0)

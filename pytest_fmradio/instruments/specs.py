@@ -18,16 +18,18 @@ from pytest_fmradio.inputs.fields import (
     low_then_high,
 )
 from pytest_fmradio.inputs.tables import Table
+from pytest_fmradio.inputs.vswr import Vswr
 from pytest_fmradio.standards.conditions import Weighting
 
 
 class Specs(Table):
-    """Uncertainties are expanded (about 95 %). The defaults suit a poor instrument."""
+    """Uncertainties are a data sheet's limits. The defaults suit a poor instrument."""
 
     max_input_dbm: Dbm = Field(10.0, alias="max_input")
     settling_s: Seconds = Field(0.3, alias="settling")
     timeout_s: Seconds = Field(5.0, alias="timeout", gt=0)
     frequency_range_hz: tuple[Hertz, Hertz] = Field((100e3, 1e9), alias="frequency_range")
+    vswr: Vswr = 2.0
 
     level_range_dbm: tuple[Dbm, Dbm] = Field((-110.0, 0.0), alias="level_range")
     level_uncertainty_db: PositiveDb = Field(1.5, alias="level_uncertainty")
@@ -44,6 +46,9 @@ class Specs(Table):
     selective: bool = False
     audio_floor_v: Volts = Field(100e-6, alias="audio_floor")
     audio_uncertainty_percent: Percent = Field(4.0, alias="audio_uncertainty", ge=0)
+    flatness_db: PositiveDb = Field(
+        0.15, alias="flatness", description="From 300 to 3000 Hz, against 1 kHz"
+    )
     notch_db: PositiveDb | None = Field(None, alias="notch")
     sinad_uncertainty_db: PositiveDb = Field(0.5, alias="sinad_uncertainty")
     sinad_scatter_db: PositiveDb = Field(
@@ -76,6 +81,9 @@ class Specs(Table):
     )
 
     amplitude_uncertainty_db: PositiveDb = Field(2.0, alias="amplitude_uncertainty")
+    linearity_db: PositiveDb = Field(
+        1.0, alias="linearity", description="Of one level against another in the same sweep"
+    )
     dynamic_range_db: PositiveDb = Field(70.0, alias="dynamic_range")
     max_span_hz: Hertz | None = Field(None, alias="max_span")
     max_reference_level_dbm: Dbm | None = Field(None, alias="max_reference_level")

@@ -124,7 +124,7 @@ class Alignment:
                 found = muting.opening(rx.wanted.level, rx.wanted.range_dbm(), target_dbm, "dBm")
             except LimitError:
                 return Measurement(-math.inf, "dBm")  # It does not even shut on noise.
-            return replace(found, uncertainty=combined(found.uncertainty, rx.wanted.uncertainty_db))
+            return replace(found, uncertainty=combined(found.itemised, rx.wanted.uncertainty_db))
 
         return self._trim("squelch", opening, target_dbm, tolerance_db)
 

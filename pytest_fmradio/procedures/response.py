@@ -4,17 +4,16 @@ import math
 from collections.abc import Callable
 
 from pytest_fmradio.bench.port.generators import TEST_TONE_HZ
+from pytest_fmradio.results.budget import combined, repeatability
 from pytest_fmradio.results.measurement import Curve, Measurement, Point
 
 TONES_HZ = (300.0, 400.0, 500.0, 700.0, 1400.0, 2000.0, 2300.0, 2500.0, 2700.0, 3000.0)
 
-# The flatness of source and meter together; their scale errors cancel.
-FLATNESS_DB = 0.2
 _SCATTER_DB = 0.03
 
 
-def response(gain_at: Callable[[float], float], slope: int) -> Measurement:
-    """`slope` is 1 for pre-emphasis and -1 for de-emphasis."""
+def response(gain_at: Callable[[float], float], slope: int, flatness_db: float) -> Measurement:
+    """`slope` is 1 for pre-emphasis and -1 for de-emphasis. Errors of scale cancel."""
     reference = gain_at(TEST_TONE_HZ)
     points = []
     for hz in TONES_HZ:
@@ -24,7 +23,7 @@ def response(gain_at: Callable[[float], float], slope: int) -> Measurement:
     return Measurement(
         max((point.value for point in points), key=abs),
         "dB",
-        FLATNESS_DB,
+        combined(flatness_db, repeatability(_SCATTER_DB)),
         _SCATTER_DB,
         points=tuple(points),
         curve=Curve("Audio frequency (Hz)", y_label, (), (), "log"),

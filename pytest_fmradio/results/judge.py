@@ -7,7 +7,15 @@ from dataclasses import dataclass
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.inputs.figures import dbm_to_emf, show_hz
 from pytest_fmradio.results.measurement import OVERRANGE, Measurement, Point
-from pytest_fmradio.results.record import AdjustmentEntry, DecisionRule, Outcome, Plot, Result
+from pytest_fmradio.results.record import (
+    AdjustmentEntry,
+    BudgetEntry,
+    DecisionRule,
+    Outcome,
+    Plot,
+    Result,
+)
+from pytest_fmradio.standards.ceilings import ceiling_in
 from pytest_fmradio.standards.limits import Limit
 from pytest_fmradio.standards.quantities import QUANTITIES, is_input_level
 
@@ -90,6 +98,12 @@ def judge(
         plot=_plot(m, judged),
         partial=m.partial or None,
         adjustment=AdjustmentEntry(**vars(m.adjustment)) if m.adjustment else None,
+        budget=[
+            BudgetEntry(
+                name=t.name, distribution=t.distribution, standard=_tidy(t.standard, 4) or 0
+            )
+            for t in (m.budget if uncertainty else ())
+        ],
     )
 
 
@@ -156,7 +170,24 @@ def _judge_point(point: Point, m: Measurement, limit: Limit, rule: DecisionRule)
     if by_counter and too_coarse and margin > -m.uncertainty:
         outcome = "inconclusive"
         reason = "the counter's uncertainty is as large as the limit. Use a better reference"
+    if outcome == "pass" and (over := _over_ceiling(m, limit)):
+        outcome, reason = "inconclusive", over
     return _Judged(point, lower, upper, outcome, margin, reason)
+
+
+def _over_ceiling(m: Measurement, limit: Limit) -> str | None:
+    """Why the standard accepts no pass from a measurement as uncertain as this."""
+    for figure, confidence in limit.ceilings:
+        most = ceiling_in(figure, m.unit, m.value, limit.channel.frequency_hz)
+        if m.uncertainty > most * (1 + _ROUNDING):
+            ours = f"{m.uncertainty / most * figure.value:.3g} {figure.unit}" if most else "more"
+            mark = f" ({confidence})" * (confidence != "confirmed")
+            greatest = m.budget[0]
+            return (
+                f"the standard allows an uncertainty of {figure}{mark}, and this one is {ours}. "
+                f"Its greatest term is: {greatest.name}. {greatest.cure or 'Measure more closely'}"
+            )
+    return None
 
 
 def _mask_id(limit: Limit, unit: str) -> str:

@@ -9,14 +9,14 @@ from typing import Literal
 
 from pytest_fmradio.errors import InconclusiveError, InputError
 from pytest_fmradio.inputs.figures import parse
+from pytest_fmradio.results.budget import COVERAGE as COVERAGE
+from pytest_fmradio.results.budget import Term, Uncertainty, rectangular, repeatability, terms_of
+from pytest_fmradio.results.budget import combined as combined
 
 Bound = Literal["at least", "at most"]
 
 OVERRANGE = 9e9
 """SCPI's overrange is 9.9E37, and the HP 890x's error codes start at 9E9."""
-
-COVERAGE = 2.0
-"""Standard deviations in an expanded uncertainty, for about 95 %."""
 
 _CURE = "Judge it with limit.check(measurement, min=..., max=...)."
 
@@ -95,6 +95,21 @@ class Measurement:
     adjustment: Adjustment | None = None
     quantity: str | None = field(default=None, compare=False)
     """The shipped quantity that a procedure measured. No other one's limit may judge it."""
+    budget: tuple[Term, ...] = field(default=(), compare=False)
+    """The terms of `uncertainty`, greatest first. They are taken from it, and add up to it."""
+
+    def __post_init__(self) -> None:
+        given = self.uncertainty
+        if isinstance(given, Uncertainty):
+            object.__setattr__(self, "budget", given.terms)
+            object.__setattr__(self, "uncertainty", float(given))
+        elif isinstance(given, Real) and not math.isclose(self.itemised, given):
+            object.__setattr__(self, "budget", terms_of(given))
+
+    @property
+    def itemised(self) -> Uncertainty:
+        """The uncertainty with its terms, for `combined` to build on."""
+        return Uncertainty.of(self.budget)
 
     def __repr__(self) -> str:
         """Short enough to read in a failed `assert`."""
@@ -187,11 +202,6 @@ class Step:
     steps: list["Step"] = field(default_factory=list)
 
 
-def combined(*uncertainties: float) -> float:
-    """Independent uncertainties, added in quadrature."""
-    return math.hypot(*uncertainties)
-
-
 def ratio_db(top: Measurement, bottom: Measurement) -> Measurement:
     """Two voltages or deviations read on one meter, whose scale error therefore cancels."""
     if top.value <= 0 or bottom.value <= 0:
@@ -200,7 +210,7 @@ def ratio_db(top: Measurement, bottom: Measurement) -> Measurement:
     return Measurement(
         20 * math.log10(top.value / bottom.value),
         "dB",
-        uncertainty=combined(COVERAGE * scatter, _LINEARITY_DB),
+        uncertainty=combined(repeatability(scatter), rectangular("meter linearity", _LINEARITY_DB)),
         scatter=scatter,
         bound="at least" if bottom.bound == "at most" else None,
         limited_by=bottom.limited_by,

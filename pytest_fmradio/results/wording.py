@@ -82,6 +82,16 @@ def uncertainty_text(result: Result) -> str:
     return f"±{show(result.uncertainty, difference_unit(result.unit))}"
 
 
+def budget_rows(result: Result) -> list[tuple[str, str, str, str]]:
+    """Each term's name, distribution, standard uncertainty and share of the variance."""
+    unit, whole = difference_unit(result.unit), sum(term.standard**2 for term in result.budget)
+    return [
+        (t.name, t.distribution, show(t.standard, unit), f"{100 * t.standard**2 / whole:.0f} %")
+        for t in result.budget
+        if t.standard**2 > whole * 1e-6
+    ]
+
+
 def clause_text(result: Result) -> str:
     label = "" if result.confidence == "confirmed" else f" [{result.confidence} limit]"
     return f"{result.clause}{label}"

@@ -6,10 +6,14 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from pytest_fmradio.inputs.fields import Name, SignedHertz
+from pytest_fmradio.errors import InputError
+from pytest_fmradio.inputs.fields import AnyFigure, Name, SignedHertz
+from pytest_fmradio.inputs.figures import Figure
 from pytest_fmradio.inputs.radio_file import Channel, RadioFile
 from pytest_fmradio.inputs.tables import Table
+from pytest_fmradio.standards.ceilings import ceiling_in
 from pytest_fmradio.standards.forms import Form, Rating, Where
+from pytest_fmradio.standards.quantities import QUANTITIES
 from pytest_fmradio.standards.scope import Scope
 
 Confidence = Literal["confirmed", "reconstructed", "unverified"]
@@ -61,6 +65,18 @@ class Rule(Scope):
     record: bool = Field(False, description="Measure and keep it, even where it has no limit")
     clause: Name | None = None
     confidence: Confidence = "confirmed"
+    max_uncertainty: AnyFigure | None = Field(None, description="Over it, a pass is inconclusive")
+
+    @model_validator(mode="after")
+    def _ceiling_suits(self) -> Self:
+        if self.max_uncertainty and self.max_uncertainty.value <= 0:
+            raise ValueError("max_uncertainty: no measurement could meet it. Give more than zero.")
+        if self.max_uncertainty and self.quantity in QUANTITIES:
+            try:
+                ceiling_in(self.max_uncertainty, QUANTITIES[self.quantity].unit, 1.0, 1.0)
+            except InputError as error:
+                raise ValueError(str(error)) from None
+        return self
 
     @property
     def forms(self) -> list[Form]:
@@ -88,6 +104,7 @@ class Edge:
     segments: tuple[Segment, ...]
     clause: str
     confidence: Confidence
+    ceilings: tuple[tuple[Figure, Confidence], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -115,6 +132,11 @@ class Limit:
             key=_WEAKEST_FIRST.index,
             default="confirmed",
         )
+
+    @property
+    def ceilings(self) -> tuple[tuple[Figure, Confidence], ...]:
+        """The greatest uncertainties with which a pass counts. All of them hold."""
+        return tuple(dict.fromkeys(ceiling for edge in self.edges for ceiling in edge.ceilings))
 
     @property
     def _in_force(self) -> list[Edge]:
@@ -163,11 +185,17 @@ class Limit:
             Edge("min", (), rule.clause or source, rule.confidence) for rule in rules if rule.record
         ]
         figures = [edge for edge in (*kept, *new) if edge.segments]
-        return replace(self, edges=tuple(figures or asked or kept))
+        # A file that changes a limit keeps its ceiling, unless it states another.
+        stated = tuple((r.max_uncertainty, r.confidence) for r in rules if r.max_uncertainty)
+        ceilings = stated or self.ceilings
+        edges = (replace(edge, ceilings=ceilings) for edge in figures or asked or kept)
+        return replace(self, edges=tuple(edges))
 
 
 def _restated(edge: Edge, rule: Rule) -> Edge:
     """Only a rule that vouches for the figure may show it under its own clause alone."""
     if "confidence" in rule.model_fields_set:
         return replace(edge, clause=rule.clause or edge.clause, confidence=rule.confidence)
+    if rule.clause is None:
+        return edge
     return replace(edge, clause=f"{rule.clause} (figure inherited from {edge.clause})")

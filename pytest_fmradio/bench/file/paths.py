@@ -45,6 +45,11 @@ class Paths:
         loss = self._losses.get(role)
         return (loss.at(frequency_hz) if loss else 0.0) + self._network_db[role]
 
+    def least_loss_db(self, role: str) -> float:
+        """At any frequency."""
+        loss = self._losses.get(role)
+        return (float(min(loss.loss_db)) if loss else 0.0) + self._network_db[role]
+
     def range_hz(self, role: str) -> tuple[float, float]:
         """Where the loss is known."""
         return self._losses[role].range_hz if role in self._losses else (0.0, math.inf)

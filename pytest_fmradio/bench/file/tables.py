@@ -19,6 +19,7 @@ from pytest_fmradio.inputs.fields import (
     low_then_high,
 )
 from pytest_fmradio.inputs.tables import RelativePath, Table
+from pytest_fmradio.inputs.vswr import Vswr
 
 SetupName = Literal["receive", "transmit", "calibrate"]
 
@@ -115,6 +116,7 @@ class BenchTables(Table):
     instruments: dict[str, InstrumentTable] = Field(max_length=64)
     paths: dict[str, Any] = Field(default_factory=dict)
     path_uncertainty: PositiveDb = 0.3
+    path_vswr: Vswr = 1.2
     networks: tuple[NetworkTable, ...] = ()
     setups: dict[SetupName, SetupTable] = Field(default_factory=dict)
     load: Load | None = None

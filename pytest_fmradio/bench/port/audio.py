@@ -13,7 +13,8 @@ from pytest_fmradio.instruments import roles
 from pytest_fmradio.instruments.families.microphone_pad import PadOptions
 from pytest_fmradio.instruments.roles import AudioReading
 from pytest_fmradio.instruments.specs import Specs
-from pytest_fmradio.results.measurement import COVERAGE, Measurement, combined
+from pytest_fmradio.results.budget import rectangular, repeatability, specified
+from pytest_fmradio.results.measurement import Measurement, combined
 from pytest_fmradio.standards.conditions import Weighting
 
 # A reading less than 10 dB over an instrument's own noise is not the radio's alone.
@@ -27,7 +28,7 @@ class AudioAnalyzer(PortInstrument[roles.AudioAnalyzer]):
     def level(self, band_hz: tuple[float, float] | None = None) -> Measurement:
         """RMS volts."""
         volts = self._driver.read_level(band_hz)
-        level = Measurement(volts, "V", volts * self.specs.audio_uncertainty_percent / 100)
+        level = Measurement(volts, "V", self._share * volts)
         if volts < self.specs.audio_floor_v * CLEAR_OF_FLOOR and band_hz is None:
             volts = max(volts, self.specs.audio_floor_v)
             return replace(level, value=volts, bound="at most", limited_by="the analyser's floor")
@@ -49,7 +50,7 @@ class AudioAnalyzer(PortInstrument[roles.AudioAnalyzer]):
         value = self.reading(tone, self._conditions.weighting).sinad_db
         # Clicks make readings scatter near threshold; above it, noise alone does.
         scatter = self.specs.sinad_scatter_db * (1.0 if value < 20 else 0.25)
-        uncertainty = combined(self.specs.sinad_uncertainty_db, COVERAGE * scatter)
+        uncertainty = combined(self.sinad_uncertainty_db, repeatability(scatter))
         return Measurement(value, "dB", uncertainty, scatter)
 
     def distortion(self, tone: str | float = TEST_TONE_HZ) -> Measurement:
@@ -68,13 +69,23 @@ class AudioAnalyzer(PortInstrument[roles.AudioAnalyzer]):
         return volts**2 / self._bench.radio.audio_load_ohms
 
     def power_uncertainty(self, watts: float) -> float:
-        return watts * 2 * self.specs.audio_uncertainty_percent / 100
+        return self._share * 2 * watts
+
+    @property
+    def sinad_uncertainty_db(self) -> float:
+        return specified(self.role, "sinad_uncertainty", self.specs.sinad_uncertainty_db)
+
+    @property
+    def _share(self) -> float:
+        return specified(self.role, "audio_uncertainty", self.specs.audio_uncertainty_percent / 100)
 
 
 def distortion(percent: float, uncertainty_db: float = 1.0) -> Measurement:
     """A distortion meter's reading: good to 1 dB at best, with a source of 0.1 %."""
     share = 10 ** (max(uncertainty_db, 1.0) / 20) - 1
-    return Measurement(percent, "%", combined(share * percent, 0.1), combined(0.02 * percent, 0.01))
+    meter, source = rectangular("distortion meter", share * percent), "the source's own distortion"
+    uncertainty = combined(meter, rectangular(source, 0.1))
+    return Measurement(percent, "%", uncertainty, combined(0.02 * percent, 0.01))
 
 
 class AudioSource(PortInstrument[roles.AudioSource]):

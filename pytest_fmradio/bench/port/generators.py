@@ -10,6 +10,7 @@ from pytest_fmradio.instruments.roles import GENERATORS, Tone
 
 TEST_TONE_HZ = 1000.0
 IMPULSE_RATE_HZ = 60.0
+_IN_BAND_HZ = 1e6
 
 
 class Signal(PortInstrument[roles.Generator]):
@@ -117,7 +118,13 @@ class Signal(PortInstrument[roles.Generator]):
     @property
     def deviation_uncertainty_percent(self) -> float:
         stated = self.specs.modulation_uncertainty_percent
-        return self._bench.corrections.uncertainty_percent(self.role, stated)
+        return self._deviation_percent("modulation_uncertainty", stated)
+
+    @property
+    def uncertainty_db(self) -> float:
+        """Of the level at the antenna port, at the frequency to which it is tuned."""
+        in_band = abs(self.frequency_hz - self._channel.frequency_hz) < _IN_BAND_HZ
+        return self.level_uncertainty_db("receiver" if in_band else "out of band")
 
 
 class Generators:

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
 from pytest_fmradio.bench.bench import BaseBench
+from pytest_fmradio.bench.port.mismatch import Port, path_db
 from pytest_fmradio.errors import BenchError
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.inputs.radio_file import Channel
 from pytest_fmradio.instruments.specs import Specs
-from pytest_fmradio.results.measurement import combined
+from pytest_fmradio.results.budget import combined, normal, specified
 from pytest_fmradio.standards.conditions import Conditions
 
 D = TypeVar("D")
@@ -46,7 +47,27 @@ class PortInstrument(Generic[D]):
     @property
     def uncertainty_db(self) -> float:
         """Of a level at the antenna port."""
-        return combined(self.specs.level_uncertainty_db, self._bench.layout.tables.path_uncertainty)
+        return self.level_uncertainty_db("receiver")
+
+    def level_uncertainty_db(self, *ports: Port) -> float:
+        """The same, with the radio's port as it is for each level that the result rests on."""
+        own_db = specified(self.role, "level_uncertainty", self.specs.level_uncertainty_db)
+        return combined(own_db, self._path_db(*ports))
+
+    @property
+    def flatness_db(self) -> float:
+        """The uncertainty of one audio frequency's level against another's."""
+        return specified(self.role, "flatness", self.specs.flatness_db)
+
+    def _path_db(self, *ports: Port) -> float:
+        return path_db(self._bench, self.role, self._channel.frequency_hz, *ports)
+
+    def _deviation_percent(self, key: str, stated: float) -> float:
+        """The data sheet's limit, unless a valid calibration stands in its place."""
+        percent = self._bench.corrections.uncertainty_percent(self.role, stated)
+        if percent == stated:
+            return specified(self.role, key, stated)
+        return normal(f"{self.role} calibration", percent)
 
     def _out_of_range(self, frequency_hz: float) -> BenchError:
         low, high = self.specs.frequency_range_hz

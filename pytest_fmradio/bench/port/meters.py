@@ -7,11 +7,13 @@ import numpy as np
 
 from pytest_fmradio.bench.port.audio import CLEAR_OF_FLOOR, AudioAnalyzer, distortion
 from pytest_fmradio.bench.port.instrument import OnChannel, PortInstrument
+from pytest_fmradio.bench.port.mismatch import Port
 from pytest_fmradio.errors import BenchError
 from pytest_fmradio.inputs.figures import dbm_to_watts, in_unit
 from pytest_fmradio.instruments import roles
 from pytest_fmradio.instruments.roles import Demodulation, Detector, Side, Trace, TraceDetector
-from pytest_fmradio.results.measurement import COVERAGE, Measurement, combined
+from pytest_fmradio.results.budget import POWER_PER_DB, normal, repeatability, specified
+from pytest_fmradio.results.measurement import Measurement, combined
 
 WIDE = Demodulation(None, 15000)
 VOICE = Demodulation(50, 3000)
@@ -133,16 +135,20 @@ class DeviationMeter(PortInstrument[roles.FullDeviationMeter]):
         self, hz: float, detector: Detector, filters: Demodulation, *, on_voltmeter: bool = False
     ) -> Measurement:
         stated = self.specs.deviation_uncertainty_percent
-        percent = self._bench.corrections.uncertainty_percent(self.role, stated)
-        if detector == "rms" and not on_voltmeter:
-            percent += self.specs.rms_uncertainty_percent
+        percent = self._deviation_percent("deviation_uncertainty", stated)
+        if detector == "rms" and not on_voltmeter and self.specs.rms_uncertainty_percent:
+            # A data sheet adds the detector's limit to the meter's, so they are one term.
+            limit = self._bench.corrections.uncertainty_percent(self.role, stated)
+            limit += self.specs.rms_uncertainty_percent
+            percent = specified(self.role, "rms_uncertainty", limit)
         resolution_hz = 0.0 if on_voltmeter else self._resolution_hz
         # Noise rides on a peak reading at some three times its RMS value.
         noise_hz = self.residual_hz * (1 if detector == "rms" else 3)
         if (stated_in_hz := self.specs.residual_bandwidth_hz) and not filters.deemphasis:
             noise_hz *= math.sqrt(max(1, (filters.low_pass_hz or _UNFILTERED_HZ) / stated_in_hz))
         scatter = combined(0.001 * hz, 0.3 * resolution_hz, 0.2 * noise_hz)
-        uncertainty = combined(hz * percent / 100, COVERAGE * scatter, noise_hz)
+        own_noise = normal(f"{self.role} noise", noise_hz, "Use a quieter meter")
+        uncertainty = combined(percent * abs(hz) / 100, repeatability(scatter), own_noise)
         reading = Measurement(hz, "Hz", uncertainty, scatter)
         if hz < CLEAR_OF_FLOOR * noise_hz:
             return replace(reading, bound="at most", limited_by=METER_NOISE)
@@ -159,18 +165,25 @@ class PowerMeter(PortInstrument[roles.PowerMeter]):
         if (key := self._bench.key) and key.held:
             self._bench.interlock.note_power(key.held, power_dbm, self._bench.supply_v)
         watts = dbm_to_watts(power_dbm)
-        path = 10 ** (self._bench.layout.tables.path_uncertainty / 10) - 1
-        share = combined(self.specs.power_uncertainty_percent / 100, path)
-        return Measurement(watts, "W", watts * share, watts * 0.003)
+        own = specified(self.role, "power_uncertainty", self.specs.power_uncertainty_percent / 100)
+        share = combined(own, self._path_db("transmitter") * POWER_PER_DB, repeatability(0.003))
+        return Measurement(watts, "W", share * watts, watts * 0.003)
 
 
 class Counter(PortInstrument[roles.Counter]):
     def frequency(self) -> Measurement:
         hz = self._driver.read_frequency(self._channel.frequency_hz)
-        reference_hz = self._channel.frequency_hz * self.specs.reference_ppm / 1e6
         own_hz = self.specs.count_uncertainty_hz
         # Such a figure is some three counts, and a reading scatters by a third of one.
-        return Measurement(hz, "Hz", combined(reference_hz, own_hz), max(1.0, own_hz / 10))
+        return Measurement(hz, "Hz", self.uncertainty_hz, max(1.0, own_hz / 10))
+
+    @property
+    def uncertainty_hz(self) -> float:
+        reference_hz = self._channel.frequency_hz * self.specs.reference_ppm / 1e6
+        return combined(
+            specified(self.role, "reference", reference_hz),
+            specified(self.role, "count_uncertainty", self.specs.count_uncertainty_hz),
+        )
 
     def error(self) -> Measurement:
         """The carrier's distance from the channel, in Hz."""
@@ -215,5 +228,14 @@ class SpectrumAnalyzer(PortInstrument[roles.SpectrumAnalyzer]):
 
     @property
     def uncertainty_db(self) -> float:
-        path = self._bench.layout.tables.path_uncertainty
-        return combined(self.specs.amplitude_uncertainty_db, path)
+        """Of an emission's level at the antenna port, away from the carrier."""
+        return self.level_uncertainty_db("out of band")
+
+    def level_uncertainty_db(self, *ports: Port) -> float:
+        own_db = specified(self.role, "amplitude_uncertainty", self.specs.amplitude_uncertainty_db)
+        return combined(own_db, self._path_db(*ports))
+
+    @property
+    def linearity_db(self) -> float:
+        """Levels in one sweep near one frequency share every error but this."""
+        return specified(self.role, "linearity", self.specs.linearity_db)

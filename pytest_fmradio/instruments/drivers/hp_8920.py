@@ -53,6 +53,7 @@ class Hp8920(HpScreenDriver):
         frequency_range=["30 MHz", "1 GHz"],
         level_range=["-137 dBm", "-22.5 dBm"],
         level_uncertainty="1.8 dB",
+        vswr=1.5,
         modulation_uncertainty="9 %",  # 7.5 % and 50 Hz, at 3 kHz.
         audio_floor="150 uV",
         audio_uncertainty="3 %",

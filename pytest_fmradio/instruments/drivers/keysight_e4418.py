@@ -12,6 +12,7 @@ class E4418(ScpiDriver):
         timeout="10 s",
         frequency_range=["10 MHz", "6 GHz"],
         power_uncertainty="3 %",
+        vswr=1.2,
     )
 
     def prepare(self) -> None:

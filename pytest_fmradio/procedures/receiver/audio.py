@@ -11,7 +11,8 @@ from pytest_fmradio.instruments.roles import AudioReading
 from pytest_fmradio.procedures.response import response
 from pytest_fmradio.procedures.searching.crossing import Goal, bisect, find_crossing
 from pytest_fmradio.procedures.steps import ReceiverSteps, shared
-from pytest_fmradio.results.measurement import COVERAGE, Curve, Measurement, combined, ratio_db
+from pytest_fmradio.results.budget import repeatability
+from pytest_fmradio.results.measurement import Curve, Measurement, combined, ratio_db
 
 NORMAL_OUTPUT_PERCENT = 50.0
 # The search's units in a tenfold turn of the volume: half-decibels, on a square-law control.
@@ -32,7 +33,8 @@ def audio_response(rx: ReceiverSteps) -> Measurement:
     volume = rx.volume_for(NORMAL_OUTPUT_PERCENT)
     with rx.step("Hold 20 % of maximum deviation from 300 to 3000 Hz"):
         rx.strong_signal()
-        return volume.noted_on(response(output_at, slope=-1))
+        flatness_db = combined(rx.wanted.flatness_db, rx.audio.flatness_db)
+        return volume.noted_on(response(output_at, slope=-1, flatness_db=flatness_db))
 
 
 @shared
@@ -85,7 +87,7 @@ def audio_power(rx: ReceiverSteps) -> Measurement:
     return Measurement(
         watts,
         "W",
-        combined(rx.audio.power_uncertainty(watts), COVERAGE * scatter),
+        combined(rx.audio.power_uncertainty(watts), repeatability(scatter)),
         scatter,
         curve=Curve("Audio power (W)", "Distortion (%)", x, y, "dots", percent, True),
     )

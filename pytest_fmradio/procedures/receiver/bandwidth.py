@@ -9,6 +9,7 @@ from pytest_fmradio.procedures.receiver.sensitivity import set_volume_for_sinad,
 from pytest_fmradio.procedures.searching.crossing import COARSE, find_crossing
 from pytest_fmradio.procedures.steps import shared
 from pytest_fmradio.procedures.steps.receiver import ReceiverSteps, measured
+from pytest_fmradio.results.budget import normal, specified
 from pytest_fmradio.results.measurement import Curve, Measurement, combined
 
 _ABOVE_SENSITIVITY_DB = 6.0
@@ -31,8 +32,8 @@ def modulation_acceptance(rx: ReceiverSteps) -> Measurement:
             span=(20 * math.log10(shares[0]), 20 * math.log10(shares[1])),
             x_label="Twice the deviation (Hz)",
         )
-    generator = width.value * rx.wanted.deviation_uncertainty_percent / 100
-    width = replace(width, uncertainty=combined(width.uncertainty, generator))
+    generator = rx.wanted.deviation_uncertainty_percent * width.value / 100
+    width = replace(width, uncertainty=combined(width.itemised, generator))
     return volume.noted_on(width)
 
 
@@ -60,7 +61,7 @@ def displacement_bandwidth(rx: ReceiverSteps) -> Measurement:
     generator = rx.channel.frequency_hz * rx.wanted.specs.reference_ppm / 1e6
     return replace(
         smaller,
-        uncertainty=combined(smaller.uncertainty, generator),
+        uncertainty=combined(smaller.itemised, specified(rx.wanted.role, "reference", generator)),
         readings=sum(shift.readings or 0 for shift in shifts),
     )
 
@@ -94,13 +95,13 @@ def _hertz_for(
     crossing = find_crossing(
         read, target, guess=guess, span=span, rising=False, spread=3, goal=COARSE
     )
-    found = measured(crossing, "Hz", 0.1, "the end of the search")
+    found = measured(crossing, "Hz", normal("the search", 0.1), "the end of the search")
     hz_per_unit = to_hz(crossing.at + 0.5) - to_hz(crossing.at - 0.5)
     x = tuple(map(to_hz, crossing.x))
     return replace(
         found,
         value=to_hz(found.value),
-        uncertainty=found.uncertainty * hz_per_unit,
+        uncertainty=found.itemised * hz_per_unit,
         scatter=found.scatter * hz_per_unit,
         curve=Curve(x_label, "SINAD (dB)", x, crossing.y, "dots", target, True),
     )

@@ -6,7 +6,8 @@ from statistics import fmean, pstdev
 
 from pytest_fmradio.procedures.steps import ReceiverSteps, shared
 from pytest_fmradio.procedures.steps.instruments import believed, drawn
-from pytest_fmradio.results.measurement import COVERAGE, Measurement, combined
+from pytest_fmradio.results.budget import repeatability
+from pytest_fmradio.results.measurement import Measurement, combined
 
 _TAIL_S = 2.0
 _SLEEP_CYCLES_S = 5.0
@@ -29,7 +30,7 @@ def standby(rx: ReceiverSteps) -> Measurement:
     amps = [reading.value for reading in readings]
     last, scatter = readings[-1], pstdev(amps) / math.sqrt(len(amps))
     mean = replace(last, value=fmean(amps), scatter=combined(last.scatter, scatter))
-    return believed(replace(mean, uncertainty=combined(last.uncertainty, COVERAGE * scatter)))
+    return believed(replace(mean, uncertainty=combined(last.itemised, repeatability(scatter))))
 
 
 @shared

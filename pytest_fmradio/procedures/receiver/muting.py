@@ -8,7 +8,8 @@ from pytest_fmradio.bench.waiting import looks
 from pytest_fmradio.errors import LimitError
 from pytest_fmradio.procedures.searching.switching import Switching, find_switching
 from pytest_fmradio.procedures.steps import ReceiverSteps
-from pytest_fmradio.results.measurement import COVERAGE, Curve, Measurement
+from pytest_fmradio.results.budget import repeatability
+from pytest_fmradio.results.measurement import Curve, Measurement
 
 CLOSING_PATIENCE_S = 5.0
 
@@ -108,4 +109,4 @@ def _measured(found: Switching, seen: list[tuple[float, bool | None]], unit: str
     if found.beyond == "below":
         return Measurement(found.at, unit, bound="at most", limited_by="the generator's range")
     scatter = max(found.deviation, _LEAST_SCATTER_DB)
-    return Measurement(found.at, unit, COVERAGE * scatter, scatter)
+    return Measurement(found.at, unit, repeatability(scatter), scatter)

@@ -10,14 +10,15 @@ from pytest_fmradio.procedures.searching.crossing import COARSE
 from pytest_fmradio.procedures.searching.go_no_go import Gate
 from pytest_fmradio.procedures.searching.volume import Volume
 from pytest_fmradio.procedures.steps import ReceiverSteps, shared
+from pytest_fmradio.procedures.steps.receiver import LEAST_SLOPE, deviation_db
+from pytest_fmradio.results.budget import normal
 from pytest_fmradio.results.measurement import Measurement, combined
 
 FIRST_GUESS_DBM = -117.0
 QUIETING_DB = 20.0
 NOISE_VOLUME_PERCENT = 25.0
 _SILENT = 1e-4
-# Of SINAD against level, on the softest real curves.
-_LEAST_SLOPE = 1.6
+_NOISE_REFERENCE_DB = normal("the level of open noise", 0.15)
 
 
 class AtSinad(NamedTuple):
@@ -28,9 +29,9 @@ class AtSinad(NamedTuple):
 
 def usable_sensitivity(rx: ReceiverSteps) -> Measurement:
     """The level for the standard's SINAD, or for half of rated audio power if that is higher."""
-    meter_db = rx.audio.specs.sinad_uncertainty_db / _LEAST_SLOPE
-    gate = rx.gate("rx.usable_sensitivity", combined(rx.wanted.uncertainty_db, meter_db))
-    return usable_level(rx, gate)
+    meter_db = rx.audio.sinad_uncertainty_db / LEAST_SLOPE
+    uncertainty = combined(rx.wanted.uncertainty_db, deviation_db(rx.wanted), meter_db)
+    return usable_level(rx, rx.gate("rx.usable_sensitivity", uncertainty))
 
 
 def quieting_sensitivity(rx: ReceiverSteps) -> Measurement:
@@ -71,7 +72,7 @@ def sinad_level(rx: ReceiverSteps, gate: Gate | None, /) -> AtSinad:
             guess=FIRST_GUESS_DBM,
             y_label="SINAD (dB)",
             gate=gate,
-            reading_uncertainty=rx.audio.specs.sinad_uncertainty_db,
+            reading_uncertainty=rx.audio.sinad_uncertainty_db,
         )
     output_w = fmean(watts[-2:])
     if may_hide_a_leak(rx, found, sinad):
@@ -121,6 +122,7 @@ def quieting_level(rx: ReceiverSteps, gate: Gate | None, /) -> Measurement:
             guess=FIRST_GUESS_DBM,
             y_label="Quieting (dB)",
             gate=gate,
+            method_db=_NOISE_REFERENCE_DB,
         )
     if may_hide_a_leak(rx, found, quieting):
         return quieting_level(rx, None)

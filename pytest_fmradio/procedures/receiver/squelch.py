@@ -79,7 +79,7 @@ def _wanted_opening(rx: ReceiverSteps, muting: Muting) -> Measurement:
         raise LimitError(
             f"On {rx.channel.name} the squelch opens on next to nothing, or on a leak."
         )
-    return replace(found, uncertainty=combined(found.uncertainty, rx.wanted.uncertainty_db))
+    return replace(found, uncertainty=combined(found.itemised, rx.wanted.uncertainty_db))
 
 
 def _impulse_opening(rx: ReceiverSteps, carrier_dbm: float | None) -> Measurement:
@@ -95,7 +95,7 @@ def _impulse_opening(rx: ReceiverSteps, carrier_dbm: float | None) -> Measuremen
     impulses.off()
     if found.bound == "at least":
         found = replace(found, gap=no_reference(quieting_level(rx, None)) or _why_unheard(rx))
-    uncertainty = combined(found.uncertainty, impulses.uncertainty_db)
+    uncertainty = combined(found.itemised, impulses.uncertainty_db)
     return replace(found, uncertainty=uncertainty, partial=missed)
 
 

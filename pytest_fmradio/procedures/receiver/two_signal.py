@@ -11,7 +11,9 @@ from pytest_fmradio.procedures.receiver.sensitivity import set_volume_for_sinad,
 from pytest_fmradio.procedures.searching.crossing import COARSE
 from pytest_fmradio.procedures.searching.go_no_go import Gate, is_above
 from pytest_fmradio.procedures.steps import ReceiverSteps, shared
-from pytest_fmradio.results.measurement import COVERAGE, Measurement, combined
+from pytest_fmradio.procedures.steps.receiver import deviation_db
+from pytest_fmradio.results.budget import REPEATABILITY, Uncertainty, repeatability
+from pytest_fmradio.results.measurement import Measurement, combined
 
 # Two generators' level errors fit inside this; a forgotten pad or a loose cable does not.
 _REACH_MARGIN_DB = 3.0
@@ -96,7 +98,7 @@ def over_reference(level: Measurement, reference: Measurement) -> Measurement:
     """A level in dBm as a ratio in dB. The curve's axis moves with it."""
     # An error in the wanted signal's level changes the room left for interference, and more.
     scatter = combined(level.scatter, 1.5 * reference.scatter)
-    stated = (m.uncertainty**2 - (COVERAGE * m.scatter) ** 2 for m in (level, reference))
+    stated = (term for term in (*level.budget, *reference.budget) if term.name != REPEATABILITY)
     curve = level.curve and replace(
         level.curve,
         x=tuple(x - reference.value for x in level.curve.x),
@@ -106,7 +108,7 @@ def over_reference(level: Measurement, reference: Measurement) -> Measurement:
         level,
         value=level.value - reference.value,
         unit="dB",
-        uncertainty=combined(math.sqrt(max(sum(stated), 0)), COVERAGE * scatter),
+        uncertainty=combined(Uncertainty.of(stated), repeatability(scatter)),
         scatter=scatter,
         reference_dbm=reference.value,
         curve=curve,
@@ -122,7 +124,12 @@ def worst(ratios: Iterable[Measurement]) -> Measurement:
 
 
 def gate_for(rx: ReceiverSteps, quantity: str, wanted: Wanted) -> Gate | None:
-    uncertainty = combined(wanted.reference.uncertainty, interferer(rx).uncertainty_db, 0.6)
+    far = quantity in ("rx.blocking", "rx.spurious_response")
+    level_db = max(
+        combined(it.level_uncertainty_db("out of band" if far else "receiver"), deviation_db(it))
+        for it in (interferer(rx), *rx.interferers)
+    )
+    uncertainty = combined(wanted.reference.uncertainty, level_db, 0.6)
     return rx.gate(quantity, uncertainty, wanted.reference.value)
 
 

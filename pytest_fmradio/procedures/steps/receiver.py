@@ -11,11 +11,12 @@ from pytest_fmradio.procedures.searching.go_no_go import Gate, decide
 from pytest_fmradio.procedures.searching.volume import Volume, find_volume
 from pytest_fmradio.procedures.steps.instruments import ChannelInstruments, Procedures
 from pytest_fmradio.procedures.steps.sharing import shared
-from pytest_fmradio.results.measurement import COVERAGE, Bound, Curve, Measurement, combined
+from pytest_fmradio.results.budget import POWER_PER_DB, repeatability
+from pytest_fmradio.results.measurement import Bound, Curve, Measurement, combined
 
 _BOUNDS: dict[str, Bound] = {"above": "at least", "below": "at most"}
-# The effect of errors in deviation on the level found.
-_METHOD_UNCERTAINTY_DB = 0.15
+LEAST_SLOPE = 1.6
+"""Of SINAD against level, on the softest real curves."""
 
 
 class ReceiverSteps(Procedures):
@@ -73,14 +74,17 @@ class ReceiverSteps(Procedures):
         ceiling: float = math.inf,
         highest_dbm: float = math.inf,
         reading_uncertainty: float = 0.0,
+        method_db: float | None = None,
     ) -> Measurement:
         """The level of `signals` at which `read` crosses `target`.
 
         With a `gate` it is enough to learn on which side of the limit the crossing lies.
+        `method_db` is the uncertainty that stands in place of the deviation's, if there is none.
         """
         ranges = [signal.range_dbm() for signal in signals]
         span = max(low for low, _ in ranges), min(highest_dbm, *(high for _, high in ranges))
-        uncertainty = combined(max(s.uncertainty_db for s in signals), _METHOD_UNCERTAINTY_DB)
+        method_db = max(map(deviation_db, signals)) if method_db is None else method_db
+        uncertainty = combined(max(s.uncertainty_db for s in signals), method_db)
         seen: list[tuple[float, float]] = []
 
         def read_at(level_dbm: float) -> float:
@@ -130,12 +134,17 @@ class ReceiverSteps(Procedures):
         return None
 
 
+def deviation_db(signal: Signal) -> float:
+    """What the error of a generator's deviation does to the level found."""
+    return signal.deviation_uncertainty_percent / 100 * 2 / POWER_PER_DB / LEAST_SLOPE
+
+
 def measured(crossing: Crossing, unit: str, uncertainty: float, range_name: str) -> Measurement:
     """A crossing as a measurement; one out of range is a bound."""
     return Measurement(
         crossing.at + crossing.in_power,
         unit,
-        combined(uncertainty, COVERAGE * crossing.deviation),
+        combined(uncertainty, repeatability(crossing.deviation)),
         crossing.deviation,
         bound=crossing.beyond and _BOUNDS[crossing.beyond],
         limited_by=range_name if crossing.beyond else None,

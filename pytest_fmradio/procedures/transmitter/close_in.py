@@ -11,14 +11,13 @@ from pytest_fmradio.instruments.roles import Trace, TraceDetector
 from pytest_fmradio.procedures.steps import shared
 from pytest_fmradio.procedures.steps.transmitter import OVERDRIVE, TransmitterSteps
 from pytest_fmradio.procedures.transmitter import spectrum
+from pytest_fmradio.results.budget import combined, normal, repeatability
 from pytest_fmradio.results.measurement import Curve, Measurement, Point
 
 _RESOLUTION_HZ = 300.0
 _ADJACENT_TONE_HZ = 1250.0
 _OFFSET = "Offset from the channel (Hz)"
 _BELOW = "Below the carrier (dB)"
-# Levels in one sweep at one frequency share all but the analyser's linearity.
-_LINEARITY_DB = 1.0
 _PLOTTED_POINTS = 200
 _MOST_OFF_CENTRE = 0.08
 _EMISSION_DB = 26.0
@@ -33,7 +32,7 @@ def occupied_bandwidth(tx: TransmitterSteps) -> Measurement:
             carrier_dbm = spectrum.carrier_dbm(tx)
             trace = _around(tx, 1.5 * tx.channel.spacing_hz, _RESOLUTION_HZ, "rms")
     low, high = occupied_band(trace.frequency_hz, 10 ** (trace.level_dbm / 10))
-    width = Measurement(high - low, "Hz", 2 * trace.resolution_hz, trace.resolution_hz / 10)
+    width = Measurement(high - low, "Hz", _width_uncertainty_hz(trace), trace.resolution_hz / 10)
     if np.median(trace.level_dbm[:20]) > carrier_dbm - 50:
         width = replace(width, doubt="noise fills the sweep, and may be the analyser's own")
     curve = _curve(tx, trace, carrier_dbm, (low, high))
@@ -55,7 +54,7 @@ def emission_bandwidth(tx: TransmitterSteps) -> Measurement:
     width = Measurement(
         high - low,
         "Hz",
-        2 * trace.resolution_hz,
+        _width_uncertainty_hz(trace),
         trace.resolution_hz / 10,
         reference_dbm=carrier_dbm,
         curve=_curve(tx, trace, carrier_dbm, (low, high)),
@@ -109,7 +108,7 @@ def emission_mask(tx: TransmitterSteps) -> Measurement:
     return Measurement(
         min(point.value for point in points),
         "dB",
-        _LINEARITY_DB,
+        combined(tx.analyzer.linearity_db, repeatability(0.5)),
         scatter=0.5,
         gap="the analyser lacks the standard's resolution" if finer else None,
         doubt="the analyser lacks so fine a resolution" if coarser else _off_centre(tx),
@@ -166,7 +165,7 @@ def _channel_power(tx: TransmitterSteps, offset_hz: float) -> Measurement:
     ratio = Measurement(
         total_dbm - adjacent_dbm,
         "dB",
-        _LINEARITY_DB,
+        combined(tx.analyzer.linearity_db, repeatability(0.2)),
         scatter=0.2,
         doubt=_off_centre(tx),
         reference_dbm=carrier_dbm,
@@ -176,6 +175,10 @@ def _channel_power(tx: TransmitterSteps, offset_hz: float) -> Measurement:
     if adjacent_dbm < max(floors):
         return replace(ratio, bound="at least", limited_by=spectrum.FLOOR)
     return ratio
+
+
+def _width_uncertainty_hz(trace: Trace) -> float:
+    return normal("the analyser's resolution", 2 * trace.resolution_hz)
 
 
 def _off_centre(tx: TransmitterSteps) -> str | None:

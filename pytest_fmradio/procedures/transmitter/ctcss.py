@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pytest_fmradio.errors import InputError, NoReadingError
 from pytest_fmradio.instruments.roles import Demodulation
 from pytest_fmradio.procedures.steps import TransmitterSteps, shared
+from pytest_fmradio.results.budget import normal
 from pytest_fmradio.results.measurement import Measurement, combined
 
 _FILTERS = Demodulation(None, 3000)
@@ -84,7 +85,7 @@ def _without(hum: _Hum, peak: Measurement, rms_hz: float) -> Measurement:
     least_hz = peak.value - hum.peak_hz
     hz = min(max(sine_hz, least_hz), peak.value)
     # The meter's own noise, which cast doubt on the peak, has gone with the hum.
-    uncertainty = combined(peak.uncertainty, hz - least_hz)
+    uncertainty = combined(peak.itemised, normal("hum under the tone", hz - least_hz))
     tone = replace(peak, value=hz, uncertainty=uncertainty, doubt=None)
     if hum.peak_hz <= _DISTURBING_HZ:
         return tone

@@ -103,10 +103,7 @@ def frequency_stability(tx: TransmitterSteps) -> Measurement:
     return Measurement(
         max(point.value for point in points),
         "ppm",
-        combined(
-            tx.job.counter.specs.reference_ppm,
-            tx.job.counter.specs.count_uncertainty_hz * ppm_per_hz,
-        ),
+        tx.job.counter.uncertainty_hz * ppm_per_hz,
         combined(ppm_per_hz, 0.01),
         points=points,
         curve=Curve("Temperature (°C)", "Departure from the reference (ppm)", x, y, "dots"),

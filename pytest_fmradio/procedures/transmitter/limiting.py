@@ -6,6 +6,7 @@ from pytest_fmradio.bench.port.generators import TEST_TONE_HZ
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.procedures.steps import shared
 from pytest_fmradio.procedures.steps.transmitter import OVERDRIVE, TransmitterSteps
+from pytest_fmradio.results.budget import normal
 from pytest_fmradio.results.measurement import Curve, Measurement, Point, combined
 
 _TONES_HZ = tuple(map(float, range(300, 3001, 100)))
@@ -65,7 +66,7 @@ def modulation_limiting(tx: TransmitterSteps) -> Measurement:
     between = max(peaks[worst_hz].value - peaks[hz].value for hz in _beside(peaks, worst_hz)) / 4
     return replace(
         greatest,
-        uncertainty=combined(greatest.uncertainty, between),
+        uncertainty=combined(greatest.itemised, normal("the summit between tones", between)),
         points=tuple(Point(hz, peak.value, label) for hz, label, peak in readings),
         curve=Curve("Audio frequency (Hz)", "Peak deviation (Hz)", (), (), "log"),
         partial="; ".join(what for what, applies in missed.items() if applies) or None,

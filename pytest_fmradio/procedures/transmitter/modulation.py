@@ -8,9 +8,10 @@ from pytest_fmradio.bench.port.generators import TEST_TONE_HZ
 from pytest_fmradio.bench.port.meters import METER_NOISE, STANDARD_RECEIVER
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.instruments.roles import Demodulation
-from pytest_fmradio.procedures.response import FLATNESS_DB, TONES_HZ, response
+from pytest_fmradio.procedures.response import TONES_HZ, response
 from pytest_fmradio.procedures.steps import shared
 from pytest_fmradio.procedures.steps.transmitter import OVERDRIVE, TransmitterSteps
+from pytest_fmradio.results.budget import normal, specified
 from pytest_fmradio.results.measurement import Curve, Measurement, Point, combined, ratio_db
 
 _LOW_PASS_TONES_HZ = (3e3, 3.5e3, 4e3, 5e3, 6e3, 8e3, 10e3, 12.5e3, 15e3, 20e3, 25e3)
@@ -36,13 +37,18 @@ def audio_response(tx: TransmitterSteps) -> Measurement:
 
         if tx.conditions.response_method == "constant-input":
             with tx.step("Hold the input from 300 to 3000 Hz, and read the deviation"):
-                return response(deviation_at, slope=1)
+                return response(deviation_at, slope=1, flatness_db=_flatness_db(tx))
         with tx.step("Hold the deviation from 300 to 3000 Hz, and read the input"):
             inputs = {hz: tx.input_for(percent, hz) for hz in TONES_HZ} | {TEST_TONE_HZ: volts}
-    found = response(lambda tone_hz: 1 / inputs[tone_hz], slope=1)
+    found = response(lambda tone_hz: 1 / inputs[tone_hz], slope=1, flatness_db=_flatness_db(tx))
     # The fixed part of the source's error does not cancel between two levels.
     share = (tx.microphone.specs.audio_offset_v or 0.0) * abs(1 / min(inputs.values()) - 1 / volts)
-    return replace(found, uncertainty=combined(found.uncertainty, 20 * math.log10(1 + share)))
+    offset_db = specified(tx.microphone.role, "audio_offset", 20 * math.log10(1 + share))
+    return replace(found, uncertainty=combined(found.itemised, offset_db))
+
+
+def _flatness_db(tx: TransmitterSteps) -> float:
+    return combined(tx.microphone.flatness_db, tx.meter.flatness_db)
 
 
 @shared
@@ -62,7 +68,7 @@ def modulator_response(tx: TransmitterSteps) -> Measurement:
     labels = "Audio frequency (Hz)", "Over the 1 kHz response (dB)"
     return replace(
         top,
-        uncertainty=combined(top.uncertainty, FLATNESS_DB),
+        uncertainty=combined(top.itemised, _flatness_db(tx)),
         curve=Curve(*labels, tuple(gains), tuple(gain.value for gain in gains.values()), "log"),
         notes=(f"At {buried} the reading may be {METER_NOISE}.",) if buried else (),
         partial=f"only to {show_hz(max(read))}" if len(read) < len(_MODULATOR_TONES_HZ) else None,
@@ -139,7 +145,7 @@ def audio_low_pass(tx: TransmitterSteps) -> Measurement:
     return Measurement(
         min(point.value for point in points),
         "dB",
-        uncertainty=0.5,
+        uncertainty=combined(_flatness_db(tx), normal("flatness above 3 kHz", 0.5)),
         scatter=0.1,
         gap=gap if highest_hz < _MASKS_END_HZ else None,
         points=tuple(points),

@@ -83,7 +83,7 @@ def spurious_emissions(tx: TransmitterSteps) -> Measurement:
     return Measurement(
         min(point.value for point in points),
         "dB",
-        tx.analyzer.uncertainty_db,
+        tx.analyzer.level_uncertainty_db("transmitter", "out of band"),
         scatter=0.5,
         gap=gap,
         reference_dbm=carrier_dbm,

@@ -221,8 +221,17 @@ def _description(page: Page) -> str:
             "Notes": " ".join(result.notes),
         }
         items = (f"<li><b>{key}:</b> {escape(text)}</li>" for key, text in rows.items() if text)
-        parts.append(f"<ul>{''.join(items)}</ul>")
+        parts.append(f"<ul>{''.join(items)}</ul>{_budget(result)}")
     return "".join(parts)
+
+
+def _budget(result: Result) -> str:
+    items = "".join(
+        f"<li>{escape(f'{name}: {standard}, {distribution} ({share})')}</li>"
+        for name, distribution, standard, share in wording.budget_rows(result)
+    )
+    heading = "<b>Uncertainty budget:</b> standard uncertainties, and shares of the variance"
+    return f"<p>{heading}</p><ul>{items}</ul>" if items else ""
 
 
 def _step(step: Step, start: int) -> Any:
