@@ -10,6 +10,7 @@ import tomli_w
 from pytest_fmradio import open_bench
 from pytest_fmradio.bench.exercise.transcript import Transcript, read_transcript
 from pytest_fmradio.cli.exercising import exercise
+from pytest_fmradio.errors import SafetyError
 from pytest_fmradio.instruments import roles
 from pytest_fmradio.instruments.catalogue import find_driver, shipped_drivers
 from pytest_fmradio.instruments.driver import LinkedDriver
@@ -90,6 +91,12 @@ def test_nothing_harmful_reaches_the_radio(capsys):
     assert all(command.endswith("?") or "UNIT" in command for command in sent(name="oven"))
     volts = [command for command in sent(name="psu") if re.match(r"VOLT\w* \d", command)]
     assert {float(command.split()[1]) for command in volts} == {7.5}
+
+
+def test_a_radio_that_will_not_unkey_ends_the_trial_and_loses_its_supply():
+    with pytest.raises(SafetyError, match="supply has been cut"):
+        exercise(refusing(open_bench("sim:line"), "rig", "tx 0"))
+    assert (sent(name="rig").count("tx 0"), sent(name="smb")) == (1, [])
 
 
 def test_a_generator_that_refuses_its_level_is_not_switched_on(capsys):
