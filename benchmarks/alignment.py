@@ -12,7 +12,6 @@ import numpy as np
 from benchmarks.figure import Figure
 from pytest_fmradio import open_bench
 from pytest_fmradio.errors import LimitError
-from pytest_fmradio.procedures.alignment import Alignment
 from pytest_fmradio.simulation.configs import config_file
 
 UNITS = 200
@@ -50,7 +49,7 @@ found.squelch = {rng.integers(70, 220)}
 def _align(folder: Path, seed: int, readings: dict[str, list[int]]) -> float:
     """The greatest power while its trim was set."""
     with open_bench(f"sim:{folder / 'unit.toml'}@line", folder / "radio.toml", seed=seed) as bench:
-        bench.may_align, radio = True, bench.simulation.world.radio
+        radio = bench.simulation.world.radio
         emission, watts = radio.emission, [0.0]
 
         def watched():
@@ -61,7 +60,7 @@ def _align(folder: Path, seed: int, readings: dict[str, list[int]]) -> float:
         for name in NAMES:
             radio.emission = watched if name == "power" else emission
             try:
-                aligned = getattr(Alignment(bench.job("vhf", quick=True)), name)()
+                aligned = getattr(bench.alignment("vhf"), name)()
             except LimitError:
                 continue
             readings[name].append(aligned.measurement.adjustment.readings)

@@ -14,7 +14,7 @@ from typing import Any
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.inputs.text import read_text
 from pytest_fmradio.results.archive import DEFAULT_FOLDER
-from pytest_fmradio.simulation.configs import split_simulated
+from pytest_fmradio.runs.options import anchored
 
 # In pytest's order, each with its section. One of pytest's own counts even without the section.
 _FILES = {
@@ -44,7 +44,7 @@ class Project:
     def paths(self, option: str) -> list[str]:
         """As in pytest, a key's path starts at the file, and one in addopts starts here."""
         start = Path() if self._added(option) or self.file is None else self.file.parent
-        return [_anchored(option, value, start) for value in self.values(option)]
+        return [anchored(option.removeprefix("fm-"), value, start) for value in self.values(option)]
 
     def _added(self, option: str) -> list[str]:
         words: list[str] = []
@@ -67,11 +67,11 @@ class Project:
         return found
 
 
-def find_project() -> Project:
-    """The nearest configuration, in this folder or above it. It is empty if there is none."""
-    for depth, folder in enumerate((Path.cwd(), *Path.cwd().parents)):
+def find_project(start: Path = Path()) -> Project:
+    """The nearest configuration, in that folder or above it. It is empty if there is none."""
+    for folder in (start, *start.absolute().parents):
         for name in _FILES:
-            file = folder / name if depth else Path(name)
+            file = folder / name
             if os.path.isfile(file) and (keys := _keys(file)) is not None:  # noqa: PTH113
                 return Project(file, keys)
     return Project()
@@ -104,12 +104,3 @@ def _keys(file: Path) -> dict[str, Any] | None:
         raise InputError(
             f"{file}: pytest's configuration cannot be read: {cause}. Mend it."
         ) from None
-
-
-def _anchored(option: str, value: str, start: Path) -> str:
-    if option == "fm-bench" and (parts := split_simulated(value)):
-        unit, bench = (str(start / p) if p.lower().endswith(".toml") else p for p in parts)
-        return f"sim:{unit}" + f"@{bench}" * bool(bench)
-    if option == "fm-standard" and not Path(value).suffix and not (start / value).is_file():
-        return value
-    return str(start / os.path.expanduser(value))  # noqa: PTH111

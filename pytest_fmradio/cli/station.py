@@ -7,6 +7,7 @@ from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
+from pytest_fmradio.cli.project import find_project
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.line.station.people import hash_code
 from pytest_fmradio.line.station.settings import DEFAULT_FILE, Settings, read_settings
@@ -72,7 +73,7 @@ def run(arguments: Namespace) -> int:
     if arguments.listen and not arguments.web:
         raise InputError("--listen is for the operator's page. Add --web.")
     benches = arguments.bench or []
-    settings = read_settings(arguments.file, benches, options)
+    settings = read_settings(arguments.file, benches, options, project_benches)
     if not settings.file and DEFAULT_FILE.exists() and DEFAULT_FILE not in map(Path, benches):
         print(f"{CAUTION}With --bench, {DEFAULT_FILE} is read only if --file names it.")
     if not arguments.web:
@@ -82,6 +83,10 @@ def run(arguments: Namespace) -> int:
     from pytest_fmradio.line.web.server import serve
 
     return serve(Shift(settings))
+
+
+def project_benches(folder: Path) -> list[str]:
+    return find_project(folder).paths("fm-bench")
 
 
 def _hash_code() -> int:

@@ -1,14 +1,12 @@
 """Command-line options. Each is also an ini key, with underscores."""
 
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal
 
 import pytest
 
 from pytest_fmradio.inputs.text import is_one_line
-from pytest_fmradio.runs.options import Options
-from pytest_fmradio.simulation.configs import split_simulated
+from pytest_fmradio.runs.options import Options, anchored
 
 _Kind = Literal["one", "many", "flag"]
 
@@ -66,7 +64,7 @@ def read_options(config: pytest.Config) -> Options:
         """A path from the ini file starts at that file; one from the command line, here."""
         typed = config.getoption(_key(name)) is not None or config.inipath is None
         start = config.invocation_params.dir if typed else config.inipath.parent  # type: ignore[union-attr]
-        return [_anchored(name, value, start) for value in _list(config, name)]
+        return [anchored(name, value, start) for value in _list(config, name)]
 
     seed = str(_get(config, "seed") or 0)
     if not (seed.isascii() and seed.isdigit()):
@@ -138,14 +136,3 @@ def _text(name: str, value: str | None) -> str | None:
             f"--fm-{name}: {value[:40]!r} is not one line of at most {_MAX_TEXT} characters."
         )
     return value or None
-
-
-def _anchored(name: str, value: str, start: Path) -> str:
-    if name == "bench" and (parts := split_simulated(value)):
-        unit, bench = (str(start / p) if p.lower().endswith(".toml") else p for p in parts)
-        return f"sim:{unit}" + f"@{bench}" * bool(bench)
-    if name == "standard" and not Path(value).suffix and not (start / value).is_file():
-        return value
-    with suppress(RuntimeError):  # No such user: the path is then simply not found.
-        value = str(Path(value).expanduser())
-    return str(start / value)

@@ -9,7 +9,7 @@ import pytest
 from pytest_fmradio import cli
 
 
-@pytest.mark.parametrize(("starter", "count"), [("hp-8920", 5), ("desk", 2), ("program", 2)])
+@pytest.mark.parametrize(("starter", "count"), [("hp-8920", 5), ("desk", 3), ("program", 2)])
 def test_a_starter_passes_as_it_is(pytester, run, starter, count):
     assert cli.main(["init", "--starter", starter]) == 0
     ran = run(bench=None, channel="lowest")

@@ -15,6 +15,7 @@ import pytest
 from support.processes import FMRADIO
 
 from pytest_fmradio import InputError
+from pytest_fmradio.cli.station import project_benches
 from pytest_fmradio.line.history import History
 from pytest_fmradio.line.station.attempt import conclude
 from pytest_fmradio.line.station.fixture import Scan, fixtures_of
@@ -273,9 +274,10 @@ def test_the_bench_may_come_from_the_projects_ini_file(tmp_path):
     with pytest.raises(InputError, match="give --bench"):
         read_settings(None, [], {})
     Path("pytest.ini").write_text("[pytest]\nfm_bench =\n  a.toml\n  sim\n")
-    assert read_settings(None, [], {}).fixtures == {"1": "a.toml", "2": "sim"}
+    assert read_settings(None, [], {}, project_benches).fixtures == {"1": "a.toml", "2": "sim:"}
     Path("station.toml").write_text("max_attempts = 3")
-    assert read_settings(None, [], {}).fixtures == {"1": str(tmp_path / "a.toml"), "2": "sim:"}
+    fixtures = read_settings(None, [], {}, project_benches).fixtures
+    assert fixtures == {"1": str(tmp_path / "a.toml"), "2": "sim:"}
 
 
 def test_a_hashed_code_is_one_that_the_file_takes(fmradio, monkeypatch):

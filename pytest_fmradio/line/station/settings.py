@@ -1,8 +1,7 @@
 """The station file, and the options that overrule it."""
 
-import configparser
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,7 +10,6 @@ from pydantic import AfterValidator, Field, PrivateAttr, StrictBool, StrictInt
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.inputs.fields import Name, Seconds
 from pytest_fmradio.inputs.tables import RelativePath, Table, beside, read_toml, validate
-from pytest_fmradio.inputs.text import read_text
 from pytest_fmradio.line.station.people import check_hash
 from pytest_fmradio.simulation.configs import split_simulated
 
@@ -68,12 +66,17 @@ class Settings(Table):
         return f"--{key.replace('_', '-')}"
 
 
-def read_settings(file: Path | None, benches: list[str], options: Mapping[str, Any]) -> Settings:
-    """`options` holds only those that were given."""
+def read_settings(
+    file: Path | None,
+    benches: list[str],
+    options: Mapping[str, Any],
+    benches_of: Callable[[Path], list[str]] = lambda folder: [],
+) -> Settings:
+    """`options` holds only those given. `benches_of` reads a folder's pytest configuration."""
     if file is None and not benches:
         if DEFAULT_FILE.exists():
             file = DEFAULT_FILE
-        elif not (benches := _benches_of(Path("pytest.ini"))):
+        elif not (benches := benches_of(Path())):
             raise InputError(f"There is no {DEFAULT_FILE} here. Write one, or give --bench.")
     typed = dict(options)
     for key in ("max_attempts", "golden_interval"):
@@ -89,7 +92,7 @@ def read_settings(file: Path | None, benches: list[str], options: Mapping[str, A
         # Options alone test a passed unit again, with a caution, unless they ask for a rule.
         base = Settings(retest_passed=not {"max_attempts", "repair_note"} & set(typed))
     else:
-        base = _from_file(file)
+        base = _from_file(file, benches_of)
         typed = _anchored(typed, Path.cwd() / "options")
     settings = base.model_copy(update=typed)
     settings._file, settings._typed = file, frozenset(typed)
@@ -98,12 +101,12 @@ def read_settings(file: Path | None, benches: list[str], options: Mapping[str, A
     return settings
 
 
-def _from_file(file: Path) -> Settings:
+def _from_file(file: Path, benches_of: Callable[[Path], list[str]]) -> Settings:
     written = validate(Settings, read_toml(file)[0], file)
     if written.bench and written.fixtures:
         raise InputError(f"{file}: bench: each fixture names its own bench. Remove this key.")
     fixtures = written.fixtures or _numbered(
-        [written.bench] if written.bench else _benches_of(file.with_name("pytest.ini"))
+        [written.bench] if written.bench else benches_of(file.absolute().parent)
     )
     values = dict(written) | {"fixtures": fixtures}
     return written.model_copy(update=_anchored(values, file.absolute()))
@@ -112,15 +115,6 @@ def _from_file(file: Path) -> Settings:
 def _numbered(benches: list[str]) -> dict[str, str]:
     """A station's only fixture has no name."""
     return {str(n) * (len(benches) > 1): bench for n, bench in enumerate(benches, 1)}
-
-
-def _benches_of(ini: Path) -> list[str]:
-    parser = configparser.ConfigParser(interpolation=None, strict=False)
-    try:
-        parser.read_string(read_text(ini)[0] if ini.exists() else "")
-    except configparser.Error:
-        return []
-    return [*filter(None, parser.get("pytest", "fm_bench", fallback="").splitlines())]
 
 
 def _anchored(values: dict[str, Any], file: Path) -> dict[str, Any]:

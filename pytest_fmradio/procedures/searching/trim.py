@@ -8,6 +8,8 @@ _FIRST_STRIDE = 1 / 6
 # Under a ceiling, a step leaves room for the slope to be 1.4 times what it has been. A step
 # that is shorter than the stretch over which the slope was seen needs less room.
 _OF_THE_ROOM, _WHEN_NEAR = 0.7, 0.85
+# Nor is a slope trusted further ahead than this many times the stretch over which it was seen.
+_FURTHEST = 4
 # Until it has seen a slope there, it allows for a trim that covers this much.
 _WIDEST_DB = 40.0
 
@@ -58,7 +60,7 @@ def _next(
         slope = _slope_ahead(errors, best, other)
         share = _WHEN_NEAR if abs(error) < abs(errors[other] - error) else _OF_THE_ROOM
         wanted = min(-error, share * room) if error < 0 else -error
-        reach = math.inf if math.isinf(ceiling) else 3 * abs(other - best)
+        reach = math.inf if math.isinf(ceiling) else _FURTHEST * abs(other - best)
         guess = best + (way or 1) * min(max(abs(wanted / slope), 1), reach)
     elif way is not None:
         guess = (max(errors) if way > 0 else min(errors)) + way * stride

@@ -18,6 +18,8 @@ _MOST_SPURS_A_SWEEP = 8
 _HARMONIC_RESOLUTION_HZ = 100e3
 _OVERLOAD = "the spectrum analyser's own distortion"
 _HEADROOM_DB = 10
+# A filter that is a little narrow reads every line in full, and noise less than 1 dB low.
+_SAME_BANDWIDTH_SHARE, _LEAST_BANDWIDTH_SHARE = 0.9, 0.8
 # Stands in for an undeclared figure, since 100 kHz of it could fail a good radio.
 _POOR_SIDEBAND_NOISE_DBC = -90.0
 
@@ -73,9 +75,13 @@ def spurious_emissions(tx: TransmitterSteps) -> Measurement:
         for point in _emissions(tx, sweep, trace, quiet, carrier_dbm)
     )
     shown = list(zip(sweeps, traces, strict=True))
-    narrow = [s for s, t in shown if not s.summed and t.resolution_hz < 0.9 * s.bandwidth_hz]
-    if narrow and not gap:
-        gap = f"the analyser lacks the standard's bandwidth of {show_hz(narrow[0].bandwidth_hz)}"
+    share, lacking_hz = min(
+        ((t.resolution_hz / s.bandwidth_hz, s.bandwidth_hz) for s, t in shown if not s.summed),
+        default=(1.0, 0.0),
+    )
+    lacks = f"the analyser lacks the standard's bandwidth of {show_hz(lacking_hz)}"
+    if share < _LEAST_BANDWIDTH_SHARE and not gap:
+        gap = lacks
     notes += [
         f"Carrier: {carrier_dbm:.2f} dBm.",
         "Analyser: " + "; ".join(sweep.settings(trace) for sweep, trace in shown) + ".",
@@ -86,6 +92,9 @@ def spurious_emissions(tx: TransmitterSteps) -> Measurement:
         tx.analyzer.level_uncertainty_db("transmitter", "out of band"),
         scatter=0.5,
         gap=gap,
+        partial=f"{lacks}, so noise reads {-10 * math.log10(share):.1f} dB low"
+        if share < _SAME_BANDWIDTH_SHARE
+        else None,
         reference_dbm=carrier_dbm,
         points=points,
         curve=Curve("Frequency (Hz)", "Below the carrier (dB)", (), (), "stems"),
