@@ -58,15 +58,17 @@ class Carrier:
 
     def _wait_for_lock(self, began_s: float) -> bool:
         """A synthesiser may settle after the power has. Its time is kept for later keyings."""
-        bench = self._bench
+        bench, counted_at_s = self._bench, []
 
         def count() -> tuple[float, float | None]:
-            return bench.clock.now() - began_s, self._hertz()
+            counted_at_s.append(bench.clock.now() - began_s)
+            return counted_at_s[-1], self._hertz()
 
         def agree(old: tuple[float, float | None], new: tuple[float, float | None]) -> bool:
             if old[1] is None or new[1] is None or abs(new[1] - old[1]) > _STEADY_HZ:
                 return old[1] is None and new[1] is None and bool(self.came_up)
-            bench.lock_s[self._channel] = old[0]
+            # One that was seen to move was still closing in at the earlier of the two counts.
+            bench.lock_s[self._channel] = (old if len(counted_at_s) == 2 else new)[0]
             return True
 
         return steady(bench, count, agree, KEY_UP_PATIENCE_S)[1] is not None
