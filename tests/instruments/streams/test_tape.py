@@ -9,6 +9,7 @@ import pytest
 from pytest_fmradio.dsp.iq import SampleFormat
 from pytest_fmradio.instruments.streams import tape as module
 from pytest_fmradio.instruments.streams.iq_sources import CaptureProgram, Tuning
+from pytest_fmradio.instruments.streams.sound_stream import PortAudioStream
 from pytest_fmradio.instruments.streams.tape import Tape
 
 NUMBERS = np.arange(5000, dtype="<u2")
@@ -59,3 +60,40 @@ def test_a_program_is_taped_as_it_writes_and_one_that_ends_is_an_error():
     assert (len(data), data[-1] - data[0]) in ((400, 9), (400, 10))
     with pytest.raises(OSError, match="ended before"):
         CaptureProgram([sys.executable, "-c", "pass"], form, 10).hold(tuning, 200)
+
+
+@pytest.mark.parametrize("overflows", [False, True])
+def test_a_sound_card_is_taped_on_its_channel_unless_it_overflows(monkeypatch, overflows):
+    clock, opened = types.SimpleNamespace(monotonic=lambda: 0.1 * len(opened[0].sent)), []
+    monkeypatch.setattr(module, "time", clock)
+
+    class InputStream:
+        def __init__(self, callback, **settings):
+            self.callback, self.sent, self.closed = callback, [], False
+            opened.append(self)
+
+        def start(self, overflow=False):
+            self.sent.append(100.0 * len(self.sent) + np.arange(100))
+            status = types.SimpleNamespace(input_overflow=overflow, input_underflow=False)
+            self.callback(np.stack([0 * self.sent[-1], self.sent[-1]], axis=1), 100, None, status)
+
+        def close(self, ignore_errors):
+            self.closed = True
+
+    stream = PortAudioStream(("", ""), 1000, (2, 1), 0.01)
+    stream._devices, stream._library = (
+        {"input": 0},
+        types.SimpleNamespace(
+            InputStream=InputStream, query_devices=lambda number: {"max_input_channels": 2}
+        ),
+    )
+    held = stream.hold(150)
+    held.start()
+    opened[0].start(overflows)
+    opened[0].start()
+    if overflows:
+        with pytest.raises(OSError, match="were lost"):
+            held.finish()
+    else:
+        assert list(np.frombuffer(held.finish()[0], np.float32)) == list(range(100, 250))
+    assert opened[0].closed
