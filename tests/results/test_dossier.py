@@ -139,7 +139,7 @@ def test_a_calibration_is_overdue_by_the_day_of_the_run(record, page, due, late)
 def test_the_budget_is_that_of_the_greatest_uncertainty(record, result, page):
     budget = [{"name": "mismatch", "distribution": "U-shaped", "standard": 0.15}]
     text = words(page(record(results=[result(), result(uncertainty=0.3, budget=budget)])))
-    assert "mismatch: 0.15 W (U-shaped) | ±0.30 W |" in text
+    assert "mismatch: 0.150 W (U-shaped) | ±0.30 W |" in text
 
 
 def test_a_result_that_fits_no_exhibit_is_kept_and_text_stays_text(record, result, page):

@@ -55,7 +55,9 @@ _KINDS = (
          tables.emissions, _DRIVE + _BOUNDS),
     Kind("Frequency stability", "2.1055", ("tx.frequency_stability",), ("tx.frequency_error",),
          tables.stability),
-    Kind("Transient frequency behaviour", "90.214", ("tx.transient_frequency",)),
+    Kind("Transient frequency behaviour", "90.214", ("tx.transient_frequency",),
+         key="The rule applies at 150-174 and 421-512 MHz. Each plot shows key-up on the left and "
+         "key-down on the right, with the middle of the transmission cut out."),
     Kind("Receiver conducted emissions", "15.111", ("rx.conducted_emissions",), (),
          tables.emissions, _BOUNDS),
 )  # fmt: skip

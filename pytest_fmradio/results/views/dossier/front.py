@@ -20,10 +20,9 @@ def equipment(record: Record) -> Table:
     table = Table("", ["Name", "Used as", "Identity", "Calibrated", "Due"], words=3)
     for it in record.instruments:
         roles, late = ", ".join(it.roles).replace("_", " "), is_overdue(record, it)
+        identity = ", ".join(part.strip() for part in it.identity.split(","))
         due = (it.calibration_due or NOT_RECORDED) + " OVERDUE" * late
-        table.rows.append(
-            Row([it.name, roles, it.identity, it.calibrated or NOT_RECORDED, due], late)
-        )
+        table.rows.append(Row([it.name, roles, identity, it.calibrated or NOT_RECORDED, due], late))
     return table
 
 
@@ -39,13 +38,11 @@ def uncertainty(record: Record) -> Table:
     for r in customer.in_order(record):
         if r.uncertainty > greatest.setdefault((r.quantity, r.unit), r).uncertainty:
             greatest[r.quantity, r.unit] = r
-    head = ["Quantity", "Channel", "Terms, each as one standard deviation", "Expanded, k = 2"]
+    head = ["Quantity", "Channel", "Terms, each as one standard deviation", "Expanded"]
     table = Table("", head, words=3)
     for r in greatest.values():
-        unit = wording.difference_unit(r.unit)
         terms = "\n".join(
-            f"{term.name}: {float(f'{term.standard:.2g}'):g} {unit} ({term.distribution})"
-            for term in r.budget
+            f"• {name}: {standard} ({shape})" for name, shape, standard, _ in wording.budget_rows(r)
         )
         expanded = customer.figures(r)["uncertainty"] if r.uncertainty else NOT_RECORDED
         table.rows.append(Row([title_of(r.quantity), r.channel, terms or NOT_RECORDED, expanded]))
