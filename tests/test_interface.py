@@ -65,12 +65,16 @@ def test_mypy_is_shown_every_shipped_driver_under_each_of_its_kinds():
 
 
 def test_every_quantity_has_a_procedure_and_a_shipped_test():
+    later = [
+        importlib.import_module(f"pytest_fmradio.suite.test_{n}") for n in ("signalling", "timing")
+    ]
     for quantity in QUANTITIES:
         half, name = quantity.split(".")
         owner = pytest_fmradio.Receiver if half == "rx" else pytest_fmradio.Transmitter
         suite = importlib.import_module(f"pytest_fmradio.suite.test_{owner.__name__.lower()}")
         assert callable(getattr(owner, name))
-        assert (quantity,) in [mark.args for mark in getattr(suite, f"test_{name}").pytestmark]
+        (test,) = filter(None, (getattr(it, f"test_{name}", None) for it in (suite, *later)))
+        assert (quantity,) in [mark.args for mark in test.pytestmark]
 
 
 def test_no_import_runs_in_a_circle():

@@ -26,6 +26,7 @@ from pytest_fmradio.inputs.fields import (
     Name,
     Ohms,
     Percent,
+    PositiveDb,
     RfLevel,
     Seconds,
     SignedHertz,
@@ -43,6 +44,8 @@ Station = Literal["portable", "mobile", "fixed"]
 Duty = Literal["intermittent", "semi-continuous", "continuous"]
 AudioOutput = Literal["speaker", "headphone", "line"]
 Injection = Literal["low", "high"]
+Signalling = Literal["dcs", "dtmf", "tone-burst", "reverse-burst"]
+DcsCode = Annotated[str, BeforeValidator(dcs_code)]
 
 MAX_CHANNELS = 1000
 # 37 dBm is another way to write 5 W.
@@ -59,7 +62,7 @@ class Channel(Table):
     ctcss_hz: Hertz | None = Field(None, alias="ctcss")
     tx_frequency_hz: Hertz | None = Field(None, alias="tx_frequency")
     power: Name | None = None
-    dcs: Annotated[str, BeforeValidator(dcs_code)] | None = None
+    dcs: DcsCode | None = None
     memory: int | None = Field(None, ge=0, strict=True)
     receive_only: bool = False
     _receive_hz: float | None = PrivateAttr(None)
@@ -147,6 +150,14 @@ class RadioFile(Table):
     time_out_s: Seconds | None = Field(None, alias="time_out", gt=0)
     key_up_s: Seconds | None = Field(None, alias="key_up_time")
     opening_s: Seconds | None = Field(None, alias="opening_time")
+    closing_s: Seconds | None = Field(None, alias="closing_time")
+    signalling: tuple[Annotated[Signalling, AnyCase], ...] = ()
+    ctcss_tones_hz: tuple[Annotated[Hertz, Field(ge=60, le=260)], ...] = Field(
+        (), alias="ctcss_tones"
+    )
+    dcs_codes: tuple[DcsCode, ...] = ()
+    dcs_opening: RfLevel | None = None
+    rssi_accuracy_db: PositiveDb | None = Field(None, alias="rssi_accuracy", gt=0)
     _channel_list: ChannelList | None = PrivateAttr(None)
 
     @property
@@ -162,6 +173,12 @@ class RadioFile(Table):
     def has_lower_levels(self) -> bool:
         """Whether it matters which power level is selected."""
         return any(w < self.rated_power_w * (1 - _SAME_POWER) for w in self.power_levels_w.values())
+
+    def signals_by(self, kind: Signalling, channel: Channel) -> bool:
+        """Whether this is to be tested on the channel."""
+        if kind == "dcs" and (channel.dcs or self.dcs_codes or self.dcs_opening):
+            return True
+        return kind in self.signalling
 
     def power_w(self, channel: Channel) -> float:
         """The rated power of the channel's level."""

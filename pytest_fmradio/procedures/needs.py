@@ -8,6 +8,8 @@ from pytest_fmradio.instruments.roles import RF_METERS
 from pytest_fmradio.standards.conditions import Conditions
 from pytest_fmradio.standards.quantities import QUANTITIES
 
+_OPTIONAL_ROLES = {"iq_capture", "audio_capture", "modulation_source"}
+_WATCHERS = ("power_meter", "counter", "deviation_meter", "spectrum_analyzer")
 _ADJACENT = ("rx.selectivity", "rx.extreme_selectivity")
 
 
@@ -25,6 +27,12 @@ def lacking_roles(
     return lacks
 
 
+def is_optional(quantity: str) -> bool:
+    """Whether a standard's plan goes on without this test where the bench cannot run it."""
+    roles = QUANTITIES[quantity].roles if quantity in QUANTITIES else ()
+    return quantity == "tx.time_out" or not _OPTIONAL_ROLES.isdisjoint(roles)
+
+
 def lacking(layout: BenchFile, quantity: str, conditions: Conditions) -> list[str]:
     """What the bench lacks to measure this quantity by the standard's own method."""
     if quantity not in QUANTITIES:
@@ -35,6 +43,8 @@ def lacking(layout: BenchFile, quantity: str, conditions: Conditions) -> list[st
         roles.append("generator_b")
     if quantity == "rx.intermodulation" and conditions.intermodulation_method == "three-generator":
         roles.append("generator_c")
+    if quantity == "tx.time_out":
+        roles.append(next((r for r in _WATCHERS if not lacking_roles(layout, [r])), _WATCHERS[0]))
     if missing := lacking_roles(layout, roles):
         return missing
     if QUANTITIES[quantity].reads_sinad or degrades:

@@ -64,6 +64,7 @@ class Resolution(Table):
 
 
 Span = Annotated[tuple[Hertz, Hertz], AfterValidator(low_then_high)]
+Transient = Annotated[Seconds, Field(gt=0, le=0.05)]
 OfSupply = Annotated[Percent, Field(ge=50, le=150)]
 _THESIS_RESOLUTIONS = (
     Resolution.model_validate({"within": "400 kHz", "resolution": "3 kHz"}),
@@ -121,6 +122,7 @@ class Conditions(Table):
     extreme_supplies: Annotated[tuple[OfSupply, OfSupply], AfterValidator(low_then_high)] | None = (
         None
     )
+    transient_times: tuple[Transient, Transient, Transient] = (0.010, 0.025, 0.010)
     stability_keying: bool = False
     stability_method: Literal["corners", "separate"] = "corners"
     stability_reference: Literal["measured", "assigned"] = "measured"
@@ -133,6 +135,7 @@ _UNITS = {
         "extreme_supplies",
     ),
     "dB": ("sinad", "wanted_above_sensitivity", "degraded_sinad", "blocking_output_fall"),
+    "s": ("transient_times",),
     "degC": ("temperatures",),
 }  # fmt: skip
 

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import AfterValidator, model_validator
 
 from pytest_fmradio.errors import InputError
-from pytest_fmradio.inputs.fields import AnyFigure, Db, Hertz
+from pytest_fmradio.inputs.fields import AnyFigure, Db, Hertz, Seconds, low_then_high
 from pytest_fmradio.inputs.figures import Figure, dbm_to_watts, parse
 from pytest_fmradio.inputs.radio_file import Channel, RadioFile
 from pytest_fmradio.inputs.tables import Table
@@ -22,12 +22,21 @@ Rating = Literal[
     "standby_current",
     "receive_current",
     "transmit_current",
+    "frequency",
+    "spacing",
+    "ctcss_period",
+    "dcs_opening",
+    "rssi_accuracy",
+    "key_up_time",
+    "opening_time",
+    "closing_time",
+    "time_out",
 ]
 
 # For each form, the keys that it needs and those that it may have.
 _KEYS: dict[str, tuple[set[str], set[str]]] = {
     "figure": ({"value"}, set()),
-    "rating": ({"rating"}, {"times", "plus"}),
+    "rating": ({"rating"}, {"times", "plus", "during"}),
     "power_log": ({"base"}, set()),
     "emission_level": ({"value"}, set()),
     "interferer_level": ({"value"}, set()),
@@ -73,6 +82,8 @@ class Form(Table):
     per_octave: Db = 0.0
     per_khz: Db = 0.0
     of: tuple["Form", ...] = ()
+    during: Annotated[tuple[Seconds, Seconds], AfterValidator(low_then_high)] | None = None
+    """The part of a transient's time axis, which is in milliseconds, where the form holds."""
 
     @model_validator(mode="before")
     @classmethod
@@ -106,6 +117,10 @@ class Form(Table):
         if self.form in ("least", "greatest"):
             return (min if self.form == "least" else max)(part.at(where) for part in self.of)
         figure = self._figure(where)
+        if self.during and where.x_hz is not None:
+            start_s, end_s = self.during
+            if not start_s <= where.x_hz / 1e3 <= end_s:
+                return math.copysign(math.inf, self.times)
         match figure.unit, where.unit:
             case "Hz", "ppm":
                 return figure.value / where.channel.frequency_hz * 1e6
@@ -145,9 +160,9 @@ class Form(Table):
 
 
 def _rating(name: Rating, radio: RadioFile, channel: Channel) -> tuple[float, str] | None:
-    if name == "ctcss_opening":
+    if name in ("ctcss_opening", "dcs_opening"):
         # As a power, so that `times` and `plus` mean what they do for the other ratings.
-        level = radio.ctcss_opening
+        level = getattr(radio, name)
         return None if level is None else (dbm_to_watts(level.to("dBm", radio.antenna_ohms)), "W")
     value, unit = {
         "rated_power": (radio.power_w(channel), "W"),
@@ -157,5 +172,13 @@ def _rating(name: Rating, radio: RadioFile, channel: Channel) -> tuple[float, st
         "standby_current": (radio.standby_current_a, "A"),
         "receive_current": (radio.receive_current_a, "A"),
         "transmit_current": (radio.transmit_current_a, "A"),
+        "frequency": (channel.frequency_hz, "Hz"),
+        "spacing": (channel.spacing_hz, "Hz"),
+        "ctcss_period": (channel.ctcss_hz and 1 / channel.ctcss_hz, "s"),
+        "rssi_accuracy": (radio.rssi_accuracy_db, "dB"),
+        "key_up_time": (radio.key_up_s, "s"),
+        "opening_time": (radio.opening_s, "s"),
+        "closing_time": (radio.closing_s, "s"),
+        "time_out": (radio.time_out_s, "s"),
     }[name]
     return None if value is None else (value, unit)

@@ -11,6 +11,9 @@ RECEIVE = ("radio", "generator_a", "audio_analyzer")
 _TWO_SIGNAL = (*RECEIVE, "generator_b")
 _MODULATION = ("radio", "audio_source", "deviation_meter")
 _SPECTRUM = (*_MODULATION, "spectrum_analyzer")
+_RECORDED = ("radio", "iq_capture")
+_DECODER = (*RECEIVE, "modulation_source")
+_TIMED = (*RECEIVE, "audio_capture")
 _CLIMATE = ("supply", "chamber")
 
 
@@ -24,7 +27,7 @@ class Quantity:
     """What the bench must have, whatever the standard's method."""
     reads_sinad: bool = False
     """It needs the standard's weighting filter."""
-    control: Literal["squelch", "ctcss"] | None = None
+    control: Literal["squelch", "ctcss", "dcs", "dtmf", "tone burst"] | None = None
     """A control of the radio that the bench must be able to set."""
     stage: str | None = None
     """The part of the radio that sets it, where a DSP program may not include that part."""
@@ -71,6 +74,25 @@ _SHIPPED = (
              (*RECEIVE, *_CLIMATE), reads_sinad=True, stage="crystal"),
     Quantity("rx.extreme_selectivity", "Adjacent-channel selectivity at extremes", "dB", "higher",
              (*_TWO_SIGNAL, *_CLIMATE), reads_sinad=True, stage="crystal"),
+    Quantity("rx.dcs_opening", "DCS opening level", "dBm", "lower", _DECODER, control="dcs"),
+    Quantity("rx.dcs_rejection", "Wrong DCS codes that open", "counts", "lower",
+             _DECODER, control="dcs"),
+    Quantity("rx.dcs_decoder_table", "DCS codes that do not open", "counts", "lower",
+             _DECODER, control="dcs"),
+    Quantity("rx.ctcss_bandwidth", "CTCSS decoder bandwidth, each way", "%", "higher",
+             _DECODER, control="ctcss"),
+    Quantity("rx.ctcss_rejection", "Wrong CTCSS tones that open", "counts", "lower",
+             _DECODER, control="ctcss"),
+    Quantity("rx.ctcss_response_time", "CTCSS response time", "s", "lower",
+             (*_DECODER, "audio_capture"), control="ctcss"),
+    Quantity("rx.ctcss_decoder_table", "CTCSS tones that do not open", "counts", "lower",
+             _DECODER, control="ctcss"),
+    Quantity("rx.attack_time", "Receiver attack time", "s", "lower",
+             _TIMED, reads_sinad=True, control="squelch"),
+    Quantity("rx.closing_time", "Receiver closing time", "s", "lower",
+             _TIMED, reads_sinad=True, control="squelch"),
+    Quantity("rx.rssi_error", "RSSI error", "dB", "centred",
+             ("radio", "generator_a"), stage="signal meter"),
     Quantity("tx.carrier_power", "Carrier power", "W", "centred",
              ("radio", "power_meter"), stage="power stage"),
     Quantity("tx.modulation_limiting", "Modulation limiting", "Hz", "lower", _MODULATION),
@@ -102,6 +124,27 @@ _SHIPPED = (
              ("radio", "deviation_meter"), control="ctcss"),
     Quantity("tx.supply_current", "Transmit current", "A", "lower",
              ("radio", "supply"), stage="power stage"),
+    Quantity("tx.dcs_code", "Wrong DCS code or polarity", "counts", "lower",
+             _RECORDED, control="dcs"),
+    Quantity("tx.dcs_bit_rate", "DCS bit rate error", "%", "lower", _RECORDED, control="dcs"),
+    Quantity("tx.dcs_deviation", "DCS deviation", "Hz", "centred", _RECORDED, control="dcs"),
+    Quantity("tx.dcs_turn_off", "DCS turn-off code", "s", "centred", _RECORDED, control="dcs"),
+    Quantity("tx.dcs_encoder_table", "DCS codes sent wrongly", "counts", "lower",
+             _RECORDED, control="dcs"),
+    Quantity("tx.ctcss_encoder_table", "CTCSS error over every tone", "%", "lower",
+             _RECORDED, control="ctcss"),
+    Quantity("tx.reverse_burst", "CTCSS reverse burst", "s", "centred", _RECORDED, control="ctcss"),
+    Quantity("tx.dtmf_frequency", "DTMF tone error", "%", "lower", _RECORDED, control="dtmf"),
+    Quantity("tx.dtmf_twist", "DTMF twist", "dB", "centred", _RECORDED, control="dtmf"),
+    Quantity("tx.dtmf_deviation", "DTMF deviation", "Hz", "lower", _RECORDED, control="dtmf"),
+    Quantity("tx.tone_burst_frequency", "Tone burst error", "%", "lower",
+             _RECORDED, control="tone burst"),
+    Quantity("tx.tone_burst_deviation", "Tone burst deviation", "Hz", "lower",
+             _RECORDED, control="tone burst"),
+    Quantity("tx.carrier_attack_time", "Carrier attack time", "s", "lower", _RECORDED),
+    Quantity("tx.transient_frequency", "Transient frequency error", "Hz", "centred",
+             _RECORDED, by_counter=True),
+    Quantity("tx.time_out", "Transmit time-out", "s", "centred", ("radio",)),
 )  # fmt: skip
 QUANTITIES = {quantity.id: quantity for quantity in _SHIPPED}
 

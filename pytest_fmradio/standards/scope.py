@@ -15,6 +15,7 @@ from pytest_fmradio.inputs.radio_file import (
     Channel,
     Duty,
     RadioFile,
+    Signalling,
     Station,
 )
 from pytest_fmradio.inputs.tables import Table
@@ -73,6 +74,7 @@ class Scope(Table):
     power_below: Watts | None = None
     audio_low_pass: bool | None = None
     with_ctcss: bool | None = Field(None, description="Whether the channel declares a tone")
+    signalling: Annotated[Signalling, AnyCase] | None = None
 
     @model_validator(mode="after")
     def _can_hold(self) -> Self:
@@ -149,6 +151,8 @@ class Scope(Table):
             return f"it has {'an' if radio.audio_low_pass else 'no'} audio low-pass filter"
         if self.with_ctcss not in (None, channel.ctcss_hz is not None):
             return f"it has {'no' if channel.ctcss_hz is None else 'a'} CTCSS tone"
+        if self.signalling and not radio.signals_by(self.signalling, channel):
+            return f"the radio file's signalling does not list {self.signalling}"
         return None
 
 

@@ -4,6 +4,8 @@ import tomllib
 
 import pytest
 import tomli_w
+from support import signalling
+from support.signalling import only
 
 from pytest_fmradio.inputs.tables import merge
 from pytest_fmradio.simulation.configs import config_file, config_names
@@ -82,6 +84,8 @@ DEFECTS = {
     "eager-agc": ("rx.blocking", "rx.spurious_response"),
 }
 # No shipped standard limits these. test_methods.py gives them limits, and units that fail them.
+# test_signalling.py has the rest, with a radio file that declares them.
+HERE = set(QUANTITIES) - signalling.QUANTITIES
 ONLY_RECORDED = {"tx.emission_bandwidth", "tx.modulator_response", "tx.limiting_curves"}
 IN_THE_CHAMBER = {name for name, quantity in QUANTITIES.items() if "chamber" in quantity.roles}
 
@@ -90,30 +94,26 @@ def parts_of(unit):
     return tomllib.loads(config_file("units", unit).read_text())
 
 
-def only(quantities):
-    return " or ".join("(fm_{} and test_{}[)".format(*name.split(".")) for name in quantities)
-
-
 def within_reach(unit, must):
     """A part of one half is not in the other's signal path, and the chamber adds only drift."""
     tables = parts_of(unit).keys() - {"description", "extends"}
     halves = {"receiver": "rx", "transmitter": "tx"}
     reached = tuple(halves.get(table, "") for table in tables)
-    return {name for name in QUANTITIES if name.startswith(reached)} - (IN_THE_CHAMBER - must)
+    return {name for name in HERE if name.startswith(reached)} - (IN_THE_CHAMBER - must)
 
 
 def test_every_quantity_and_every_defective_unit_is_in_the_table():
     failed = {name for must, _ in DEFECTS.values() for name in must.split()}
-    assert failed == set(QUANTITIES) - ONLY_RECORDED
+    assert failed == HERE - ONLY_RECORDED
     tested_below = {"good", "narrowband", "handheld", "hidden-spur", "cheap-handheld"}
     tested_below |= {"three-levels", "mistuned"}  # With alignment.
-    assert set(config_names("units")) == set(DEFECTS) | tested_below
+    assert set(config_names("units")) == {*DEFECTS, *signalling.DEFECTS, *tested_below}
 
 
 @pytest.mark.parametrize("unit", DEFECTS)
 def test_a_defect_fails_what_it_explains(suite, unit):
     must, may = (set(names.split()) for names in DEFECTS[unit])
-    ran = suite("--fm-standard=all", "-k", only(within_reach(unit, must)), bench=f"sim:{unit}")
+    ran = suite("--fm-standard=all", "-k", only(*within_reach(unit, must)), bench=f"sim:{unit}")
     assert (ran.verdict, ran.exit_code) == ("fail", 1)
     assert len(ran.measurements) == len(ran.record["tests"])
     assert must <= ran.with_outcome("fail")
@@ -125,15 +125,15 @@ def test_a_defect_still_fails_under_the_habits_of_a_handheld(suite, tmp_path, un
     habits, defect = parts_of("handheld"), parts_of(unit)
     (tmp_path / "both.toml").write_text(tomli_w.dumps(merge(habits, defect)))
     must = DEFECTS[unit][0].split()
-    ran = suite("--fm-standard=all", "-k", only(must), bench=f"sim:{tmp_path / 'both.toml'}")
+    ran = suite("--fm-standard=all", "-k", only(*must), bench=f"sim:{tmp_path / 'both.toml'}")
     assert set(must) <= ran.with_outcome("fail")
 
 
 @pytest.mark.parametrize("unit", ["good", "narrowband", "handheld"])
 def test_the_good_radios_pass_every_standard(suite, unit):
-    ran = suite("--fm-standard=all", bench=f"sim:{unit}", channel=None)
+    ran = suite("--fm-standard=all", "-k", only(*HERE), bench=f"sim:{unit}", channel=None)
     assert (ran.verdict, ran.exit_code) == ("pass", 0)
-    assert ran.with_outcome("pass") == set(QUANTITIES) - ONLY_RECORDED
+    assert ran.with_outcome("pass") == HERE - ONLY_RECORDED
     assert ran.with_outcome("recorded") >= ONLY_RECORDED
     assert all(measurement["uncertainty"] > 0 for measurement in ran.measurements)
 

@@ -33,7 +33,7 @@ def rules_of(id):
 def test_each_passes_the_checks_made_of_a_users_file_and_covers_some_radio():
     chosen = {s.id for r in RADIOS for s in select_standards(["all"], r, r.channels)}
     assert chosen == set(shipped_ids())
-    assert len(chosen) == 19
+    assert len(chosen) == 20
 
 
 @pytest.mark.parametrize("id", shipped_ids())
@@ -46,7 +46,10 @@ def test_no_covered_radio_slips_between_the_fcc_rows(id):
     standard = load_standard(id)
     for radio in RADIOS:
         if not standard.excludes(radio, radio.channels[0]):
-            for quantity in set(standard.quantities) - {"tx.audio_low_pass"}:
+            for quantity in set(standard.quantities) - {
+                "tx.transient_frequency",
+                "tx.audio_low_pass",
+            }:
                 assert standard.limit(quantity, radio, radio.channels[0]), (quantity, radio)
 
 

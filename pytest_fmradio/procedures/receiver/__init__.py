@@ -8,10 +8,13 @@ from pytest_fmradio.procedures.receiver import (
     extremes,
     intermodulation,
     rejection,
+    rssi,
     sensitivity,
     spurious_response,
     squelch,
+    timing,
 )
+from pytest_fmradio.procedures.receiver.signalling import ctcss, dcs
 from pytest_fmradio.procedures.steps import ReceiverSteps
 
 
@@ -40,5 +43,15 @@ class Receiver(ReceiverSteps, half="rx"):
     conducted_emissions = emissions.conducted_emissions
     extreme_sensitivity = extremes.extreme_sensitivity
     extreme_selectivity = extremes.extreme_selectivity
+    dcs_opening = dcs.opening
+    dcs_rejection = dcs.rejection
+    dcs_decoder_table = dcs.table
+    ctcss_bandwidth = ctcss.bandwidth
+    ctcss_rejection = ctcss.rejection
+    ctcss_response_time = ctcss.response_time
+    ctcss_decoder_table = ctcss.table
+    attack_time = timing.attack_time
+    closing_time = timing.closing_time
+    rssi_error = rssi.rssi_error
 
     selectivity_curve = rejection.selectivity_curve

@@ -9,7 +9,10 @@ from pytest_fmradio.procedures.transmitter import (
     modulation,
     power,
     spurious_emissions,
+    timing,
+    transient,
 )
+from pytest_fmradio.procedures.transmitter.signalling import dcs, keypad, tones
 
 
 class Transmitter(TransmitterSteps, half="tx"):
@@ -35,3 +38,18 @@ class Transmitter(TransmitterSteps, half="tx"):
     ctcss_deviation = ctcss.ctcss_deviation
     ctcss = ctcss.ctcss
     supply_current = power.supply_current
+    dcs_code = dcs.code
+    dcs_bit_rate = dcs.bit_rate
+    dcs_deviation = dcs.deviation
+    dcs_turn_off = dcs.turn_off
+    dcs_encoder_table = dcs.table
+    ctcss_encoder_table = tones.table
+    reverse_burst = tones.reverse_burst
+    dtmf_frequency = keypad.dtmf_frequency
+    dtmf_twist = keypad.dtmf_twist
+    dtmf_deviation = keypad.dtmf_deviation
+    tone_burst_frequency = keypad.burst_frequency
+    tone_burst_deviation = keypad.burst_deviation
+    carrier_attack_time = timing.attack_time
+    transient_frequency = transient.transient_frequency
+    time_out = timing.time_out

@@ -1,0 +1,1 @@
+"""What the decoders of DCS and CTCSS open on, and what they stay shut on."""
