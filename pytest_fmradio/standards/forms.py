@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.inputs.fields import AnyFigure, Db, Hertz, Seconds, low_then_high
@@ -32,6 +32,9 @@ Rating = Literal[
     "closing_time",
     "time_out",
 ]
+
+# A transient is judged on a time axis that has t_on at 0 and t_off at 200 ms.
+_OnTheAxis = Annotated[Seconds, Field(le=0.2)]
 
 # For each form, the keys that it needs and those that it may have.
 _KEYS: dict[str, tuple[set[str], set[str]]] = {
@@ -82,7 +85,7 @@ class Form(Table):
     per_octave: Db = 0.0
     per_khz: Db = 0.0
     of: tuple["Form", ...] = ()
-    during: Annotated[tuple[Seconds, Seconds], AfterValidator(low_then_high)] | None = None
+    during: Annotated[tuple[Seconds, _OnTheAxis], AfterValidator(low_then_high)] | None = None
     """The part of a transient's time axis, which is in milliseconds, where the form holds."""
 
     @model_validator(mode="before")

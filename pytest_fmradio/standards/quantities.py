@@ -27,7 +27,7 @@ class Quantity:
     """What the bench must have, whatever the standard's method."""
     reads_sinad: bool = False
     """It needs the standard's weighting filter."""
-    control: Literal["squelch", "ctcss", "dcs", "dtmf", "tone burst"] | None = None
+    control: Literal["squelch", "ctcss", "dcs", "dtmf", "tone burst", "ptt"] | None = None
     """A control of the radio that the bench must be able to set."""
     stage: str | None = None
     """The part of the radio that sets it, where a DSP program may not include that part."""
@@ -141,10 +141,11 @@ _SHIPPED = (
              _RECORDED, control="tone burst"),
     Quantity("tx.tone_burst_deviation", "Tone burst deviation", "Hz", "lower",
              _RECORDED, control="tone burst"),
-    Quantity("tx.carrier_attack_time", "Carrier attack time", "s", "lower", _RECORDED),
+    Quantity("tx.carrier_attack_time", "Carrier attack time", "s", "lower",
+             _RECORDED, control="ptt"),
     Quantity("tx.transient_frequency", "Transient frequency error", "Hz", "centred",
-             _RECORDED, by_counter=True),
-    Quantity("tx.time_out", "Transmit time-out", "s", "centred", ("radio",)),
+             _RECORDED, control="ptt", by_counter=True),
+    Quantity("tx.time_out", "Transmit time-out", "s", "centred", ("radio",), control="ptt"),
 )  # fmt: skip
 QUANTITIES = {quantity.id: quantity for quantity in _SHIPPED}
 

@@ -89,6 +89,9 @@ class Scope(Table):
             closed = (low, high) == ("power_from", "power_up_to")
             if least and most and (least > most or (least == most and not closed)):
                 raise ValueError(f"no radio meets both {low} and {high}. Correct one.")
+        parts = (part for form in getattr(self, "forms", ()) for part in form.parts())
+        if self._quantity != "tx.transient_frequency" and any(part.during for part in parts):
+            raise ValueError("only tx.transient_frequency has a time axis. Remove `during`.")
         return self
 
     def reaches(self, hz: float) -> bool:

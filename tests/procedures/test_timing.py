@@ -1,8 +1,13 @@
 """Planted times and transients come back, and 90.214 is judged window by window."""
 
 import math
+import os
+import subprocess
+from pathlib import Path
 
+import numpy as np
 import pytest
+from support.programs import PROGRAM, unit_with
 from support.signalling import declaring
 
 from pytest_fmradio import Receiver, open_bench
@@ -54,6 +59,26 @@ def test_a_planted_transient_is_recovered(unit_file):
     for point in off:
         fallen = 1 - 10**-1.5 - (200 - point.x) / 8
         assert point.value - offset_hz == pytest.approx(6000 * fallen, rel=0.05)
+
+
+def test_a_gnu_radio_programs_transient_is_recovered(tmp_path):
+    python = Path("/usr/bin/python3")
+    if not python.exists() or subprocess.run([python, "-c", "import gnuradio"]).returncode:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("needs GNU Radio")
+    script = str(PROGRAM.with_name("timed_flowgraph.py"))
+    command = [str(python), script, "tx", "{output}", "{control}", "0.012", "9000", "0.06"]
+    unit = unit_with(tmp_path, "transmitter", rate=96000, command=command, controls=["ptt"])
+    with open_bench(unit) as bench:
+        tx = bench.transmitter("vhf", "fcc-90")
+        found = tx.transient_frequency()
+        assert bench.judge("tx.transient_frequency", found, "vhf", "fcc-90").outcome == "fail"
+    ms, hz = np.transpose([(point.x, point.value) for point in found.points])
+    hz -= np.interp(170, ms, hz)
+    # The averaging rounds the step's peak, so the decay is followed back to the step's middle.
+    step_ms = ms[np.argmax(hz > 4500)]
+    for after_ms in (3, 12, 20):
+        read_hz = np.interp(step_ms + after_ms, ms, hz)
+        assert read_hz == pytest.approx(9000 * math.exp(-after_ms / 12), rel=0.05)
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,9 @@ import pytest
 from pydantic import ValidationError
 from support.radios import conditions_of, limit_of, radio_at, sides
 
+from pytest_fmradio.errors import InputError
+from pytest_fmradio.standards.standard import load_standard
+
 BANDS = {155: (5, 20, 5), 460: (10, 25, 10)}
 HALF_WIDTHS_HZ = {25: (25e3, 12.5e3), 12.5: (12.5e3, 6.25e3), 6.25: (6.25e3, 3.125e3)}
 
@@ -71,3 +74,13 @@ def test_each_kind_of_signalling_is_declared_by_itself():
 def test_what_no_radio_has_is_refused(keys):
     with pytest.raises(ValidationError, match=next(iter(keys))):
         radio_at(**keys)
+
+
+@pytest.mark.parametrize(
+    ("quantity", "during"),
+    [("tx.dtmf_deviation", ["1 ms", "9 ms"]), ("tx.transient_frequency", ["300 ms", "400 ms"])],
+)
+def test_a_window_that_would_judge_nothing_is_refused(own, quantity, during):
+    form = {"form": "rating", "rating": "spacing", "during": during}
+    with pytest.raises(InputError, match="during"):
+        load_standard(own({"quantity": quantity, "max": form}))

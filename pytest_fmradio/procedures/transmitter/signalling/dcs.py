@@ -13,7 +13,8 @@ from pytest_fmradio.results.measurement import Measurement, Point, combined
 # The second look is for an encoder that is slow to start.
 _LOOKS_S = (0.4, 1.2)
 _RATE_FIT_PERCENT = 0.03
-_TURN_OFF_EDGES_S = 0.005
+# Its start may be out by a bit, which can pass for half a cycle of it.
+_TURN_OFF_EDGES_S = 0.008
 _UNREAD = "no valid DCS word was sent"
 
 
