@@ -27,7 +27,7 @@ class Quantity:
     """What the bench must have, whatever the standard's method."""
     reads_sinad: bool = False
     """It needs the standard's weighting filter."""
-    control: Literal["squelch", "ctcss", "dcs", "dtmf", "tone burst", "ptt"] | None = None
+    control: Literal["squelch", "ctcss", "dcs"] | None = None
     """A control of the radio that the bench must be able to set."""
     stage: str | None = None
     """The part of the radio that sets it, where a DSP program may not include that part."""
@@ -134,18 +134,19 @@ _SHIPPED = (
     Quantity("tx.ctcss_encoder_table", "CTCSS error over every tone", "%", "lower",
              _RECORDED, control="ctcss"),
     Quantity("tx.reverse_burst", "CTCSS reverse burst", "s", "centred", _RECORDED, control="ctcss"),
-    Quantity("tx.dtmf_frequency", "DTMF tone error", "%", "lower", _RECORDED, control="dtmf"),
-    Quantity("tx.dtmf_twist", "DTMF twist", "dB", "centred", _RECORDED, control="dtmf"),
-    Quantity("tx.dtmf_deviation", "DTMF deviation", "Hz", "lower", _RECORDED, control="dtmf"),
+    Quantity("tx.dtmf_frequency", "DTMF tone error", "%", "lower", _RECORDED, stage="keypad"),
+    Quantity("tx.dtmf_twist", "DTMF twist", "dB", "centred", _RECORDED, stage="keypad"),
+    Quantity("tx.dtmf_deviation", "DTMF deviation", "Hz", "lower", _RECORDED, stage="keypad"),
     Quantity("tx.tone_burst_frequency", "Tone burst error", "%", "lower",
-             _RECORDED, control="tone burst"),
+             _RECORDED, stage="keypad"),
     Quantity("tx.tone_burst_deviation", "Tone burst deviation", "Hz", "lower",
-             _RECORDED, control="tone burst"),
+             _RECORDED, stage="keypad"),
     Quantity("tx.carrier_attack_time", "Carrier attack time", "s", "lower",
-             _RECORDED, control="ptt"),
+             _RECORDED, stage="power stage"),
     Quantity("tx.transient_frequency", "Transient frequency error", "Hz", "centred",
-             _RECORDED, control="ptt", by_counter=True),
-    Quantity("tx.time_out", "Transmit time-out", "s", "centred", ("radio",), control="ptt"),
+             _RECORDED, by_counter=True),
+    Quantity("tx.time_out", "Transmit time-out", "s", "centred",
+             ("radio",), stage="power stage"),
 )  # fmt: skip
 QUANTITIES = {quantity.id: quantity for quantity in _SHIPPED}
 
