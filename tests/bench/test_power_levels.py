@@ -7,6 +7,7 @@ from support.codeplug import row, sixteen, write
 
 from pytest_fmradio import RadioDriver
 from pytest_fmradio.cli import main
+from pytest_fmradio.dsp.signalling import dcs
 from pytest_fmradio.errors import SafetyError, UnequippedError
 from pytest_fmradio.library import Bench
 from pytest_fmradio.simulation.configs import config_file
@@ -91,7 +92,8 @@ def test_dcs_mutes_other_codes_and_is_off_in_normal_conditions(simulated):
     job.generators.wanted.on("-70 dBm")
     job.radio.set_dcs(require=23)
     levels = []
-    for receiver.dcs_on_air in ("023N", "025N", None):
+    for code, hz in (("023", 500), ("025", 500), ("023", 0)):
+        job.modulation_source.play(dcs.waveform(code, 8000, 230 / 134.4, hz), 8000)
         simulated.wait(2)
         levels.append(job.audio_analyzer.level().value)
     assert levels[0] > 100 * max(levels[1:])

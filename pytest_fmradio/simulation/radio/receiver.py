@@ -36,7 +36,6 @@ _SQUELCH_RANGE_DB = 25.0
 # With the control at zero the squelch would open on more noise than there ever is.
 _SQUELCH_OPEN_DB = -3.0
 _MUTED = 1e-4
-_DCS_QUIETING_DB = 4.0
 _LOOK_S = 0.25
 # In a wait, which draws no noise, a detector changes only on a signal this far past its threshold.
 _DECISIVE_DB = 2.0
@@ -56,8 +55,6 @@ class SimulatedReceiver:
         self.parts, self.controls = parts, Controls()
         self._load_ohms = load_ohms
         self.muting = Muting(parts)
-        self.dcs_on_air: str | None = None
-        """A code that the received carrier is taken to bear, with no waveform."""
 
     def audio(
         self,
@@ -190,8 +187,6 @@ class SimulatedReceiver:
         tone, code = self.decoded(detected[0], now_s)
         tone_db = max(self._tone_db(*detected), self._found_db(tone, *detected))
         code_db = self._found_db(code, *detected)
-        if controls.dcs is not None and controls.dcs == self.dcs_on_air:
-            code_db = parts.dcs_threshold + quieting_db - _DCS_QUIETING_DB
         asleep_s = self.muting.asleep_s(now_s)
         for switch, in_use, excess_db, found in (
             (squelch, self._squelch > 0, quieting_db - threshold_db, Found()),

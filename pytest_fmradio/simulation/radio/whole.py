@@ -140,7 +140,6 @@ class SimulatedRadio:
         """Returns the time until a looped waveform gives a decoder something new."""
         receiver = self.receiver
         state = heard, self.channel_hz, self.supply_v, *vars(receiver.controls).values()
-        state += (receiver.dcs_on_air,)
         has_wave = any(carrier.wave for carrier in heard.carriers)
         found = receiver.decoded(self._convert(heard.carriers), at_s) if has_wave else ()
         state += tuple(each[:2] for each in found)

@@ -51,6 +51,7 @@ def test_tuning_takes_eight_digits_at_most(carrier_hz):
     with open_bench("sim") as bench:
         meter, world = bench.instrument("hp8901"), bench.simulation.world
         world.radio.channel_hz, world.radio.ptt, world.route = carrier_hz, True, "transmit"
+        world.radio.tx_hz = None
         meter.read_deviation(carrier_hz, "rms", VOICE)
         tuned_hz = bench.simulation.panels["hp8901"]["tuning"] * 1e6
         assert tuned_hz == pytest.approx(carrier_hz, abs=51)

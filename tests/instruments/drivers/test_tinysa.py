@@ -42,6 +42,7 @@ def test_its_own_second_harmonic_falls_with_its_attenuator():
     with open_bench("sim:desk-tinysa") as bench:
         radio, analyser = bench.simulation.world.radio, bench.driver("spectrum_analyzer")
         radio.ptt, hz = True, radio.channel_hz
+        radio.tx_hz = None
         carrier, plain, padded = (
             analyser.read_trace(at - 30e3, at + 30e3, 10e3, reference, "peak").level_dbm.max()
             for at, reference in ((hz, -10), (2 * hz, -20), (2 * hz, -15))
