@@ -129,6 +129,14 @@ def test_a_channel_that_only_receives_owes_no_transmitter_test(record, page):
     assert text.count("11K0F3E") == 1
 
 
+def test_transients_are_owed_only_in_the_bands_of_their_rule(record, result, page):
+    hf = VHF | {"name": "hf", "frequency": 39.5e6, "tx_frequency": 39.5e6}
+    text = words(page(record(channels=["vhf", "hf"], declared_channels=[VHF, hf])))
+    assert "NOT TESTED: Transient frequency error, on vhf." in text
+    text = words(page(record(results=[result(channel="hf")], declared_channels=[hf])))
+    assert "90.214) The rule applies to none" in text
+
+
 @pytest.mark.parametrize(("due", "late"), [("2026-03-01", True), ("2026-03-02", False)])
 def test_a_calibration_is_overdue_by_the_day_of_the_run(record, page, due, late):
     meter = {"name": "meter", "driver": "d", "address": "", "roles": [], "identity": "E4418B"}

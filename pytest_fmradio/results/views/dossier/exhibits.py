@@ -1,5 +1,6 @@
 """The exhibits of a conducted test report, and which results belong to each."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
@@ -19,6 +20,8 @@ class Kind:
     tabulate: Callable[[Record, list[Result]], Iterable[tables.Table]] = lambda *_: ()
     key: str = ""
     """How to read it."""
+    bands_hz: tuple[tuple[float, float], ...] = ((0.0, math.inf),)
+    """The transmit frequencies at which the rule applies."""
 
 
 _DRIVE = (
@@ -56,8 +59,9 @@ _KINDS = (
     Kind("Frequency stability", "2.1055", ("tx.frequency_stability",), ("tx.frequency_error",),
          tables.stability),
     Kind("Transient frequency behaviour", "90.214", ("tx.transient_frequency",),
-         key="The rule applies at 150-174 and 421-512 MHz. Each plot shows key-up on the left and "
-         "key-down on the right, with the middle of the transmission cut out."),
+         key="The rule applies at 150-174 and 421-512 MHz. Each plot shows the carrier's start "
+         "on the left and its end on the right, with the middle of the transmission cut out.",
+         bands_hz=((150e6, 174e6), (421e6, 512e6))),
     Kind("Receiver conducted emissions", "15.111", ("rx.conducted_emissions",), (),
          tables.emissions, _BOUNDS),
 )  # fmt: skip
@@ -90,12 +94,16 @@ def exhibits(record: Record) -> list[Exhibit]:
 
 def _missing(record: Record, kind: Kind, results: list[Result]) -> dict[str, list[str]]:
     names = dict.fromkeys((*record.channels, *(r.channel for r in record.measurements)))
-    silent = {channel.name for channel in record.declared_channels if not channel.tx_frequency}
+    exempt = {
+        channel.name
+        for channel in record.declared_channels
+        if not (hz := channel.tx_frequency) or not any(a <= hz <= b for a, b in kind.bands_hz)
+    }
     missing = {}
     for quantity in kind.needs:
         done = {r.channel for r in results if r.quantity == quantity}
-        needless = silent if quantity.startswith("tx.") else set()
+        needless = exempt if quantity.startswith("tx.") else set()
         owed = [name for name in names if name not in done | needless]
-        if owed or not done:
+        if owed or not names:
             missing[quantity] = owed
     return missing
