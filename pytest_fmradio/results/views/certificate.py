@@ -14,7 +14,7 @@ from pytest_fmradio.results.views.plots import plot_result
 from pytest_fmradio.results.wording import CAUTION, adjustment_text, is_partial_pass
 from pytest_fmradio.standards.limits import OWN_CLAUSE
 
-_MEANINGS: dict[Verdict, str] = {
+MEANINGS: dict[Verdict, str] = {
     "pass": "The unit met every limit listed below.",
     "fail": "The unit is rejected.",
     "error": "The bench or the test went wrong. The unit is not approved: test it again.",
@@ -33,7 +33,7 @@ def certificate(
     logo: Path | None = None,
 ) -> str:
     """`source` is the name of the record's file. `logo` is a PNG, JPEG or SVG file."""
-    verdict, reason = _verdict(record)
+    verdict, reason = shown_verdict(record)
     results = customer.in_order(record)
     return template("certificate.html").render(
         record=record,
@@ -45,12 +45,12 @@ def certificate(
         source=source,
         verdict=verdict,
         reason=reason,
-        meaning=_MEANINGS[verdict],
+        meaning=MEANINGS[verdict],
         certifies=verdict == "pass" and not record.simulated and not record.golden,
-        cautions=_cautions(record),
+        cautions=cautions_of(record),
         footnote=_footnote,
         footnotes=list(dict.fromkeys(filter(None, map(_footnote, results)))),
-        remarks=_remarks,
+        remarks=remarks_of,
         other_tests=unexplained(record),
         left_out={
             why: [id.split("::", 1)[-1] for id in ids] for why, ids in left_out(record).items()
@@ -86,7 +86,7 @@ def _channels(results: list[Result]) -> list[str]:
     return [f"{name} {' and '.join(frequencies)}" for name, frequencies in found.items()]
 
 
-def _verdict(record: Record) -> tuple[Verdict, str]:
+def shown_verdict(record: Record) -> tuple[Verdict, str]:
     """A record that says pass against its own contents gets no certificate that says so."""
     if record.verdict == "pass":
         verdict, reason = decide(record)
@@ -98,7 +98,7 @@ def _verdict(record: Record) -> tuple[Verdict, str]:
     return record.verdict, record.reason
 
 
-def _cautions(record: Record) -> list[str]:
+def cautions_of(record: Record) -> list[str]:
     """What qualifies the verdict, to stand right under it."""
     results = record.measurements
     counts = {
@@ -135,7 +135,7 @@ def _footnote(result: Result) -> str:
     return f"{result.standard}: {result.clause}" if result.clause else ""
 
 
-def _remarks(result: Result) -> list[str]:
+def remarks_of(result: Result) -> list[str]:
     remarks = [
         result.partial and f"Partial: {result.partial}.",
         result.where and f"{'At' if result.outcome == 'recorded' else 'Worst at'} {result.where}.",

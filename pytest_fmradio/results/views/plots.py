@@ -12,7 +12,7 @@ from pytest_fmradio.standards.quantities import title_of
 INK, LIMIT, GREY = "#1f5fa8", "#c62828", "#666666"
 _DENSE = 60
 _MOST_NAMES = 10
-_AUDIO_TICKS = (300, 500, 1000, 2000, 3000, 5000, 10000, 20000)
+_AUDIO_TICKS = (100, 200, 300, 500, 1000, 2000, 3000, 5000, 10000, 20000)
 
 
 def new_axes(title: str, simulated: bool) -> Any:

@@ -20,7 +20,7 @@ def dossier(
     record: Record, source: str, *, company: str | None = None, logo: Path | None = None
 ) -> str:
     """`source` is the name of the record's file. `logo` is a PNG, JPEG or SVG file."""
-    verdict, reason = certificate._verdict(record)
+    verdict, reason = certificate.shown_verdict(record)
     shown = exhibits(record)
     return template("dossier.html").render(
         record=record,
@@ -29,7 +29,7 @@ def dossier(
         logo=certificate.read_logo(logo) if logo else None,
         verdict=verdict,
         reason=reason,
-        meaning=certificate._MEANINGS[verdict],
+        meaning=certificate.MEANINGS[verdict],
         cautions=_cautions(record, shown),
         customer=customer,
         front=front,
@@ -64,13 +64,13 @@ def _cautions(record: Record, shown: list[Exhibit]) -> list[str]:
     }
     return [
         *(text for text, applies in own.items() if applies),
-        *(text for text in certificate._cautions(record) if not text.startswith(_NOT_HELD)),
+        *(text for text in certificate.cautions_of(record) if not text.startswith(_NOT_HELD)),
     ]
 
 
 def _remarks(result: Result) -> list[str]:
     notes = [note for note in result.notes if not tables.is_tabulated(result, note)]
-    return certificate._remarks(result.model_copy(update={"notes": notes}))
+    return certificate.remarks_of(result.model_copy(update={"notes": notes}))
 
 
 def _partials(record: Record) -> dict[tuple[str, str], dict[str, None]]:
