@@ -7,6 +7,7 @@ from pathlib import Path
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.results import wording
 from pytest_fmradio.results.archive import one_record
+from pytest_fmradio.results.budget import COVERAGE
 from pytest_fmradio.results.compare import keyed, measured_alike, parse_tolerances, stated_tolerance
 from pytest_fmradio.results.record import Record, Result
 from pytest_fmradio.results.store import load_record
@@ -57,7 +58,7 @@ class Golden:
         if old.bound and old.bound == new.bound:
             return ""
         allowed = max(
-            stated_tolerance(old, self._tolerances, old.uncertainty),
+            stated_tolerance(old, self._tolerances, _without_mismatch(old)),
             _DEVIATIONS * math.hypot(old.scatter, new.scatter),
         )
         if abs(now - before) <= allowed:
@@ -68,3 +69,9 @@ class Golden:
             f"{' of margin' * bool(old.where)}, where ±{wording.show(allowed, unit)} is allowed: "
             f"{change}"
         )
+
+
+def _without_mismatch(result: Result) -> float:
+    """One unit on one bench has the same mismatch each time, so that excuses no drift."""
+    mismatch = (term.standard for term in result.budget if term.distribution == "U-shaped")
+    return math.sqrt(max(result.uncertainty**2 - (COVERAGE * math.hypot(*mismatch)) ** 2, 0))

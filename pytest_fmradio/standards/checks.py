@@ -35,7 +35,7 @@ def rule_problem(rule: Rule, inherited: set[str]) -> str | None:
             return None
         if rule.mask or name not in inherited:
             return "limits nothing. Give min, max or mask, or else record = true."
-        if not {"clause", "confidence"} & rule.model_fields_set:
+        if not {"clause", "confidence", "max_uncertainty"} & rule.model_fields_set:
             return "changes nothing. Give min, max, mask, clause or confidence."
         return None
     for form in (part for side in (rule.min, rule.max) if side for part in side.parts()):

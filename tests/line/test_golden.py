@@ -43,3 +43,12 @@ def test_a_record_that_cannot_be_a_reference_is_refused(record, changes):
 def test_a_bad_tolerance_is_refused(record, figure):
     with pytest.raises(InputError, match=r"tolerance 'tx\.carrier_power"):
         Golden(record(), [f"tx.carrier_power{figure}"])
+
+
+def test_mismatch_excuses_no_drift(record, result):
+    """0.5 W of uncertainty, of which the 0.3 W that is not mismatch may change."""
+    terms = (("meter", "normal", 0.15), ("mismatch", "U-shaped", 0.2))
+    budget = [dict(zip(("name", "distribution", "standard"), term, strict=True)) for term in terms]
+    golden = Golden(record(results=[result(5.0) | {"uncertainty": 0.5, "budget": budget}]))
+    near, far = (load_record(record(results=[result(watts)])) for watts in (5.29, 5.31))
+    assert (golden.drift(near), len(golden.drift(far))) == ([], 1)

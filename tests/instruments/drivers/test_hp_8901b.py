@@ -66,7 +66,7 @@ def test_as_a_counter_it_states_three_counts(bench_file):
         with job.radio.keyed():
             found = job.counter.frequency()
             assert found.value == pytest.approx(bench.simulation.world.radio.tuned_hz, abs=7)
-    assert found.uncertainty == 30
+    assert found.uncertainty == pytest.approx(2 * 30 / math.sqrt(3))
 
 
 def test_the_rms_detectors_own_error_is_within_the_uncertainty(bench_file, unit_file):

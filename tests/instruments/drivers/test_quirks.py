@@ -122,7 +122,7 @@ def test_the_keithley_averages_down_to_the_scatter_that_it_states(rack):
 
     stated = job.audio_analyzer.sinad()
     assert stated.value == pytest.approx(12, abs=3)
-    assert stated.uncertainty == pytest.approx(math.hypot(1.5, 2 * 1.0))
+    assert stated.uncertainty == pytest.approx(math.hypot(2 * 1.5 / math.sqrt(3), 2 * 1.0))
     assert spread_db() < 1.4 * stated.scatter
     meter.send(":SENS:DIST:AVER:STAT OFF")
     assert spread_db() > 2 * stated.scatter
