@@ -57,5 +57,6 @@ def declaring(folder, base="ht-100", **keys):
 
 
 def only(*quantities):
-    """A `-k` expression."""
-    return " or ".join("(fm_{} and test_{}[)".format(*name.split(".")) for name in quantities)
+    """A `-k` expression. Only the receiver's and the transmitter's modules share test names."""
+    other = {"rx": "test_transmitter.py", "tx": "test_receiver.py"}
+    return " or ".join(f"(test_{name[3:]}[ and not {other[name[:2]]})" for name in quantities)
