@@ -17,7 +17,7 @@ _SPANS = {
     "tx.emission_mask": (0.0, math.inf),
     "tx.spurious_emissions": (0.0, math.inf),
 }
-_SIGNED = ("tx.frequency_error", "tx.ctcss")
+_SIGNED = ("tx.frequency_error", "tx.ctcss", "tx.transient_frequency", "rx.rssi_error")
 _NEGATIVE = ("rx.co_channel_rejection",)
 _OF_THE_CARRIER = ("tx.frequency_error", "tx.frequency_stability")
 _SLOPES = ("log", "octave", "linear")

@@ -31,7 +31,7 @@ def test_figures_masks_clauses_confidence_and_the_notice(limits):
     assert "rx.usable_sensitivity max -116.00 dBm (0.709 µV EMF) unverified TIA-603" in text
     assert "from 300 Hz to 500 Hz min -7.42 dB to -3.00 dB" in text
     assert "degraded_sinad = 12 dB" in text
-    assert "Left out of fcc-90:\n Transient frequency behaviour" in text
+    assert "Left out of fcc-90:\n Radiated spurious emissions" in text
     assert text.count("pre-compliance") == 1
     assert "Channel uhf" not in text
     assert "eia" not in text

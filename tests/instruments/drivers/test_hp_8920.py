@@ -283,7 +283,7 @@ def test_one_8920_runs_all_it_can_and_agrees_with_the_rack(suite, standard):
     options = f"--fm-standard={standard}", "--fm-plan=quick", "--fm-skip-unequipped"
     alone = suite(*options, bench="sim:hp-8920")
     assert alone.verdict == "pass", alone.output
-    lacks = "generator_b|generator_c|spectrum_analyzer|impulse_generator|supply|chamber"
+    lacks = "generator_b|generator_c|spectrum_analyzer|impulse_generator|supply|chamber|_capture"
     for left_out in alone.record["left_out"]:
         assert any(word in left_out["reason"] for word in (*lacks.split("|"), "quick")), left_out
 
