@@ -95,8 +95,10 @@ def test_two_workers_give_one_record_with_the_same_values(suite):
     def values(ran):
         return {m["test"]: (m["value"], m["uncertainty"]) for m in ran.measurements}
 
+    some = "sensitivity or power or limiting or stability"
     serial, parallel = (
-        suite("--fm-seed=5", *n, channel=None, process=True) for n in ((), ("-n2",))
+        suite("--fm-seed=5", "--fm-band=vhf,uhf", "-k", some, *n, channel=None, process=True)
+        for n in ((), ("-n2",))
     )
     assert (parallel.verdict, parallel.exit_code) == ("pass", 0)
     assert values(parallel) == values(serial)

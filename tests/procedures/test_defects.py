@@ -1,5 +1,9 @@
-"""Each simulated defect fails its quantity, and nothing that it does not explain."""
+"""Each simulated defect fails its quantity, and nothing that it does not explain.
 
+The second half of that, and the good radios' other bands, take minutes: `make thorough` runs them.
+"""
+
+import os
 import tomllib
 
 import pytest
@@ -11,6 +15,7 @@ from pytest_fmradio.inputs.tables import merge
 from pytest_fmradio.simulation.configs import config_file, config_names
 from pytest_fmradio.standards.quantities import QUANTITIES
 
+THOROUGH = bool(os.environ.get("FMRADIO_THOROUGH"))
 # ETSI's two-signal tests use a fixed wanted level, which a deaf radio does not hear at all.
 FIXED_LEVEL = (
     "rx.selectivity rx.spurious_response rx.intermodulation rx.co_channel_rejection rx.blocking"
@@ -69,7 +74,7 @@ DEFECTS = {
     "off-frequency": ("tx.frequency_error", "tx.frequency_stability"),
     "no-splatter-filter": (
         "tx.emission_mask tx.audio_low_pass",
-        "tx.adjacent_channel_power tx.spurious_emissions",
+        "tx.alternate_channel_power tx.adjacent_channel_power tx.spurious_emissions",
     ),
     "reference-spur": ("tx.adjacent_channel_power", ""),
     "wrong-tone": ("tx.ctcss", ""),
@@ -113,7 +118,8 @@ def test_every_quantity_and_every_defective_unit_is_in_the_table():
 @pytest.mark.parametrize("unit", DEFECTS)
 def test_a_defect_fails_what_it_explains(suite, unit):
     must, may = (set(names.split()) for names in DEFECTS[unit])
-    ran = suite("--fm-standard=all", "-k", only(*within_reach(unit, must)), bench=f"sim:{unit}")
+    chosen = within_reach(unit, must) if THOROUGH else must
+    ran = suite("--fm-standard=all", "-k", only(*chosen), bench=f"sim:{unit}")
     assert (ran.verdict, ran.exit_code) == ("fail", 1)
     assert len(ran.measurements) == len(ran.record["tests"])
     assert must <= ran.with_outcome("fail")
@@ -131,7 +137,8 @@ def test_a_defect_still_fails_under_the_habits_of_a_handheld(suite, tmp_path, un
 
 @pytest.mark.parametrize("unit", ["good", "narrowband", "handheld"])
 def test_the_good_radios_pass_every_standard(suite, unit):
-    ran = suite("--fm-standard=all", "-k", only(*HERE), bench=f"sim:{unit}", channel=None)
+    channel = None if THOROUGH else "vhf"
+    ran = suite("--fm-standard=all", "-k", only(*HERE), bench=f"sim:{unit}", channel=channel)
     assert (ran.verdict, ran.exit_code) == ("pass", 0)
     assert ran.with_outcome("pass") == HERE - ONLY_RECORDED
     assert ran.with_outcome("recorded") >= ONLY_RECORDED

@@ -48,6 +48,7 @@ class Chamber(PortInstrument[roles.Chamber]):
         self._bench.interlock.check_temperature(celsius)
         self._bench.chamber_moved = True
         self._bench.soak.left_for(celsius)
+        self._bench.lock_s.clear()  # A synthesiser's settling depends on its temperature.
         self._driver.set_temperature(celsius)
         waited_s = 0.0
         while abs((now := self.temperature().value) - celsius) > _WITHIN_C:

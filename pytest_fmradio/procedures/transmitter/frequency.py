@@ -125,6 +125,8 @@ def _visit(
     readings = {job.channel.name: {v: list[float]() for v in supplies} for job in jobs}
     keyed_s = 60 * _KEYED_SHARE[tx.declared.duty]
     key_ups: dict[str, KeyUp | None] = {}
+    # The counts on keying go by the clock, so they must not depend on what is set up already.
+    tx.bench.forget()
     tx.quiet()
     with tx.step(f"At {celsius:g} °C"):
         if celsius == AMBIENT_C:
