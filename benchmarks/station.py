@@ -51,7 +51,8 @@ def measure() -> Iterator[Figure]:
 
 
 def _gaps_s(pause_s: float) -> list[float]:
-    command = [sys.executable, "-m", "pytest_fmradio", "station", "--bench=sim", "--simulated"]
+    options = "--bench=sim:line", "--simulated"
+    command = [sys.executable, "-m", "pytest_fmradio", "station", *options]
     with tempfile.TemporaryDirectory() as name:
         project = shutil.copytree(EXAMPLE, Path(name, "line"))
         with (project / "conftest.py").open("a", encoding="utf-8") as conftest:

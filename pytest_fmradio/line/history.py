@@ -63,8 +63,9 @@ class History:
         """Oldest first, without golden runs. None if the server is down: history is unknown."""
         index, column = self._index, attempts.c
         its = column.serial_key == serial_key(serial)
-        names = sql.select(files.c.name).where(
-            files.c.source == index.source, files.c.attempt_id.in_(sql.select(column.id).where(its))
+        # Given the source too, PostgreSQL may read all of that source's files to find these.
+        names = sql.select(files.c.name, files.c.source).where(
+            files.c.attempt_id.in_(sql.select(column.id).where(its))
         )
         query = (
             sql.select(column.verdict, column.started, column.station, column.path, column.model)
@@ -74,8 +75,9 @@ class History:
         try:
             with self._trying():
                 with index.database.transaction() as connection:
-                    perhaps_rewritten = list(connection.scalars(names))
-                self._update(perhaps_rewritten)
+                    known = connection.execute(names).all()
+                # A record may have been written again since it was indexed.
+                self._update([name for name, source in known if source == index.source])
                 with index.database.transaction() as connection:
                     rows = connection.execute(query).all()
         except UnreachableError:
