@@ -14,10 +14,10 @@ from pytest_fmradio.results.measurement import Curve, Measurement
 CLOSING_PATIENCE_S = 5.0
 
 _OPENING_PATIENCE_S = 2.0
-_LONG_PATIENCE_S = 8.0
+LONG_PATIENCE_S = 8.0
 _SHUT_DB = 20.0
-_OPEN_WITHIN_DB = 10.0
-_CLEAR_OF_MUTED_DB = _OPEN_WITHIN_DB + 6.0
+OPEN_WITHIN_DB = 10.0
+_CLEAR_OF_MUTED_DB = OPEN_WITHIN_DB + 6.0
 # Noise alone does not open a squelch this far under its threshold, however long it is given.
 _BEYOND_LUCK_DB = 3.0
 # One step of the control moves the threshold by about this much, which no trial shows.
@@ -32,7 +32,7 @@ class Muting:
         self._rx, self._switch, self._noise_db = rx, switch, noise_db
         declared_s = rx.declared.opening_s
         self._patience_s = _OPENING_PATIENCE_S if declared_s is None else declared_s
-        self._long_s = max(_LONG_PATIENCE_S if declared_s is None else 2.0, 2 * self._patience_s)
+        self._long_s = max(LONG_PATIENCE_S if declared_s is None else 2.0, 2 * self._patience_s)
         self._muted_db: float | None = None
 
     def opens(self, apply: Callable[[], None], *, patiently: bool = False) -> bool | None:
@@ -52,7 +52,7 @@ class Muting:
         self._shut()
         apply()
         opened = any(
-            all(rx.level_db() >= unmuted_db - _OPEN_WITHIN_DB for _ in range(2))
+            all(rx.level_db() >= unmuted_db - OPEN_WITHIN_DB for _ in range(2))
             for _ in looks(rx.bench, self._long_s if patiently else self._patience_s)
         )
         self._switch(False)

@@ -11,6 +11,7 @@ from pytest_fmradio.bench.waiting import looks
 from pytest_fmradio.dsp import timing
 from pytest_fmradio.dsp.types import Real
 from pytest_fmradio.procedures.intervals import decisive, interval, level_curve
+from pytest_fmradio.procedures.receiver.muting import OPEN_WITHIN_DB
 from pytest_fmradio.procedures.receiver.sensitivity import open_noise_db, sinad_level
 from pytest_fmradio.procedures.receiver.squelch_setting import least_setting
 from pytest_fmradio.procedures.steps import ReceiverSteps, shared
@@ -20,7 +21,6 @@ VOLUME_PERCENT = 25.0
 
 _OVER_SENSITIVITY_DB = 12.0
 _OPEN_POWER, _SHUT_POWER = 0.5, 0.1
-_OPEN_WITHIN_DB = 10.0
 _LEAD_S, _REST_S = 0.1, 0.2
 _WATCHES_S = (0.8, 5.0)
 _PATIENCE = "the test's patience"
@@ -80,7 +80,7 @@ class _Switching:
         rx = self._rx
         rx.wanted.level(self._level_dbm)
         return any(
-            all(rx.level_db() >= self._open_db - _OPEN_WITHIN_DB for _ in range(2))
+            all(rx.level_db() >= self._open_db - OPEN_WITHIN_DB for _ in range(2))
             for _ in looks(rx.bench, _WATCHES_S[-1])
         )
 

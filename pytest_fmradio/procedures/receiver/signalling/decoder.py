@@ -7,14 +7,16 @@ from typing import NamedTuple
 from pytest_fmradio.bench.waiting import looks
 from pytest_fmradio.dsp.types import Real
 from pytest_fmradio.errors import LimitError
-from pytest_fmradio.procedures.receiver.muting import CLOSING_PATIENCE_S
+from pytest_fmradio.procedures.receiver.muting import (
+    CLOSING_PATIENCE_S,
+    LONG_PATIENCE_S,
+    OPEN_WITHIN_DB,
+)
 from pytest_fmradio.procedures.receiver.timing import VOLUME_PERCENT
 from pytest_fmradio.procedures.steps import ReceiverSteps
 
-_OPEN_WITHIN_DB = 10.0
 _SHUT_DB = 20.0
 _PATIENCE_S = 2.0
-_LONG_PATIENCE_S = 8.0
 
 
 class Loop(NamedTuple):
@@ -38,7 +40,7 @@ class Decoder:
     def opens(self, signal: Loop, *, patiently: bool = False) -> bool:
         """A right signal, from shut. A patient trial also shows how long the others need."""
         self._apply(signal)
-        for gone_s in looks(self._rx.bench, _LONG_PATIENCE_S if patiently else self._patience_s):
+        for gone_s in looks(self._rx.bench, LONG_PATIENCE_S if patiently else self._patience_s):
             if self._is_open():
                 if patiently:
                     self._patience_s = max(self._patience_s, 1.5 * gone_s)
@@ -65,7 +67,7 @@ class Decoder:
         rx.strong_signal()
 
     def _is_open(self) -> bool:
-        self._is_shut = self._rx.level_db() < self.open_db - _OPEN_WITHIN_DB
+        self._is_shut = self._rx.level_db() < self.open_db - OPEN_WITHIN_DB
         return not self._is_shut
 
     def _shut(self) -> None:
