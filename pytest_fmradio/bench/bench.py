@@ -1,40 +1,30 @@
 """An open bench."""
 
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, Self, cast
+from typing import Any, Self
 
 from pytest_fmradio.bench.calibration import Corrections, load_corrections
+from pytest_fmradio.bench.calls import Calls
 from pytest_fmradio.bench.connections import PortFactory, clock_of, confirm, make_driver, visa_ports
 from pytest_fmradio.bench.console import Console, Terminal
-from pytest_fmradio.bench.file.paths import Paths
 from pytest_fmradio.bench.file.resolved import BenchFile
 from pytest_fmradio.bench.file.tables import SetupName
-from pytest_fmradio.bench.journal import Journal
-from pytest_fmradio.bench.profile import Profile
-from pytest_fmradio.bench.safety.interlock import Interlock
 from pytest_fmradio.bench.safety.interrupts import Interrupts
 from pytest_fmradio.bench.safety.keying import Key
-from pytest_fmradio.bench.safety.radio_control import RadioControl
 from pytest_fmradio.bench.safety.safe_state import Action, attempt_all, safe_steps
 from pytest_fmradio.bench.safety.soak import Soak
 from pytest_fmradio.errors import BenchError, SafetyError, suggest
 from pytest_fmradio.inputs import signalling
 from pytest_fmradio.inputs.radio_file import Channel, RadioFile
-from pytest_fmradio.instruments.driver import Clock, Driver, RadioDriver
-from pytest_fmradio.instruments.readings import checked
-from pytest_fmradio.instruments.roles import GENERATORS, RF_METERS, Roles
-from pytest_fmradio.instruments.specs import Specs
-from pytest_fmradio.results.measurement import Step
-
-_PROGRESS_S = 5.0
+from pytest_fmradio.instruments.driver import Clock, RadioDriver
+from pytest_fmradio.instruments.roles import GENERATORS
 
 
-class BaseBench:
+class BaseBench(Calls):
     """Owns the drivers, the clock and the safe state. Leaving its `with` block makes it safe."""
 
-    clock: Clock
     corrections: Corrections
 
     def __init__(
@@ -47,30 +37,18 @@ class BaseBench:
         interrupts: Interrupts | None = None,
         simulator: Callable[[ExitStack], tuple[PortFactory, Clock]] | None = None,
     ) -> None:
-        self.layout, self.radio = layout, radio
+        super().__init__(layout, radio, in_real_time=not (simulator or layout.tables.clock))
         self.calibration_path: Path | None = calibration
-        self.name, self.simulated = layout.tables.name, layout.simulated
-        self.paths = Paths(layout.tables, layout.path, radio.antenna_ohms, set(layout.roles))
-        self.interlock = Interlock(layout, self.paths, radio)
-        self.journal, self.console = Journal(), console or Terminal()
-        self.profile = Profile(lambda: self.clock.now())
+        self.simulated, self.console = layout.simulated, console or Terminal()
         self.interrupts = interrupts or Interrupts()
         self.identities: dict[str, str] = {}
         self.cautions = [*self.paths.cautions, *signalling.cautions(radio)]
         """Sentences on what this bench cannot do or guard. Every record carries them."""
-        self.key: Key | None = None
-        self.setup: SetupName | None = None
-        self.chamber_moved = self.may_align = False
+        self.may_align = False
         self.lock_s: dict[Channel, float] = {}
         """How long the radio's frequency was seen to take to settle after keying."""
         self.soak = Soak(layout)
-        self.roles = Roles(self._call)
-        """The instruments, with settling, the journal and the check of readings applied."""
-        self._control = RadioControl(layout, radio, self.paths, self.interlock)
         self._own_interrupts, self._simulator = interrupts is None, simulator
-        self._drivers: dict[str, Driver] = {}
-        self._settings: dict[tuple[str, str], tuple[object, ...]] = {}
-        self._settled_at = 0.0
         self._stack = ExitStack()
 
     def __enter__(self) -> Self:
@@ -109,89 +87,6 @@ class BaseBench:
             raise BenchError(f"{self.name} has no instrument {name!r}. {suggest(name, known)}")
         return self._drivers[name]
 
-    @property
-    def powered(self) -> bool:
-        """False while the bench itself has the radio's supply switched off."""
-        return self._settings.get(("supply", "set_output")) != (False,)
-
-    @property
-    def supply_v(self) -> float:
-        """As last set."""
-        return cast(float, self._settings.get(("supply", "set_voltage"), [self.radio.supply_v])[0])
-
-    def has(self, role: str) -> bool:
-        return role in self.layout.roles
-
-    def radio_has(self, method: str) -> bool:
-        """Whether this optional control can be set. Only an open bench knows for certain."""
-        return self._control.has(method)
-
-    def driver(self, role: str) -> Any:
-        self.specs(role)
-        if (name := self.layout.roles[role].name) not in self._drivers:
-            raise BenchError(f"{self.name} is not open. Use it inside `with open_bench(...)`.")
-        return self._drivers[name]
-
-    def specs(self, role: str) -> Specs:
-        if not self.has(role):
-            raise BenchError(f"{self.layout.path}: no instrument has the role {role}. Add one.")
-        return self._control.specs if role == "radio" else self.layout.roles[role].specs
-
-    def apply(self, role: str, method: str, *values: object, **named: object) -> None:
-        """Make a setting. If anything changed, the next reading waits for it to settle."""
-        messages = self.journal.messages
-        before = self._settings.pop((role, method), None)
-        call = getattr(self.driver(role), method)
-        with self.profile.spending("messages", role):
-            call(*values, **named)
-        self._settings[role, method] = values = (*values, *named.values())
-        if before != values or self.journal.messages != messages:
-            self.unsettle(self.specs(role).settling_s)
-
-    def read(self, role: str, method: str, *values: object, **named: object) -> Any:
-        if (
-            role in RF_METERS
-            and self.setup == "transmit"
-            and self.layout.cuts_off(role, "transmit")
-        ):
-            raise BenchError(f"{self.layout.path}: setups.transmit.roles lacks {role}. Add it.")
-        self.settle()
-        self.journal.readings += 1
-        with self.profile.spending("readings", role):
-            reading = getattr(self.driver(role), method)(*values, **named)
-        return checked(self.layout.roles[role].name, method, reading)
-
-    def unsettle(self, seconds: float) -> None:
-        self._settled_at = max(self._settled_at, self.clock.now() + seconds)
-
-    def settle(self) -> None:
-        with self.profile.spending("settling"):
-            self.wait(self._settled_at - self.clock.now())
-
-    def wait(self, seconds: float, title: str = "Waiting", then_s: float = 0.0) -> None:
-        """Wait on the bench's clock. `then_s` is the work that follows, for the time left."""
-        if self.key:
-            self.key.check(max(seconds, 0))
-        while seconds > 0:
-            # A simulated day passes in one step; a real one reports as it goes.
-            stride = seconds if self._simulator or self.layout.tables.clock else _PROGRESS_S
-            self.journal.on_progress(title, seconds + then_s)
-            with self.profile.spending("chamber" if self.chamber_moved else "radio"):
-                self.clock.sleep(min(stride, seconds))
-            seconds -= stride
-
-    @contextmanager
-    def step(self, title: str) -> Iterator[Step]:
-        """A step of a procedure, as the report shows it."""
-        step, began = self.journal.note(title), self.clock.now()
-        step.completed = False
-        self.journal.open_steps.append(step)
-        try:
-            yield step
-        finally:
-            self.journal.open_steps.pop()
-        step.completed, step.seconds = True, self.clock.now() - began
-
     def use(self, setup: SetupName) -> None:
         """Switch or re-cable to a set-up, with nothing live."""
         table = self.layout.tables.setups.get(setup)
@@ -203,7 +98,7 @@ class BaseBench:
             if table.switch is not None:
                 self.instrument(table.switch).send(table.command)
                 self.unsettle(self.layout.instruments[table.switch].specs.settling_s)
-                self.settle()
+                self.settle(sources=False)
                 if table.read_back is not None:
                     confirm(self.instrument(table.switch).link, table.read_back)
             if table.prompt is not None:
@@ -245,10 +140,6 @@ class BaseBench:
 
     def caution(self, *sentences: str) -> None:
         self.cautions += [sentence for sentence in sentences if sentence not in self.cautions]
-
-    def _call(self, role: str, method: str, *values: object, **named: object) -> Any:
-        reads = method.startswith(("read_", "hold_", "fix_"))
-        return (self.read if reads else self.apply)(role, method, *values, **named)
 
     def _safe_steps(self) -> Iterator[tuple[str, Action, float]]:
         stuck = self.key is not None and self.key.down

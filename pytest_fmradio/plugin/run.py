@@ -89,6 +89,7 @@ class Run:
         except FmRadioError as error:
             raise pytest.UsageError(str(error)) from None
         bench.journal.on_progress = self.operator.progress
+        bench.plain = options.plain
         # A golden unit that was aligned would agree with any bench.
         bench.may_align = options.align and not options.golden
         return Selection(bench, channels, standards)

@@ -27,6 +27,7 @@ class Options:
     require_complete: bool
     align: bool
     go_no_go: bool
+    plain: bool
     full_sweep: bool
     skip_unequipped: bool
     durations: bool

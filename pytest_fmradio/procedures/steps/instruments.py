@@ -45,6 +45,8 @@ class ChannelInstruments:
         self.watched = Watched(conditions)
         self.bench, self.channel, self.conditions = bench, channel, cast(Conditions, self.watched)
         self.quick, self.memo, self.go_no_go, self.guard_band = quick, memo, go_no_go, guard_band
+        self.plain = bench.plain
+        """Whether to take none of the shortcuts that only save time, as --fm-plain asks."""
         self.limit = limit
         """What the result will be judged by. It may save or add checks, never change a value."""
         keyed = tuple(other.transmitting for other in channels if not other.receive_only)
