@@ -14,6 +14,17 @@ from pytest_fmradio.inputs.text import Source, read_text
 
 MAX_EXTENDS = 10
 
+# What other encodings turn into when they are read as Windows-1252, and Western text never has.
+_NOT_WESTERN = re.compile(
+    r"""
+    [^\0-\x7f]{3} | \ufffd                     # a word in another script
+    | [ÂÃ][\x80-\xbf]                          # a letter in UTF-8
+    | [¨¦][\xa1-\xd8] | ¡[ãæ]                  # an accented or Greek letter, or degrees, in GBK
+    | (?<![A-Za-z])[°-×](?![×÷])[À-þ](?![A-Za-z])  # one Chinese character in GBK
+    """,
+    re.VERBOSE,
+)
+
 
 class Table(BaseModel):
     """A table of a user's file. An unknown key is an error, since it is usually a misspelling."""
@@ -47,10 +58,7 @@ def read_toml(path: Path) -> tuple[dict[str, Any], Source]:
     except (ValueError, RecursionError) as error:
         cure = "It is not UTF-8: save it so. " * source.code_page_guessed + _toml_cure(text, error)
         raise InputError(f"{path}: not valid TOML: {error}. {cure}") from None
-    # Western text never has three such letters in a row; other scripts, and UTF-8, decode so.
-    if source.code_page_guessed and (
-        odd := re.search(r"[^\0-\x7f]{3}|[ÂÃ][\x80-\xbf]|\ufffd", str(data))
-    ):
+    if source.code_page_guessed and (odd := _NOT_WESTERN.search(str(data))):
         raise InputError(
             f"{path}: is not UTF-8, and as Western Windows text it reads {odd[0]!r}. "
             "Save it as UTF-8."

@@ -48,6 +48,22 @@ def test_encodings_and_line_ends(tmp_path, encoding, line_end):
     assert (radio.model, radio.channels[0].ctcss_hz) == ("Rádio Nº 7", 88.5)
 
 
+@pytest.mark.parametrize("model", ["Café", "Müller", "50 Ω", "25 °C", "高", "HT-100 低", "中 1"])
+def test_a_name_in_gbk_is_refused_however_short(tmp_path, model):
+    (path := tmp_path / "r.toml").write_bytes(RADIO.replace("HT-100", model).encode("gbk"))
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        load_radio(path)
+
+
+@pytest.mark.parametrize(
+    "model",
+    ["Estação", "ESTAÇÃO", "Größe", "«Été»", "¿Él?", "¡Ánimo!", "Ääni", "±½ dB", "þá", "2°×3"],
+)
+def test_western_names_with_two_such_characters_together_still_open(tmp_path, model):
+    (path := tmp_path / "r.toml").write_bytes(RADIO.replace("HT-100", model).encode("cp1252"))
+    assert load_radio(path)[0].model == model
+
+
 def test_another_code_page_may_be_in_a_comment_but_never_garbles_a_name(tmp_path):
     (path := tmp_path / "r.toml").write_bytes(f"# Радио\n{RADIO}".encode("cp1251"))
     assert load_radio(path)[0].model == "HT-100"
