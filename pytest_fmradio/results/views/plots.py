@@ -11,6 +11,7 @@ from pytest_fmradio.standards.quantities import title_of
 
 INK, LIMIT, GREY = "#1f5fa8", "#c62828", "#666666"
 _DENSE = 60
+_EDGE_PIXELS = 4
 _MOST_NAMES = 10
 _AUDIO_TICKS = (100, 200, 300, 500, 1000, 2000, 3000, 5000, 10000, 20000)
 
@@ -32,9 +33,21 @@ def new_axes(title: str, simulated: bool) -> Any:
 
 
 def render(axes: Any, form: Literal["png", "svg"] = "png") -> bytes:
+    _make_room_for_y_labels(axes.figure)
     image = io.BytesIO()
     axes.figure.savefig(image, format=form, metadata={"Date": None} if form == "svg" else None)
     return image.getvalue()
+
+
+def _make_room_for_y_labels(figure: Any) -> None:
+    """Long ticks push a y label off the picture. This is quicker than a layout engine."""
+    boxes = [axes.yaxis.get_tightbbox() for axes in figure.axes]
+    lost = (_EDGE_PIXELS - min((box.x0 for box in boxes if box), default=0)) / figure.bbox.width
+    leftmost = min(axes.get_position().x0 for axes in figure.axes)
+    for axes in figure.axes:
+        place = axes.get_position()
+        if place.x0 == leftmost and 0 < lost < place.width / 2:
+            axes.set_position((place.x0 + lost, place.y0, place.width - lost, place.height))
 
 
 def plot_result(result: Result, simulated: bool, form: Literal["png", "svg"] = "png") -> bytes:
