@@ -1,5 +1,6 @@
 """`fmradio report`."""
 
+import contextlib
 import json
 import os
 import re
@@ -11,7 +12,10 @@ from pathlib import Path
 
 from pytest_fmradio.cli.project import find_project
 from pytest_fmradio.errors import FmRadioError, InputError
-from pytest_fmradio.results.store import write_atomically
+from pytest_fmradio.results.record import Record
+from pytest_fmradio.results.store import load_record, write_atomically
+from pytest_fmradio.results.views import terminal
+from pytest_fmradio.results.views.digest import digest
 
 _HOW_TO_GET_IT = (
     "Allure's generator was not found. Install it with `npm install -g allure` (needs Node.js) "
@@ -56,8 +60,37 @@ def run(arguments: Namespace) -> int:
         shutil.copytree(results, scratch / "results")
         page = _generate(str(Path(program).absolute()), scratch, output)
     write_atomically(output / "index.html", _TRACKING.sub("", page))
-    print(f"Report: {output / 'index.html'}")
+    print(*_summary(results), f"Report: {output / 'index.html'}", sep="\n")
     return 0
+
+
+def _summary(results: Path) -> list[str]:
+    """The run on one screen, or a line for each run if the folder holds several."""
+    records = []
+    for path in results.glob("*-attachment.json"):
+        # Each run attaches its record. Any other JSON was attached by a test.
+        with contextlib.suppress(InputError):
+            records.append(load_record(path))
+    records.sort(key=lambda record: str(record.started))
+    lines = [f"{terminal.heading(record)}. {terminal.verdict_line(record)}" for record in records]
+    if records and _has_later_tests(results, records):
+        return [*lines, "The report also has tests from a later run, which left no verdict."]
+    return digest(records[0]) if len(records) == 1 else lines
+
+
+def _has_later_tests(results: Path, records: list[Record]) -> bool:
+    """A run that is killed attaches no record, and an earlier run's pass must not speak for it."""
+    ended_ms = (
+        max(record.finished.timestamp() if record.finished else 0 for record in records) * 1e3
+    )
+    for path in results.glob("*-result.json"):
+        with contextlib.suppress(ValueError):
+            test = json.loads(path.read_bytes())
+            # These two kinds are written just after their run's record is finished.
+            is_afterword = test.get("status") == "skipped" or test.get("fullName") == "verdict"
+            if not is_afterword and test.get("start", 0) > ended_ms + 1:
+                return True
+    return False
 
 
 def _generate(program: str, scratch: Path, output: Path) -> str:

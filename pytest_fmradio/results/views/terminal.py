@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pytest_fmradio.inputs.figures import show_seconds
 from pytest_fmradio.results import wording
 from pytest_fmradio.results.entries import function_name, left_out
-from pytest_fmradio.results.record import Record
+from pytest_fmradio.results.record import Record, Result
 
 
 def heading(record: Record) -> str:
@@ -25,6 +25,11 @@ def aligned(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> list[st
     ]
 
 
+def short_value(result: Result) -> str:
+    """A value for a table's cell, with a bound written as > or <."""
+    return wording.value_text(result, emf=False).replace("at least", ">").replace("at most", "<")
+
+
 def table(record: Record) -> list[tuple[str, str]]:
     """Each line, with the outcome by which to colour it."""
     if not record.measurements:
@@ -34,13 +39,12 @@ def table(record: Record) -> list[tuple[str, str]]:
         flags = wording.flags(result)
         if result.where and result.plot and result.plot.labels:
             flags.insert(0, f"at {result.where}")
-        value = wording.value_text(result, emf=False)
         rows.append(
             (
                 wording.labelled(result.quantity, result),
                 result.channel,
                 result.standard,
-                value.replace("at least", ">").replace("at most", "<"),
+                short_value(result),
                 wording.limit_text(result),
                 wording.margin_text(result),
                 result.outcome.upper() + f" ({', '.join(flags)})" * bool(flags),
