@@ -8,13 +8,14 @@ from typing import Any, Self
 from pytest_fmradio.bench.calibration import Corrections, load_corrections
 from pytest_fmradio.bench.calls import Calls
 from pytest_fmradio.bench.connections import PortFactory, clock_of, confirm, make_driver, visa_ports
-from pytest_fmradio.bench.console import Console, Terminal
 from pytest_fmradio.bench.file.resolved import BenchFile
 from pytest_fmradio.bench.file.tables import SetupName
+from pytest_fmradio.bench.people import Asker, People
 from pytest_fmradio.bench.safety.interrupts import Interrupts
 from pytest_fmradio.bench.safety.keying import Key
 from pytest_fmradio.bench.safety.safe_state import Action, attempt_all, safe_steps
 from pytest_fmradio.bench.safety.soak import Soak
+from pytest_fmradio.bench.terminal import Terminal
 from pytest_fmradio.errors import BenchError, SafetyError, suggest
 from pytest_fmradio.inputs import signalling
 from pytest_fmradio.inputs.radio_file import Channel, RadioFile
@@ -33,16 +34,17 @@ class BaseBench(Calls):
         radio: RadioFile,
         calibration: Path,
         *,
-        console: Console | None = None,
+        console: Asker | None = None,
         interrupts: Interrupts | None = None,
         simulator: Callable[[ExitStack], tuple[PortFactory, Clock]] | None = None,
     ) -> None:
         super().__init__(layout, radio, in_real_time=not (simulator or layout.tables.clock))
         self.calibration_path: Path | None = calibration
         self.simulated, self.console = layout.simulated, console or Terminal()
+        self.people = People(self)
         self.interrupts = interrupts or Interrupts()
         self.identities: dict[str, str] = {}
-        self.cautions = [*self.paths.cautions, *signalling.cautions(radio)]
+        self.cautions = [*self.paths.cautions, *signalling.cautions(radio), *self.people.cautions()]
         """Sentences on what this bench cannot do or guard. Every record carries them."""
         self.may_align = False
         self.lock_s: dict[Channel, float] = {}
@@ -167,7 +169,7 @@ class BaseBench(Calls):
         roles = {name: it.table.roles for name, it in self.layout.instruments.items()}
         for name in sorted(roles, key=lambda n: [r not in roles[n] for r in ("supply", "radio")]):
             instrument = self.layout.instruments[name]
-            driver = make_driver(instrument, ports, self.clock, self.journal, self.console, stack)
+            driver = make_driver(instrument, ports, self.clock, self.journal, self.people, stack)
             self._drivers[name] = driver
             self.identities[name] = str(driver.open())
             if "supply" in instrument.table.roles:

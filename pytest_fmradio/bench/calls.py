@@ -8,6 +8,7 @@ from pytest_fmradio.bench.file.paths import Paths
 from pytest_fmradio.bench.file.resolved import BenchFile
 from pytest_fmradio.bench.file.tables import SetupName
 from pytest_fmradio.bench.journal import Journal
+from pytest_fmradio.bench.people import People
 from pytest_fmradio.bench.profile import Profile
 from pytest_fmradio.bench.safety.interlock import Interlock
 from pytest_fmradio.bench.safety.keying import Key
@@ -27,6 +28,7 @@ class Calls:
     """The part of a bench that times its settings and readings, and writes them in the journal."""
 
     clock: Clock
+    people: People
 
     def __init__(self, layout: BenchFile, radio: RadioFile, *, in_real_time: bool) -> None:
         self.layout, self.radio, self.name = layout, radio, layout.tables.name
@@ -96,6 +98,7 @@ class Calls:
             and self.layout.cuts_off(role, "transmit")
         ):
             raise BenchError(f"{self.layout.path}: setups.transmit.roles lacks {role}. Add it.")
+        self.people.before(method, self._drivers.values())
         self.settle()
         self.journal.readings += 1
         with self.profile.spending("readings", role):

@@ -1,5 +1,6 @@
 """Opening a bench's instruments, and its clock."""
 
+import json
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing
@@ -7,10 +8,10 @@ from functools import partial
 
 import pyvisa
 
-from pytest_fmradio.bench.console import Console
 from pytest_fmradio.bench.file.resolved import BenchFile, Instrument
 from pytest_fmradio.bench.file.tables import SwitchReadBack
 from pytest_fmradio.bench.journal import Journal
+from pytest_fmradio.bench.people import Asker
 from pytest_fmradio.bench.safety.locks import lock_address
 from pytest_fmradio.bench.safety.safe_state import attempt
 from pytest_fmradio.errors import BenchError, InputError
@@ -19,6 +20,7 @@ from pytest_fmradio.instruments.console import ConsolePort, SerialPort
 from pytest_fmradio.instruments.driver import Clock, Context, Driver, LinkedDriver
 from pytest_fmradio.instruments.link import Link
 from pytest_fmradio.instruments.port import Framing, Port, VisaPort, endpoint
+from pytest_fmradio.instruments.prompts import Task
 from pytest_fmradio.instruments.watch import Watch, needs_watching
 
 PortFactory = Callable[[Instrument, Framing], Port]
@@ -73,7 +75,7 @@ def make_driver(
     ports: PortFactory,
     clock: Clock,
     journal: Journal,
-    console: Console,
+    console: Asker,
     stack: ExitStack,
 ) -> Driver:
     log, timeout_s = partial(journal.log, instrument.name), instrument.specs.timeout_s
@@ -145,3 +147,6 @@ class ServedClock:
 
     def sleep(self, seconds: float) -> None:
         self.link.number(f"WAIT {max(seconds, 0):.6f}")
+
+    def act(self, task: Task) -> str:
+        return str(json.loads(self.link.query(f"ACT {json.dumps(task)}")))

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from pytest_fmradio.bench.normal_conditions import normal_conditions
+from pytest_fmradio.bench.people import worked_by_hand
 from pytest_fmradio.cli.arguments import add_bench_arguments, bench_from, project_of
 from pytest_fmradio.cli.exercising import exercise, replay
 from pytest_fmradio.errors import BenchError
@@ -18,6 +19,12 @@ from pytest_fmradio.standards.selection import select_standards
 from pytest_fmradio.standards.standard import Standard
 
 _MET = {True: "met", False: "NOT MET", None: ""}
+_READ_ONCE = {"power_meter", "counter"}
+# What a person cannot do in time, or to an accuracy that the bench file declares.
+_NOT_BY_HAND = {
+    "generator_a": ("rx.attack_time", "rx.closing_time", "rx.ctcss_response_time"),
+    "deviation_meter": ("tx.distortion", "tx.ctcss", "tx.ctcss_deviation"),
+}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -121,6 +128,14 @@ def _test(
         return quantity, "cannot run: needs a way to set the radio's power"
     if (control := QUANTITIES[quantity].control) and not bench.radio_has(CONTROLS[control]):
         return quantity, f"cannot run: needs a way to set the radio's {control}"
-    but = "".join(f"; for {id} it needs {' and '.join(lack)}" for id, lack in lacks.items() if lack)
+    by_hand = set(worked_by_hand(bench.layout)) & set(QUANTITIES[quantity].roles)
+    for role in (role for role in by_hand if quantity in _NOT_BY_HAND.get(role, ())):
+        return quantity, f"cannot run: needs a {role} that is not worked by hand"
+    but = " by hand" * bool(by_hand) + ", with dozens of prompts or more" * bool(
+        by_hand - _READ_ONCE
+    )
+    but += "".join(
+        f"; for {id} it needs {' and '.join(lack)}" for id, lack in lacks.items() if lack
+    )
     but += f"; keying is refused on {', '.join(refused)}" * bool(refused)
     return quantity, f"can run{but}"

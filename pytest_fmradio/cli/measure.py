@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
+from pytest_fmradio.bench.people import worked_by_hand
 from pytest_fmradio.cli.arguments import add_bench_arguments, bench_from, project_of
 from pytest_fmradio.errors import InconclusiveError, InputError, NoReadingError, suggest
 from pytest_fmradio.inputs.figures import dbm_to_emf, in_unit, show_hz, show_seconds
@@ -14,7 +15,7 @@ from pytest_fmradio.procedures.steps.instruments import ChannelInstruments
 from pytest_fmradio.procedures.transmitter import Transmitter
 from pytest_fmradio.results.measurement import Measurement, Point
 from pytest_fmradio.results.wording import CAUTION, SIMULATED, difference_unit, show
-from pytest_fmradio.standards.quantities import QUANTITIES
+from pytest_fmradio.standards.quantities import QUANTITIES, is_input_level
 from pytest_fmradio.standards.selection import select_channels, select_standards
 from pytest_fmradio.standards.standard import DEFAULT
 
@@ -65,6 +66,8 @@ def run(arguments: Namespace) -> int:
         lacks = needs.lacking(bench.layout, name, conditions)
     if lacks:
         raise InputError(f"{bench.layout.path}: {name} needs {' and '.join(lacks)}. Add it.")
+    if meter and arguments.watch and meter.roles[-1] in worked_by_hand(bench.layout):
+        raise InputError(f"--watch: the {meter.roles[-1]} is read by hand. Leave --watch out.")
 
     with bench:
         where = f"{bench.radio.model} on {channel.name} ({show_hz(seen.frequency_hz)})"
@@ -78,14 +81,14 @@ def run(arguments: Namespace) -> int:
             _say(f"{CAUTION}{caution}")
         try:
             if meter is None:
-                return _report(QUANTITIES[name].title, getattr(half, name[3:])(), bench)
+                return _report(QUANTITIES[name].title, name, getattr(half, name[3:])(), bench)
             if applied := meter.prepare(half.job, level):
                 _say(f"With {applied}.")
             if arguments.watch:
                 return _watch(meter, half.job, seconds)
             with switched_on(meter, half.job):
                 reading = meter.read(half.job)
-            return _report(meter.title, reading, bench)
+            return _report(meter.title, quantity, reading, bench)
         except InconclusiveError as error:
             _say(f"No reading: {error}")
             return 1
@@ -160,14 +163,14 @@ def _watch(meter: Meter, job: ChannelInstruments, seconds: float) -> int:
     return int(not seen)
 
 
-def _report(title: str, reading: Measurement, bench: Bench) -> int:
+def _report(title: str, quantity: str, reading: Measurement, bench: Bench) -> int:
     if reading.void:
         _say(f"No reading: {reading.void}.")
         return 1
     text = _value(reading, reading.unit, "error" in title)
     if reading.uncertainty:
         text += f" ± {show(reading.uncertainty, difference_unit(reading.unit))}"
-    if reading.unit == "dBm" and "emissions" not in title.lower():
+    if reading.unit == "dBm" and is_input_level(quantity):
         text += f" ({show(dbm_to_emf(reading.value, bench.radio.antenna_ohms) * 1e6, 'µV EMF')})"
     if points := sorted(reading.points, key=lambda point: point.value):
         # Which point is the worst depends on a limit, so no one of them stands for the rest.

@@ -80,6 +80,11 @@ def run(arguments: Namespace) -> int:
             written["instruments"][name].pop("command", None)
         if not arguments.real_time:
             written["clock"] = server.clock_address
+        elif any(
+            it.driver.manual or getattr(it.options, "by_hand", ())
+            for it in bench.layout.instruments.values()
+        ):
+            print("With --real-time, nothing done by hand moves the simulator.", file=sys.stderr)
         write_atomically(output, _MARK + tomli_w.dumps(written))
         print(f"Serving a SIMULATED bench. Use --fm-bench={output}; Ctrl-C stops it.", flush=True)
         try:

@@ -1,6 +1,6 @@
 """What every driver is built on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, Protocol
 
@@ -35,7 +35,7 @@ class Context:
     port: Callable[[Framing], Port]
     log: Callable[[str, str], None]
     """Adds a line to the transcript: `>` sent, `<` received or `!` a remark."""
-    ask: Callable[[str], None]
+    ask: Callable[[str], str | None]
     """Tells the operator what to do, and waits until it is done."""
     tell: Callable[[str], None]
 
@@ -53,6 +53,8 @@ class Driver:
     needs_address: ClassVar[bool] = False
     manual: ClassVar[bool] = False
     """True where a person does the work, so that each call is costly."""
+    must_declare: ClassVar[Mapping[str, str]] = {}
+    """For each kind, the specs that have no default and must be in the bench file."""
 
     def __init__(self, context: Context) -> None:
         self.context = context

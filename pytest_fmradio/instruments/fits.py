@@ -8,17 +8,18 @@ from pytest_fmradio.instruments.drivers import (declared, hamlib, hp_8901b, hp_8
     serial_ptt, siglent_ssa3000x, sound_card, tinysa, watlow_f4t)
 
 generator: list[type[roles.Generator]] = [declared.DRIVER, hp_8920.DRIVER, keysight_esg.DRIVER,
-    marconi_2023.DRIVER, rs_cma180.DRIVER, rs_smb100a.DRIVER]
+    marconi_2023.DRIVER, operator.DRIVER, rs_cma180.DRIVER, rs_smb100a.DRIVER]
 audio_analyzer: list[type[roles.AudioAnalyzer]] = [declared.DRIVER, hp_8903b.DRIVER, hp_8920.DRIVER,
-    keithley_2015.DRIVER, rs_cma180.DRIVER, sound_card.DRIVER]
+    keithley_2015.DRIVER, operator.DRIVER, rs_cma180.DRIVER, sound_card.DRIVER]
 audio_source: list[type[roles.AudioSource]] = [declared.DRIVER, hp_8903b.DRIVER, hp_8920.DRIVER,
-    keithley_2015.DRIVER, keysight_33220a.DRIVER, rs_cma180.DRIVER, sound_card.DRIVER]
+    keithley_2015.DRIVER, keysight_33220a.DRIVER, operator.DRIVER, rs_cma180.DRIVER,
+    sound_card.DRIVER]
 deviation_meter: list[type[roles.DeviationMeter]] = [declared.DRIVER, hp_8901b.DRIVER,
-    hp_8920.DRIVER, rs_cma180.DRIVER, sdr.DRIVER]
+    hp_8920.DRIVER, operator.DRIVER, rs_cma180.DRIVER, sdr.DRIVER]
 power_meter: list[type[roles.PowerMeter]] = [declared.DRIVER, hp_8920.DRIVER, keysight_e4418.DRIVER,
-    rs_cma180.DRIVER]
+    operator.DRIVER, rs_cma180.DRIVER]
 counter: list[type[roles.Counter]] = [declared.DRIVER, hp_8901b.DRIVER, hp_8920.DRIVER,
-    keysight_53131a.DRIVER, rs_cma180.DRIVER, sdr.DRIVER]
+    keysight_53131a.DRIVER, operator.DRIVER, rs_cma180.DRIVER, sdr.DRIVER]
 spectrum_analyzer: list[type[roles.SpectrumAnalyzer]] = [declared.DRIVER, keysight_x.DRIVER,
     rigol_dsa815.DRIVER, sdr.DRIVER, siglent_ssa3000x.DRIVER, tinysa.DRIVER]
 impulse_generator: list[type[roles.ImpulseGenerator]] = [declared.DRIVER]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import pytest
 
-from pytest_fmradio.bench.console import Terminal
+from pytest_fmradio.bench.terminal import Terminal
 from pytest_fmradio.inputs.figures import show_seconds
 
 _WORTH_SHOWING_S = 10.0
@@ -18,9 +18,9 @@ class Operator:
         self._config, self._terminal = config, Terminal()
         self._due: float | None = None
 
-    def ask(self, instruction: str) -> None:
+    def ask(self, instruction: str) -> str | None:
         with self._uncaptured():
-            self._terminal.ask(instruction)
+            return self._terminal.ask(instruction)
 
     def tell(self, message: str) -> None:
         with self._uncaptured():

@@ -45,10 +45,10 @@ class _Connection(socketserver.StreamRequestHandler):
 
 
 class Server:
-    """One port for each instrument, and one for the clock."""
+    """One port for each instrument, and one for the clock and the operator's hands."""
 
     def __init__(self, simulation: Simulation, *, real_time: bool = False) -> None:
-        self._world = simulation.world
+        self._world, self._act = simulation.world, self._locked(simulation.hands.answer)
         self._lock = threading.RLock()
         self._world.keep_up = self._keep_up
         self._started_s = time.monotonic() if real_time else None
@@ -106,8 +106,10 @@ class Server:
 
     def _wait(self, message: str) -> str:
         try:
+            if message.startswith("ACT "):
+                return self._act(message.removeprefix("ACT ")) + "\n"
             seconds = float(message.removeprefix("WAIT"))
-        except ValueError:
+        except (ValueError, LookupError, TypeError):
             return "ERROR\n"
         with self._lock:
             if 0 < seconds < math.inf:

@@ -17,6 +17,7 @@ from pytest_fmradio.instruments.streams.stand_in import StandIn
 from pytest_fmradio.simulation import models
 from pytest_fmradio.simulation.configs import config_file, config_names
 from pytest_fmradio.simulation.flaws import Flaws, SimulationTable
+from pytest_fmradio.simulation.hands import Hands
 from pytest_fmradio.simulation.instruments.binding import Panel, resource_manager
 from pytest_fmradio.simulation.instruments.box import Box
 from pytest_fmradio.simulation.instruments.dongle import Dongle
@@ -78,6 +79,17 @@ class Simulation:
             for name, instrument in layout.instruments.items()
             if issubclass(instrument.driver, SoundCard)
         }
+        by_hand = {
+            name: Box(self.world, it.table.roles, self._flaws.get(name) or Flaws(), self.boxes)
+            for name, it in layout.instruments.items()
+            if it.driver.manual
+        }
+        shared = (
+            panel
+            for name, panel in self.panels.items()
+            if by_hand or hasattr(layout.instruments[name].options, "by_hand")
+        )
+        self.hands = Hands(self.world, by_hand, shared)
 
     def connect(self, stack: ExitStack) -> tuple[PortFactory, Clock]:
         """Ports and a clock for `Bench`."""
@@ -97,7 +109,7 @@ class Simulation:
                 return StandIn(stream=SimulatedStream(self.cards[instrument.name].answer))
             return _Port(manager, addresses[instrument.name], framing)
 
-        return port, self.world
+        return port, self.hands
 
     def serve_dongles(self, stack: ExitStack) -> dict[str, str]:
         """Start a loopback rtl_tcp server for each SDR, and return their addresses."""

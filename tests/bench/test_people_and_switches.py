@@ -2,6 +2,7 @@
 
 import os
 import sys
+from types import SimpleNamespace
 
 import pytest
 
@@ -71,35 +72,16 @@ def test_a_prompt_reaches_the_terminal_under_capture(pytester, prompted):
     assert (answered, run.returncode) == (2, 0)
 
 
-class Hands:
-    """An operator who does as told to the simulated radio."""
-
-    def __init__(self):
-        self.told = []
-
-    def ask(self, text):
-        self.told.append(text)
-        radio = self.bench.simulation.world.radio
-        radio.ptt = text.startswith("Press") or (radio.ptt and not text.startswith("Release"))
-        if text.startswith("Select"):
-            radio.channel_hz = float(text.split("(")[1].split()[0]) * 1e6
-        if "volume" in text:
-            radio.receiver.controls.volume = float(text.split()[4].strip("%")) / 100
-
-    tell = ask
-
-
 def test_an_operator_works_the_radio_and_is_not_asked_twice(bench_file):
-    hands = Hands()
+    told = []
     path = bench_file('instruments.rig = {driver = "operator", address = ""}')
-    hands.bench = Bench(path, console=hands)
-    with hands.bench as bench:
+    with Bench(path, console=SimpleNamespace(ask=told.append, tell=told.append)) as bench:
         assert bench.receiver("vhf").usable_sensitivity().value == pytest.approx(-119.7, abs=0.6)
         assert bench.transmitter("vhf", quick=True).carrier_power().value == pytest.approx(
             5.3, rel=0.02
         )
-    assert hands.told.count("Select channel vhf (155.025 MHz).") == 1
-    assert hands.told[-2:] == ["Press the PTT and hold it.", "Release the PTT."]
+    assert told.count("Select channel vhf (155.025 MHz).") == 1
+    assert told[-2:] == ["Press the PTT and hold it.", "Release the PTT."]
 
 
 @pytest.mark.parametrize("steps", [8, 32])

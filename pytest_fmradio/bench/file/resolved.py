@@ -138,6 +138,12 @@ def _instrument(
     if driver.needs_address and not table.address:
         raise InputError(f"{path}: {key}.address: missing. Add it.")
     given = validate(Specs, {k: v for k, v in further.items() if k in spec_keys}, path, key)
+    needed = (driver.must_declare.get(KINDS[role], "").split() for role in table.roles)
+    if lacks := dict.fromkeys(k for keys in needed for k in keys if k not in further):
+        raise InputError(
+            f"{path}: {key}: lacks {', '.join(lacks)}. Nothing is assumed about an instrument "
+            "that is worked by hand, so add them from its data sheet."
+        )
     declared = frozenset(given.model_fields_set)
     specs = driver.defaults.model_copy(update={spec: getattr(given, spec) for spec in declared})
     own_keys = {k: v for k, v in further.items() if k in option_keys}

@@ -5,12 +5,14 @@ from contextlib import contextmanager, suppress
 
 from pytest_fmradio.bench.port.carrier import Carrier
 from pytest_fmradio.bench.port.instrument import OnChannel, PortInstrument
+from pytest_fmradio.bench.port.volume import ForPower, set_by_the_meter
 from pytest_fmradio.dsp.signalling import dtmf
 from pytest_fmradio.errors import BenchError, InputError, SafetyError, UnequippedError
 from pytest_fmradio.inputs.channel_values import dcs_code
 from pytest_fmradio.inputs.figures import in_unit
 from pytest_fmradio.inputs.radio_file import RadioFile
 from pytest_fmradio.instruments import roles
+from pytest_fmradio.instruments.drivers.operator import HandRadio
 
 # A reverse burst or a turn-off code keeps the carrier on for up to 200 ms after the unkeying.
 _TAIL_S = 0.25
@@ -21,7 +23,7 @@ class Radio(PortInstrument[roles.RadioControl]):
     def __init__(self, where: OnChannel, role: str) -> None:
         super().__init__(where, role)
         self.channel = self._channel = where.channel.receiving
-        self.carrier = Carrier(where)
+        self.carrier, self._where = Carrier(where), where
 
     @property
     def declared(self) -> RadioFile:
@@ -92,11 +94,25 @@ class Radio(PortInstrument[roles.RadioControl]):
 
     def set_volume(self, fraction: float) -> float:
         """From 0 to 1. Returns the setting made, which on a stepped control is the nearest."""
-        steps = self.specs.volume_steps
+        steps, people = self.specs.volume_steps, self._bench.people
         fraction = _fraction(fraction)
         setting = round(fraction * steps) / steps if steps else round(fraction, 4)
-        self._driver.set_volume(setting)
+        if not self._volume_is_by_hand:
+            self._driver.set_volume(setting)
+        elif isinstance(fraction, ForPower):
+            if people.volume is not fraction:
+                people.volume = fraction = set_by_the_meter(self._where, fraction)
+            return fraction
+        elif isinstance(people.volume, ForPower) or people.volume != setting:
+            self._driver.set_volume(setting)
+            people.volume = setting
         return setting
+
+    @property
+    def _volume_is_by_hand(self) -> bool:
+        radio = self._bench.layout.roles["radio"]
+        named = getattr(radio.options, "by_hand", ())
+        return issubclass(radio.driver, HandRadio) or "volume" in named
 
     def set_squelch(self, fraction: float) -> None:
         """From 0, which is open, to 1."""

@@ -11,7 +11,7 @@ from pytest_fmradio.errors import BenchError, NoReadingError, SafetyError
 from pytest_fmradio.inputs.figures import dbm_to_watts, watts_to_dbm
 from pytest_fmradio.inputs.radio_file import Channel, RadioFile
 from pytest_fmradio.instruments.driver import CONTROLS, Clock, RadioDriver
-from pytest_fmradio.instruments.drivers.operator import Operator
+from pytest_fmradio.instruments.drivers.operator import HandRadio
 from pytest_fmradio.instruments.readings import checked
 from pytest_fmradio.instruments.roles import PowerMeter
 from pytest_fmradio.instruments.specs import Specs
@@ -45,7 +45,7 @@ class RadioControl:
         radio = self._layout.roles["radio"]
         steps = {f"{method.removeprefix('set_')}_steps" for method in self._by_hand}
         coarse = (steps & {"volume_steps", "squelch_steps"}) - radio.declared
-        return radio.specs.model_copy(update={k: getattr(Operator.defaults, k) for k in coarse})
+        return radio.specs.model_copy(update={k: getattr(HandRadio.defaults, k) for k in coarse})
 
     def has(self, method: str) -> bool:
         if (radio := self._layout.roles.get("radio")) is None:
@@ -60,7 +60,7 @@ class RadioControl:
     def take_over(self, driver: Any, is_keyed: Callable[[], bool]) -> None:
         """From here on, the driver's own methods pass through the bench."""
         self._driver = driver
-        operator = Operator(driver.context)
+        operator = HandRadio(driver.context)
         operator.uses_dcs, driver.rated_power_w = True, self._radio.rated_power_w
         for method in self._by_hand:
             setattr(driver, method, getattr(operator, method))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from pytest_fmradio.bench.safety.soak import AMBIENT_C, Soak
+from pytest_fmradio.instruments.prompts import HURRIED
 from pytest_fmradio.instruments.roles import GENERATORS, Roles
 
 Action = Callable[[], object]
@@ -41,6 +42,7 @@ def attempt(action: Action, limit_s: float, tries: int = 1) -> str | None:
     done = threading.Event()
 
     def run() -> None:
+        HURRIED.set(True)
         for _ in range(tries):
             try:
                 action()

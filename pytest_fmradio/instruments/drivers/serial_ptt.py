@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, Field
 from pytest_fmradio.errors import BenchError
 from pytest_fmradio.inputs.tables import Table
 from pytest_fmradio.instruments.driver import Context, Unkeying
-from pytest_fmradio.instruments.drivers.operator import Operator
+from pytest_fmradio.instruments.drivers.operator import HandRadio
 
 
 class Options(Table):
@@ -21,9 +21,8 @@ class Options(Table):
     other_line: bool = Field(False, description="Keep the other line on, to power an interface")
 
 
-class SerialPtt(Operator):
-    kinds = ("radio",)
-    defaults = Operator.defaults.model_copy(update={"settling_s": 0.1})
+class SerialPtt(HandRadio):
+    defaults = HandRadio.defaults.model_copy(update={"settling_s": 0.1})
     Options = Options
     needs_address = True
     manual_ptt = False

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from pytest_fmradio.bench.port.volume import ForPower
 from pytest_fmradio.results.measurement import Measurement
 
 # An audio stage is rated just short of clipping, so the power may fall short but hardly exceed.
@@ -74,9 +75,12 @@ def find_volume(
     lowest_db, highest_db = _ON_NOISE_DB if on_noise else _ON_A_TONE_DB
     errors: dict[float, float] = {}
     least = 1 / steps if steps else _LEAST_SETTING
-    setting, reach = max(0.4, least), 1.0
+    setting: float = ForPower.of(max(0.4, least), wanted_w, on_noise)
+    reach = 1.0
     for _ in range(_MOST_READINGS):
         setting, watts = read_at(setting)
+        if isinstance(setting, ForPower) and setting.reached:  # By an operator, on the meter.
+            return Volume(setting, watts, wanted_w, setting.control(wanted_w, may_be_fixed))
         errors[setting] = error = 10 * math.log10(watts / wanted_w)
         if lowest_db <= error <= highest_db:
             return Volume(setting, watts, wanted_w, "fine")
