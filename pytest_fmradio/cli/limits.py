@@ -3,6 +3,7 @@
 import math
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 from pytest_fmradio.cli.project import find_project
@@ -106,6 +107,8 @@ def _standard(standard: Standard, radio: RadioFile, channel: Channel) -> Iterato
         yield row
         if _is_mask(limit):
             yield from (f"    {line}" for line in aligned(_mask(limit)))
+        elif _windows(limit):
+            yield from (f"    {line}" for line in aligned(_windows(limit)))
     if absent := [name for name, limit in limits.items() if not limit]:
         yield f"No limit on this channel: {', '.join(absent)}"
     conditions = standard.conditions(radio, channel)
@@ -127,15 +130,33 @@ def _summary(limit: Limit) -> str:
     nominal = " at rated power" * bool(forms & {"power_log", "emission_level"})
     if _is_mask(limit):
         return f"mask{nominal}"
+    if _windows(limit):
+        return "by time from switch-on"
     if limit.quantity not in QUANTITIES or "interferer_level" in forms:
         return ", ".join(
             f"{edge.side} {_formula(getattr(segment, edge.side))}"
             for edge in limit.edges
             for segment in edge.segments
         )
+    return _sides(limit) + nominal
+
+
+def _sides(limit: Limit, x: float | None = None) -> str:
     unit = QUANTITIES[limit.quantity].unit
-    sides = [(side, x) for side, x in zip(SIDES, limit.at(unit), strict=True) if x is not None]
-    return ", ".join(f"{side} {_value(x, unit, limit)}" for side, x in sides) + nominal
+    sides = zip(SIDES, limit.at(unit, x), strict=True)
+    found = [(side, value) for side, value in sides if value is not None and math.isfinite(value)]
+    return ", ".join(f"{side} {_value(value, unit, limit)}" for side, value in found)
+
+
+def _windows(limit: Limit) -> list[tuple[str, str]]:
+    """A transient's limits, for each stretch of its time axis."""
+    ends_ms = {1e3 * s for form in limit.forms for s in form.during or ()}
+    if not ends_ms or limit.quantity not in QUANTITIES:
+        return []
+    return [
+        (f"from {start:g} to {end:g} ms", _sides(limit, (start + end) / 2) or "no limit")
+        for start, end in pairwise(sorted({0.0, *ends_ms}))
+    ]
 
 
 def _value(value: float, unit: str, limit: Limit) -> str:

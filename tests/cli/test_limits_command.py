@@ -37,6 +37,14 @@ def test_figures_masks_clauses_confidence_and_the_notice(limits):
     assert "eia" not in text
 
 
+def test_each_window_of_a_transient_is_shown(limits):
+    text = limits("--radio", HT_100, "--channel=vhf", "--standard=fcc-90")
+    # 90.214 at 25 kHz: t1 is waived up to 6 W, t2 is half a channel, and then 90.213 holds.
+    assert "from 0 to 5 ms no limit\n" in text
+    assert "from 5 to 25 ms min -12500 Hz, max 12500 Hz\n" in text
+    assert "from 25 to 195 ms min -775 Hz, max 775 Hz\n" in text
+
+
 def test_by_default_every_standard_is_shown_or_accounted_for(limits):
     text = limits("--bench=sim", "--band=uhf")
     assert text.startswith("HT-100: portable, 5 W (SIMULATED)")
