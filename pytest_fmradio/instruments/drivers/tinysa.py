@@ -12,8 +12,9 @@ import re
 import numpy as np
 
 from pytest_fmradio.dsp.types import Real
-from pytest_fmradio.errors import BenchError, NoReadingError, UnequippedError
+from pytest_fmradio.errors import BenchError, UnequippedError
 from pytest_fmradio.instruments.driver import LinkedDriver
+from pytest_fmradio.instruments.families.traces import within_range
 from pytest_fmradio.instruments.port import Framing
 from pytest_fmradio.instruments.roles import Trace, TraceDetector
 from pytest_fmradio.instruments.specs import Specs
@@ -21,8 +22,6 @@ from pytest_fmradio.instruments.specs import Specs
 _POINTS = 290
 _MIXER_DBM = -20.0
 _MOST_ATTENUATION_DB = 31
-_OVERLOAD_DB = 3.0
-_FEED_THROUGH_WIDTHS = 5
 _BASIC_TOP_HZ, _ULTRA_MODE_FROM_HZ = 350e6, 800e6
 _BASIC_WIDTHS_HZ = (3e3, 10e3, 30e3, 100e3, 300e3, 600e3)
 _ULTRA_WIDTHS_HZ = (200.0, 1e3, *_BASIC_WIDTHS_HZ, 850e3)
@@ -100,14 +99,7 @@ class TinySa(LinkedDriver):
         real_hz = self._setting("rbw")
         if not 0.8 < real_hz / width_hz < 1.25:
             raise self.link.failed(f"was sent a bandwidth of {width_hz:g} Hz but used {real_hz:g}.")
-        top_dbm = level_dbm[hz > _FEED_THROUGH_WIDTHS * real_hz].max(initial=-math.inf)
-        if top_dbm > reference_dbm + _OVERLOAD_DB:
-            raise NoReadingError(
-                f"{self.link.name}: the trace is overrange: it reaches {top_dbm:.4g} dBm, and "
-                f"{reference_dbm:g} dBm was the most expected. "
-                "Check the path loss and the radio's rated power."
-            )
-        return Trace(hz, level_dbm, real_hz)
+        return within_range(self.link.name, Trace(hz, level_dbm, real_hz), reference_dbm)
 
     def _attenuate(self, db: int) -> None:
         def send() -> None:

@@ -1,6 +1,5 @@
 """What SCPI spectrum analysers share: one single sweep, with every setting read back."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
@@ -9,18 +8,13 @@ import numpy as np
 from pydantic import Field
 
 from pytest_fmradio.dsp.types import Real
-from pytest_fmradio.errors import NoReadingError
 from pytest_fmradio.inputs.fields import Dbm
 from pytest_fmradio.inputs.tables import Table
-from pytest_fmradio.instruments.families.traces import parse_trace
+from pytest_fmradio.instruments.families.traces import parse_trace, within_range
 from pytest_fmradio.instruments.roles import Trace, TraceDetector
 from pytest_fmradio.instruments.scpi import ScpiDriver
 
 _LEAST_ATTENUATION_DB = 10
-_OVERLOAD_DB = 3.0
-_IMPOSSIBLE_DBM = 500.0
-# This many bandwidths from 0 Hz, an analyser still shows its own oscillator.
-_FEED_THROUGH_WIDTHS = 5
 
 
 def one_three_ten(least_hz: float, most_hz: float) -> tuple[float, ...]:
@@ -102,14 +96,7 @@ class SweptAnalyzer(ScpiDriver):
         self.set_choice(dialect.detector, *dialect.detectors[detector])
         level_dbm = self._sweep()
         hz = np.linspace(centre_hz - span_hz / 2, centre_hz + span_hz / 2, dialect.points)
-        top_dbm = level_dbm[hz > _FEED_THROUGH_WIDTHS * resolution_hz].max(initial=-math.inf)
-        if np.abs(level_dbm).max() > _IMPOSSIBLE_DBM or top_dbm > reference_dbm + _OVERLOAD_DB:
-            raise NoReadingError(
-                f"{self.link.name}: the trace is overrange: it runs from {level_dbm.min():.4g} to "
-                f"{level_dbm.max():.4g} dBm, and {reference_dbm:g} dBm was the most expected. "
-                "Check the path loss and the radio's rated power."
-            )
-        return Trace(hz, level_dbm, resolution_hz)
+        return within_range(self.link.name, Trace(hz, level_dbm, resolution_hz), reference_dbm)
 
     def _attenuate(self, level_dbm: float) -> None:
         steps = self.dialect.attenuations_db

@@ -1,15 +1,35 @@
-"""A spectrum analyser's trace, as text."""
+"""A spectrum analyser's trace, as text, and whether it can be believed."""
 
+import math
 import re
 
 import numpy as np
 
 from pytest_fmradio.dsp.types import Real
+from pytest_fmradio.errors import NoReadingError
+from pytest_fmradio.instruments.roles import Trace
 
 _NUMBER = re.compile(r"[+-]?\d+((?:\.\d*)?(?:[eE][+-]?\d+)?)", re.ASCII)
 _BLOCK = re.compile(r"#([1-9])(\d+)", re.ASCII)
 # Some instruments count the line's end as part of the block.
 _TERMINATOR_BYTES = 2
+_OVERLOAD_DB = 3.0
+_IMPOSSIBLE_DBM = 500.0
+# This many bandwidths from 0 Hz, an analyser still shows its own oscillator.
+_FEED_THROUGH_WIDTHS = 5
+
+
+def within_range(name: str, trace: Trace, reference_dbm: float) -> Trace:
+    """Raises if the analyser of this name was overloaded."""
+    hz, level_dbm, resolution_hz = trace
+    top_dbm = level_dbm[hz > _FEED_THROUGH_WIDTHS * resolution_hz].max(initial=-math.inf)
+    if np.abs(level_dbm).max() > _IMPOSSIBLE_DBM or top_dbm > reference_dbm + _OVERLOAD_DB:
+        raise NoReadingError(
+            f"{name}: the trace is overrange: it runs from {level_dbm.min():.4g} to "
+            f"{level_dbm.max():.4g} dBm, and {reference_dbm:g} dBm was the most expected. "
+            "Check the path loss and the radio's rated power."
+        )
+    return trace
 
 
 def parse_trace(reply: str, points: int) -> Real:
