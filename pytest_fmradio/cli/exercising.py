@@ -107,4 +107,6 @@ def _print(trial: Trial) -> None:
     print(f"  {counted(tried, 'call')}: {', '.join(counts)}")
     for attempt in (*trial.having("FAILED"), *trial.having("left out")):
         print(f"  {attempt.outcome} {attempt.call}: {attempt.why}")
+    for remark in trial.remarks:
+        print(f"  {remark}")
     print(end="", flush=True)

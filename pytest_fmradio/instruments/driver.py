@@ -55,10 +55,17 @@ class Driver:
     """True where a person does the work, so that each call is costly."""
     must_declare: ClassVar[Mapping[str, str]] = {}
     """For each kind, the specs that have no default and must be in the bench file."""
+    unproved: ClassVar[str] = ""
+    """A sentence on what `fmradio check --exercise` cannot learn from such an instrument."""
 
     def __init__(self, context: Context) -> None:
         self.context = context
         self._sent: dict[str, object] = {}
+
+    @classmethod
+    def defaults_with(cls, options: Any) -> Specs:
+        """For a driver whose specs depend on its options."""
+        return cls.defaults
 
     @classmethod
     def objection(cls, roles: tuple[str, ...], options: Any) -> str | None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pytest_fmradio.errors import BenchError
+from pytest_fmradio.errors import BenchError, NoReadingError
 from pytest_fmradio.instruments import roles
 from pytest_fmradio.instruments.roles import AudioReading, Trace
 
@@ -18,6 +18,10 @@ RETURNS: dict[str, object] = {
     if not name.startswith("_") and callable(method)
 }
 """Every method of every role, and what it returns."""
+
+
+class BadInputError(NoReadingError):
+    """An input is overloaded, muted or out of its range, which no lack of a signal explains."""
 
 
 def checked(instrument: str, method: str, reading: Any) -> Any:

@@ -1,11 +1,13 @@
 """`fmradio check --exercise`, against models that are made to refuse a command."""
 
 import re
+import sys
 import tomllib
 from pathlib import Path
 
 import pytest
 import tomli_w
+from serial.urlhandler.protocol_loop import Serial as Loopback
 
 from pytest_fmradio import open_bench
 from pytest_fmradio.bench.exercise.transcript import Transcript, read_transcript
@@ -153,6 +155,74 @@ def test_the_desk_is_exercised_and_then_checked(fmradio):
     assert "FAILED" not in out
     assert "Bench my-desk, for" in out
     assert "card, dongle" in fmradio("check", "--replay", "fmradio-exercise-1.txt")[1]
+
+
+def desk_failures(capsys, bench):
+    passed, out = exercise(bench), capsys.readouterr().out
+    assert "can prove its tuning" in out
+    return passed, "\n".join(line for line in out.splitlines() if "  FAILED " in line)
+
+
+@pytest.mark.parametrize(
+    ("refused", "named"),
+    [("RECORD", "read_level"), ("HOLD", "hold_audio"), ("PLAY 0.02", "set_audio")],
+)
+def test_a_sound_card_that_refuses_a_call_is_named(capsys, refused, named):
+    bench = open_bench("sim:desk")
+    card = bench.simulation.cards["card"]
+
+    def answer(message, answer=card.answer):
+        if message.startswith(refused):
+            raise OSError("Device unavailable")
+        return answer(message)
+
+    card.answer = answer
+    passed, failures = desk_failures(capsys, bench)
+    assert (passed, failures.split()[1].split("(")[0]) == (False, named)
+    assert "Device unavailable" in failures
+
+
+def test_a_muted_card_or_a_dongle_out_of_range_is_not_taken_for_no_signal(capsys, bench_file):
+    keys = 'instruments.dongle.frequency_range = ["50 MHz", "1 GHz"]'
+    bench = open_bench(bench_file(keys, base="desk"))
+    bench.simulation.cards["card"]._record = lambda count: bytes(2 * count)
+    passed, failures = desk_failures(capsys, bench)
+    assert not passed
+    assert re.search(r"read_level.*digital silence", failures)
+    assert re.search(r"read_frequency.*outside its frequency_range", failures)
+
+
+def real_bench(**table):
+    bench = {"name": "one", "instruments": {"it": table}}
+    Path("bench.toml").write_text(tomli_w.dumps(bench), "utf-8")
+    return open_bench("bench.toml", config_file("radios", "ht-100"))
+
+
+def test_a_capture_program_that_refuses_its_settings_is_quoted(capsys):
+    command = [sys.executable, "-c", "exit('no gain of {gain} dB')", "{frequency}", "{rate}"]
+    assert not exercise(real_bench(driver="sdr", roles=["counter"], command=command))
+    assert re.search(r"FAILED open: .*no gain of 8.7 dB", capsys.readouterr().out)
+
+
+def test_a_serial_line_is_only_ever_released_and_its_refusal_is_named(capsys, monkeypatch):
+    table = {"driver": "serial-ptt", "address": "loop://", "roles": ["radio"]}
+    assert exercise(real_bench(**table))
+    assert set(sent()) == {"RTS off"}
+    assert "by hand: every control but the PTT." in capsys.readouterr().out
+
+    def refuse(port):
+        raise OSError("Inappropriate ioctl for device")
+
+    monkeypatch.setattr(Loopback, "_update_rts_state", refuse)
+    assert not exercise(real_bench(**table))
+    assert "FAILED open: cannot set RTS on loop://: Inappropriate" in capsys.readouterr().out
+
+
+def test_what_a_person_does_is_said_to_be_untried(capsys, bench_file):
+    assert exercise(open_bench("sim:by-hand"))
+    assert capsys.readouterr().out.count("Not tried, as the operator does it by hand: every") == 4
+    assert exercise(open_bench(bench_file('instruments.rig.by_hand = ["volume"]', base="desk")))
+    assert "by hand: volume." in capsys.readouterr().out
 
 
 def test_a_replay_names_the_command_that_has_changed(fmradio):

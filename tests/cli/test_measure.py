@@ -96,3 +96,10 @@ def test_a_slip_gets_its_cure(fmradio, words, cure):
     code, out, err = fmradio("measure", *words.split(), "--bench", "sim:hp-8920")
     assert (code, out) == (2, "")
     assert cure in err
+
+
+def test_the_desk_offers_the_microphone_only_what_its_card_can_make(fmradio):
+    # The card covers 60 dB below its output_full_scale of 300 mV.
+    measure = "measure", "deviation", "--bench=sim:desk", "--level"
+    assert "audio_range of 0.0003 to 0.3 V" in fmradio(*measure, "0.2 mV")[2]
+    assert fmradio(*measure, "0.3 mV")[0] == 0

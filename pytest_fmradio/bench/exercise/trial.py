@@ -15,7 +15,7 @@ from pytest_fmradio.bench.file.resolved import Instrument
 from pytest_fmradio.bench.file.tables import SwitchReadBack
 from pytest_fmradio.errors import BenchError, FmRadioError, NoReadingError, UnequippedError
 from pytest_fmradio.instruments.driver import Clock, RadioDriver
-from pytest_fmradio.instruments.readings import checked
+from pytest_fmradio.instruments.readings import BadInputError, checked
 from pytest_fmradio.instruments.scpi import ScpiDriver
 
 Outcome = Literal["accepted", "no signal", "left out", "FAILED"]
@@ -38,9 +38,21 @@ class Trial:
     name: str
     identity: str = ""
     attempts: list[Attempt] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    """Sentences on what was not tried, or could not be proved."""
 
     def having(self, outcome: Outcome) -> list[Attempt]:
         return [attempt for attempt in self.attempts if attempt.outcome == outcome]
+
+
+def _by_hand(instrument: Instrument) -> str:
+    done = getattr(instrument.options, "by_hand", ())
+    if instrument.driver.manual:
+        has_line = "radio" in instrument.table.roles and not getattr(
+            instrument.driver, "manual_ptt", True
+        )
+        done = ["every control but the PTT" if has_line else "everything"]
+    return f"Not tried, as the operator does it by hand: {', '.join(done)}." * bool(done)
 
 
 class Exercise:
@@ -91,6 +103,7 @@ class Exercise:
             self._follow(trial, driver, plan, needs_quiet=role != "supply")
             if role == "supply":
                 self._clock.sleep(instrument.specs.settling_s)
+        trial.remarks = list(filter(None, (_by_hand(instrument), instrument.driver.unproved)))
         # The receive set-up comes last, and is the one left in place.
         for name, setup in sorted(bench.layout.tables.setups.items(), reverse=True):
             if setup.switch == instrument.name and self._radio_is_quiet:
@@ -144,6 +157,8 @@ class Exercise:
                 if call.switches == "off":
                     driver.forget()
                 checked(trial.name, call.method, getattr(driver, call.method)(*call.values))
+        except BadInputError as error:
+            attempt = Attempt(call, "FAILED", str(error).removeprefix(f"{trial.name}: "))
         except NoReadingError as error:
             refusal = self._refusal(driver, start) if driver else str(error)
             attempt = Attempt(call, "FAILED", refusal) if refusal else Attempt(call, "no signal")

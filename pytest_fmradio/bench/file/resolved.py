@@ -145,9 +145,10 @@ def _instrument(
             "that is worked by hand, so add them from its data sheet."
         )
     declared = frozenset(given.model_fields_set)
-    specs = driver.defaults.model_copy(update={spec: getattr(given, spec) for spec in declared})
     own_keys = {k: v for k, v in further.items() if k in option_keys}
     options = validate(driver.Options, own_keys, path, key)
+    defaults = driver.defaults_with(options)
+    specs = defaults.model_copy(update={spec: getattr(given, spec) for spec in declared})
     if problem := driver.objection(table.roles, options):
         raise InputError(f"{path}: {key}: {problem}")
     line = validate(LineOptions, {k: v for k, v in further.items() if k in line_keys}, path, key)

@@ -12,6 +12,7 @@ from pytest_fmradio.dsp.types import Complex
 from pytest_fmradio.errors import BenchError, NoReadingError
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.instruments.driver import Context, Driver
+from pytest_fmradio.instruments.readings import BadInputError
 from pytest_fmradio.instruments.roles import Captured, Demodulation, Detector, Trace, TraceDetector
 from pytest_fmradio.instruments.specs import Specs
 from pytest_fmradio.instruments.streams.holding import Holding
@@ -53,6 +54,7 @@ class Sdr(Driver):
         sideband_noise="-95 dBc/Hz",
         max_span="300 kHz",
     )
+    unproved = "An SDR confirms no setting, so only a carrier can prove its tuning and gain."
     source: IqSource | None = None
 
     def __init__(self, context: Context) -> None:
@@ -223,15 +225,17 @@ class Sdr(Driver):
 
     def _refuse_clipping(self, samples: Complex) -> None:
         if iq.clipped_share(samples, self._form.rail):
-            raise self._no_reading("its input clips. Lower its `gain`, or add attenuation.")
+            raise BadInputError(
+                f"{self.context.name}: its input clips. Lower its `gain`, or add attenuation."
+            )
 
     def _tuning(self, wanted_hz: float, length: str) -> Tuning:
         context, options = self.context, self.options
         low_hz, high_hz = context.specs.frequency_range_hz
         if not low_hz <= wanted_hz <= high_hz:
-            raise self._no_reading(
-                f"{show_hz(wanted_hz)} is outside its frequency_range of {show_hz(low_hz)} to "
-                f"{show_hz(high_hz)}. Use another instrument."
+            raise BadInputError(
+                f"{context.name}: {show_hz(wanted_hz)} is outside its frequency_range of "
+                f"{show_hz(low_hz)} to {show_hz(high_hz)}. Use another instrument."
             )
         if self._holding.is_under_way:
             raise BenchError(f"{context.name}: is recording. Take this reading before or after.")

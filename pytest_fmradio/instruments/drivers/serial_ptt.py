@@ -26,6 +26,7 @@ class SerialPtt(HandRadio):
     Options = Options
     needs_address = True
     manual_ptt = False
+    unproved = "Nothing reads the line back, so only keying can prove that it reaches the radio."
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)

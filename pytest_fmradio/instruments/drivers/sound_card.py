@@ -10,10 +10,11 @@ from pydantic import Field
 
 from pytest_fmradio.dsp import audio, baseband, iq, tones
 from pytest_fmradio.dsp.types import Real
-from pytest_fmradio.errors import BenchError, NoReadingError
+from pytest_fmradio.errors import BenchError
 from pytest_fmradio.inputs.fields import Hertz, Volts
 from pytest_fmradio.inputs.tables import Table
 from pytest_fmradio.instruments.driver import Context, Driver
+from pytest_fmradio.instruments.readings import BadInputError
 from pytest_fmradio.instruments.roles import KINDS, AudioReading, Captured, Waveform
 from pytest_fmradio.instruments.specs import Specs
 from pytest_fmradio.instruments.streams.holding import Holding
@@ -61,6 +62,7 @@ class SoundCard(Driver):
         audio_distortion="0.1 %",
         max_tone="20 kHz",
     )
+    unproved = "A card cannot confirm its full scales, nor that what it plays is heard."
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -68,6 +70,13 @@ class SoundCard(Driver):
         self.stream = self.make_stream()
         self._holding = Holding(context)
         self._is_modulating = False
+
+    @classmethod
+    def defaults_with(cls, options: Any) -> Specs:
+        if not (full_v := options.output_full_scale_v):
+            return cls.defaults
+        covered_v = _LEAST_AMPLITUDE * full_v, full_v
+        return cls.defaults.model_copy(update={"audio_range_v": covered_v})
 
     @classmethod
     def objection(cls, roles: tuple[str, ...], options: Any) -> str | None:
@@ -124,7 +133,7 @@ class SoundCard(Driver):
     def set_audio(self, frequency_hz: float, volts: float) -> None:
         rate_hz, full_v = self.options.rate_hz, self.options.output_full_scale_v
         assert full_v is not None
-        if not _LEAST_AMPLITUDE <= volts / full_v <= 1:
+        if not _LEAST_AMPLITUDE <= round(volts / full_v, 8) <= 1:
             raise BenchError(
                 f"{self.context.name}: cannot make {volts:.3g} V: with its output_full_scale it "
                 f"covers {_LEAST_AMPLITUDE * full_v:.3g} to {full_v:.3g} V. Change the pad before "
@@ -205,12 +214,12 @@ class SoundCard(Driver):
     def _scaled(self, samples: Real) -> Real:
         name = self.context.name
         if iq.clipped_share(np.clip(samples, -1, 1), _RAIL):
-            raise NoReadingError(
+            raise BadInputError(
                 f"{name}: its input clips. Add attenuation, and calibrate input_full_scale again. "
                 "Unsquelched noise is louder than a tone, and clips first."
             )
         if not np.ptp(samples):
-            raise NoReadingError(
+            raise BadInputError(
                 f"{name}: its input is digital silence, which no converter gives. Unmute it, allow "
                 "this program the microphone, and switch off any noise suppression."
             )
