@@ -5,7 +5,7 @@ from difflib import SequenceMatcher
 
 
 class FmRadioError(Exception):
-    """An error whose message is the whole story, so it is shown without a traceback."""
+    """An error whose message explains it fully, so it is shown without a traceback."""
 
 
 class InputError(FmRadioError, ValueError):
@@ -17,7 +17,7 @@ class BenchError(FmRadioError):
 
 
 class NoReadingError(BenchError):
-    """An instrument is in order but has no number to give: no signal, or out of range."""
+    """An instrument works but has no number to give: there is no signal, or it is out of range."""
 
 
 class UnequippedError(BenchError):
@@ -41,7 +41,7 @@ class LimitError(FmRadioError, AssertionError):
 
 
 def nearest(word: str, choices: Iterable[str], least: float = 0.7) -> str | None:
-    """The most alike, if any is alike enough. Of equals, the first in the alphabet."""
+    """The known name that is most like this one, if any is close. A tie goes by the alphabet."""
     alike = {name: SequenceMatcher(None, name, word.lower()).ratio() for name in sorted(choices)}
     return max(
         (name for name in alike if alike[name] >= least), key=alike.__getitem__, default=None

@@ -56,7 +56,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     sound = parser.add_argument_group("audio")
     sound.add_argument("--tone", help="the test tone, if not the strongest in the voice band")
     sound.add_argument("--weighting", choices=get_args(Weighting), default="flat")
-    sound.add_argument("--band", nargs=2, metavar=("LOW", "HIGH"), help="count only this noise")
+    sound.add_argument(
+        "--band", nargs=2, metavar=("LOW", "HIGH"), help="count only this band's noise"
+    )
 
 
 def run(arguments: Namespace) -> int:

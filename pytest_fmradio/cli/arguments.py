@@ -25,7 +25,7 @@ def bench_names(arguments: Namespace) -> list[str]:
     if names := project.paths("fm-bench"):
         return names
     where = f"set fm_bench in {project.file}" if project.file else "start with `fmradio init`"
-    raise InputError(f"Nothing says what bench this is. Give --bench FILE or sim, or {where}.")
+    raise InputError(f"No bench is named. Give --bench FILE or sim, or {where}.")
 
 
 def bench_from(arguments: Namespace) -> Bench:
@@ -39,7 +39,9 @@ def bench_from(arguments: Namespace) -> Bench:
     if seed is None:
         seed = next(iter(project.values("fm-seed")), "0")
         if not (seed.isascii() and seed.isdigit()):
-            raise InputError(f"{project.file}: fm_seed: {seed!r} is not a whole number. Mend it.")
+            raise InputError(
+                f"{project.file}: fm_seed: {seed!r} is not a whole number. Correct it."
+            )
     return Bench(name, radio, int(seed))
 
 

@@ -20,7 +20,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--plots", action="store_true", help="add the measured curves")
     parser.add_argument("--company", metavar="NAME", help="the name at the head of the page")
-    parser.add_argument("--logo", type=Path, metavar="FILE", help="a PNG, JPEG or SVG beside it")
+    parser.add_argument(
+        "--logo", type=Path, metavar="FILE", help="a PNG, JPEG or SVG for the head of the page"
+    )
 
 
 def run(arguments: Namespace) -> int:

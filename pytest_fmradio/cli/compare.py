@@ -27,7 +27,11 @@ def add_arguments(parser: ArgumentParser) -> None:
         "or else 0.5 dB or 3 %% of the limit)",
     )
     parser.add_argument("--markdown", action="store_true", help="print Markdown for a pull request")
-    parser.add_argument("--allow-missing", action="store_true", help="the new run may cover less")
+    parser.add_argument(
+        "--allow-missing",
+        action="store_true",
+        help="accept measurements that are missing or not comparable",
+    )
 
 
 def run(arguments: Namespace) -> int:

@@ -29,7 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="a file, or for several OpenHTF records a folder (default: standard output)",
     )
     parser.add_argument(
-        "--decimal-comma", action="store_true", help="CSV as 1,5;2,5, for an Excel that expects it"
+        "--decimal-comma", action="store_true", help="write CSV with decimal commas, as 1,5;2,5"
     )
 
 

@@ -16,10 +16,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("kind", type=str.lower, choices=_KINDS, metavar="series|L|T|pi|star")
     parser.add_argument("--antenna", default="50", metavar="OHMS", help="default: 50")
     parser.add_argument("--source", default="50", metavar="OHMS", help="default: 50")
-    parser.add_argument("--generators", type=int, default=2, help="of a star (default: 2)")
+    parser.add_argument(
+        "--generators", type=int, default=2, help="how many a star joins (default: 2)"
+    )
     amount = parser.add_mutually_exclusive_group()
-    amount.add_argument("--loss", metavar="DB", help="of a T or pi, in available power")
-    amount.add_argument("--ratio", metavar="VI/VO", help="of a T or pi, in open-circuit voltage")
+    amount.add_argument("--loss", metavar="DB", help="a T or pi's loss, in available power")
+    amount.add_argument(
+        "--ratio", metavar="VI/VO", help="a T or pi's ratio of open-circuit voltages"
+    )
 
 
 def run(arguments: Namespace) -> int:
@@ -45,7 +49,10 @@ def run(arguments: Namespace) -> int:
     print(f"Vo/Vi, open-circuit: {network.voltage_ratio:.4f} ({voltage_db:.2f} dB down)")
     print(f"Loss in available power: {network.loss_db:.2f} dB")
     if network.antenna_ohms != antenna_ohms:
-        print(f"A star matches nothing. Follow it with an L, T or pi to {antenna_ohms:g} ohm.")
+        print(
+            f"A star does not match impedances. Follow it with an L, T or pi to {antenna_ohms:g} "
+            "ohm."
+        )
     return 0
 
 

@@ -16,7 +16,8 @@ from pytest_fmradio.inputs.text import read_text
 from pytest_fmradio.results.archive import DEFAULT_FOLDER
 from pytest_fmradio.runs.options import anchored
 
-# In pytest's order, each with its section. One of pytest's own counts even without the section.
+# The configuration files in the order in which pytest tries them, each with its section. A file
+# named for pytest counts even without the section.
 _FILES = {
     "pytest.toml": "pytest",
     ".pytest.toml": "pytest",
@@ -35,14 +36,17 @@ class Project:
     keys: dict[str, Any] = field(default_factory=dict)
 
     def values(self, option: str) -> list[str]:
-        """Of an option such as `fm-channel`: from addopts, or else from its key."""
+        """The values of an option such as `fm-channel`, from addopts or else from its ini key."""
         written = self.keys.get(option.replace("-", "_"), [])
         lines = written if isinstance(written, list) else str(written).splitlines()
         found = self._added(option) or [text for line in lines if (text := str(line).strip())]
         return found if option in _REPEATABLE else found[-1:]
 
     def paths(self, option: str) -> list[str]:
-        """As in pytest, a key's path starts at the file, and one in addopts starts here."""
+        """An option's paths.
+
+        As in pytest, an ini key's start at the file, and addopts' start here.
+        """
         start = Path() if self._added(option) or self.file is None else self.file.parent
         return [anchored(option.removeprefix("fm-"), value, start) for value in self.values(option)]
 
@@ -102,5 +106,5 @@ def _keys(file: Path) -> dict[str, Any] | None:
     except (ValueError, TypeError, AttributeError, configparser.Error) as error:
         cause = " ".join(str(error).split())
         raise InputError(
-            f"{file}: pytest's configuration cannot be read: {cause}. Mend it."
+            f"{file}: pytest's configuration cannot be read: {cause}. Correct it."
         ) from None

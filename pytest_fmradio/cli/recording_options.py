@@ -16,16 +16,18 @@ def add_recording_options(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--rate", help="samples a second, as 48000 or 2.4MHz")
     parser.add_argument(
-        "--format", choices=RAW_FORMATS, help="of a raw file; u8, s16 and f32 are audio"
+        "--format", choices=RAW_FORMATS, help="a raw file's format; u8, s16 and f32 are audio"
     )
     kind = parser.add_mutually_exclusive_group()
     kind.add_argument(
         "--iq", action="store_const", const=True, dest="is_iq", help="a WAV file holds I and Q"
     )
     kind.add_argument(
-        "--audio", action="store_const", const=False, dest="is_iq", help="it holds audio"
+        "--audio", action="store_const", const=False, dest="is_iq", help="the file holds audio"
     )
-    parser.add_argument("--channel", type=int, help="of audio, from 1; by default the loudest")
+    parser.add_argument(
+        "--channel", type=int, help="the audio channel, from 1 (default: the loudest)"
+    )
 
 
 def open_chosen(arguments: Namespace) -> AbstractContextManager[Recording]:
@@ -39,7 +41,7 @@ def open_chosen(arguments: Namespace) -> AbstractContextManager[Recording]:
 
 
 def option_hz(option: str, text: str) -> float:
-    """Also as SDR programs take it: `2400000`, `2.4e6`, `2.4M` or `2.4 MS/s`."""
+    """A frequency in Hz, also as SDR programs write it: `2.4e6`, `2.4M` or `2.4 MS/s`."""
     figure = text.strip().removesuffix("S/s").removesuffix("sps").strip()
     try:
         if figure[-1:].isdigit():

@@ -37,7 +37,7 @@ _CROSS_COLUMNS = {
 }
 # CHIRP writes this for a memory whose power it does not know.
 _PLACEHOLDER_W = 50.0
-# Its figures for a radio's levels are nominal, and some are rounded to a whole dBm.
+# CHIRP's figures for a radio's levels are nominal, and some are rounded to a whole dBm.
 _NEAR_DB = 1.05
 _SAME_DB = 0.1
 
@@ -45,9 +45,9 @@ _SAME_DB = 0.1
 @dataclass(frozen=True)
 class ChannelList:
     tables: dict[int, dict[str, Any]]
-    """By line, each row that is kept, as a `[[channels]]` table."""
+    """Each row that is kept, as a `[[channels]]` table, by its line number."""
     levels_w: dict[str, float]
-    """Those declared, or else those that the list uses."""
+    """The radio file's power levels or, if it has none, those that the list uses."""
     cautions: tuple[str, ...]
     source: Source
 
@@ -87,7 +87,7 @@ class _Reader:
         if not (row.text("Frequency") and row.hertz("Frequency")):
             return self._leave_out(row, "there is no frequency")
         if not re.fullmatch(r"[A-Z][A-Z0-9 /-]*", mode):
-            raise row.wrong("Mode", "is no mode. Write FM or NFM")
+            raise row.wrong("Mode", "is not a mode. Write FM or NFM")
         if mode not in _WIDTHS:
             return self._leave_out(row, f"the mode {mode} is not analogue two-way FM")
         hz = row.hertz("Frequency")
@@ -114,7 +114,7 @@ class _Reader:
         return {}
 
     def _signalling(self, row: Row) -> dict[str, str]:
-        """A channel has one tone and one code. Where two differ, it is the one that is sent."""
+        """The channel's one tone and one code. If transmit and receive differ, transmit wins."""
         mode = row.choice("Tone", [*_TONE_COLUMNS, "Cross"])
         if mode == "Cross":
             columns = _CROSS_COLUMNS[row.choice("CrossMode", list(_CROSS_COLUMNS))]
@@ -140,7 +140,7 @@ class _Reader:
             raise row.wrong("Power", "is not in the radio file's power_levels. Add it there")
         watts = row.watts("Power") if written else self._rated_w
         if watts == _PLACEHOLDER_W and 10 * math.log10(watts / self._rated_w) > _NEAR_DB:
-            self.notes["50W is what CHIRP writes for no level, so full power is tested"].append(
+            self.notes["CHIRP writes 50W for an unknown level, so full power is tested"].append(
                 str(row)
             )
             watts = self._rated_w
@@ -149,14 +149,22 @@ class _Reader:
                 watts = self._rated_w
             if watts > self._rated_w:
                 raise row.wrong(
-                    "Power", f"is over the rated_power of {self._rated_w:g} W. Mend one"
+                    "Power",
+                    (
+                        f"is over the rated_power of {self._rated_w:g} W. Correct the list or the "
+                        "radio file"
+                    ),
                 )
             self.found_w[f"{watts:g}W"] = watts
             return f"{watts:g}W"
         name = min(levels, key=lambda name: _apart_db(levels[name], watts))
         if _apart_db(levels[name], watts) > _NEAR_DB:
             known = ", ".join(f"{name} ({level_w:g} W)" for name, level_w in levels.items())
-            raise row.wrong("Power", f"is none of the radio file's power_levels: {known}. Mend one")
+            raise row.wrong(
+                "Power",
+                f"matches none of the radio file's power_levels: {known}. "
+                "Correct the list or the radio file",
+            )
         if _apart_db(levels[name], watts) > _SAME_DB:
             self.notes[f"{watts:g} W is taken as {name} ({levels[name]:g} W)"].append(str(row))
         return name
@@ -181,7 +189,7 @@ def _transmit_hz(row: Row, hz: int) -> int | None:
 
 def _tone(row: Row, column: str, side: int) -> tuple[str, str]:
     """`side` is 0 for the transmitter and 1 for the receiver."""
-    # A list with one of a pair of columns uses it for both.
+    # If a list has only one column of a pair, that column serves for both.
     others = {"rToneFreq": "cToneFreq", "cToneFreq": "rToneFreq", "RxDtcsCode": "DtcsCode"}
     if not row.has(column) and row.has(others.get(column, column)):
         column = others[column]
@@ -191,11 +199,13 @@ def _tone(row: Row, column: str, side: int) -> tuple[str, str]:
     try:
         return "dcs", dcs_code(f"{row.whole(column)}{polarity[side]}")
     except ValueError:
-        raise row.wrong(column, "is no DCS code. Write three octal digits, such as 023") from None
+        raise row.wrong(
+            column, "is not a DCS code. Write three octal digits, such as 023"
+        ) from None
 
 
 def _tell_apart(kept: Sequence[tuple[Row, dict[str, Any]]]) -> None:
-    """A radio's memories may share a name, and a record's channels may not."""
+    """Make the names unique: a radio's memories may share a name, but channels may not."""
     names = Counter(keys["name"] for _, keys in kept)
     lines: dict[int, int] = {}
     for row, keys in kept:

@@ -58,7 +58,7 @@ class Row:
 
     def watts(self, column: str) -> float:
         if not (watts := self.number(column, "w")):
-            raise self.wrong(column, "is no power. Write it like 5.0W")
+            raise self.wrong(column, "is not a power. Write it like 5.0W")
         return watts
 
     def wrong(self, column: str, why: str) -> InputError:
@@ -82,7 +82,7 @@ def read_rows(text: str, path: Path) -> list[Row]:
         if len(cells) < needed or any(cells[len(heading) :]):
             raise InputError(
                 f"{path}: line {line} has {len(cells)} cells, and the heading has {len(heading)}. "
-                "Mend the line, or export the list again."
+                "Correct the line, or export the list again."
             )
         rows.append(Row(path, line, {c: x for c, x in zip(columns, cells, strict=False) if c}))
     return rows
@@ -93,7 +93,7 @@ def _column(cell: str) -> str | None:
 
 
 def _heading(lines: list[str], path: Path) -> tuple[int, str, list[str]]:
-    """Its line, the mark between its cells, and those cells."""
+    """The heading's line number, its delimiter and its cells."""
     for number, line in enumerate(lines, 1):
         if line.startswith(("#", '"#')) or len(line) > csv.field_size_limit():
             continue

@@ -110,7 +110,7 @@ def parse(text: object, expected: str = "") -> Figure:
         raise InputError(f"{text!r} has no unit. Add one, as in {_like(expected)!r}.")
     value, unit = _in_base_unit(parse_number(match[1]), match[2], text)
     if not math.isfinite(value) or (unit.startswith("dB") and abs(value) > 400):
-        raise InputError(f"{text!r} is too large to be meant. Check the number.")
+        raise InputError(f"{text!r} is implausibly large. Check the number.")
     return Figure(value, unit, text.strip())
 
 

@@ -34,11 +34,11 @@ _SURELY_HZ = 25e6
 _SCALES = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 
 _NUMERIC = re.compile(r"[+\-−–]?[.,]?\d[\d.,'\s]*+(e[+-]?\d+)?\s*+([kmg]?hz|db)?", re.IGNORECASE)
-# The usual forms, which need none of the care that `figures` takes. 1,250 is not one of them.
+# A quick path for ordinary numbers. Anything ambiguous, such as 1,250, goes through `figures`.
 _PLAIN = r" *+([+-]?\d++(?:[.,]\d++)?(?:e[+-]?\d++)?) *+"
 _PLAIN_HZ = re.compile(rf"(?! *+[+-]?\d{{1,3}},\d{{3}}(?!\d)){_PLAIN}([kmg]?hz)? *+", re.I | re.A)
 _PLAIN_DB = re.compile(rf"{_PLAIN}(?:db)? *+", re.I | re.A)
-# A spreadsheet's error, such as #N/A, is a bad cell and no comment.
+# A spreadsheet's error, such as #N/A, is a bad cell and not a comment.
 _COMMENT = re.compile(r'\s*+"?(!|#(?!N/A|[A-Z/0]++[!?]|#++\s*+[,;"]))')
 _FIELDFOX = re.compile(r'"?! *(DATA UNIT|FREQ UNIT|DATA)\b(.*)')
 _FREQUENCY_ALONE = re.compile(
@@ -72,8 +72,9 @@ def read_loss_csv(path: Path) -> LossTable:
         doubt = f"The heading {column.heading!r}" if column.heading else "A table with no headings"
     if column.is_gain and column.form == "unstated" and min(db) >= 0:
         raise InputError(
-            f"{path}: {column.heading!r} names no unit, and is not negative as a path's S21 is in "
-            "dB. Save it in dB or, if it is the loss in dB, head it 'Loss (dB)'."
+            f"{path}: {column.heading!r} names no unit, and its figures are not negative, as a "
+            "path's S21 in dB would be. "
+            "Save it in dB or, if it is the loss in dB, head it 'Loss (dB)'."
         )
     # Rounding undoes the binary error of scaling, so that a table ends where it says.
     return LossTable(source, np.round(hz, 3), np.array(db), column.is_gain, True, doubt)
@@ -215,7 +216,7 @@ def _rows(
             if len(cells) > width and any(map(str.strip, cells[width:])):
                 raise InputError(
                     "has more cells than there are headings. "
-                    "With decimal commas, part the columns by semicolons."
+                    "With decimal commas, separate the columns with semicolons."
                 )
             if len(cells) < needed:
                 cells += [""] * needed
@@ -231,7 +232,7 @@ def _rows(
                 db = 20 * math.log10(ratio) if ratio > 0 else math.inf
             if not (0 <= hz < 1e15 and -_MOST_DB <= db <= _MOST_DB):
                 raise InputError(
-                    f"{cells[down].strip()} at {cells[across].strip()} cannot be meant. "
+                    f"{cells[down].strip()} at {cells[across].strip()} is implausible. "
                     "Check the columns."
                 )
         except InputError as error:
@@ -242,7 +243,7 @@ def _rows(
 
 
 def _scale(block: _Block, lines: list[str], mark: str, across: int) -> float | None:
-    """Hz in a frequency that has no unit of its own."""
+    """The factor that turns a frequency into Hz, where its cell has no unit."""
     if not block.heading:
         return None
     if unit := FREQUENCY_UNIT.search(block.heading[across]):

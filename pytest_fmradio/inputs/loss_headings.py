@@ -11,7 +11,7 @@ CURE = "Use two columns headed like 'Frequency (MHz)' and 'Loss (dB)'."
 FREQUENCY_UNIT = re.compile(r"(?<![a-z])([kmg]?hz)(?![a-z])", re.IGNORECASE)
 FREQUENCY = re.compile(rf"fre[qkc]|fréq|stimulus|{FREQUENCY_UNIT.pattern}", re.IGNORECASE)
 
-# The patterns below meet a heading in lower case and without its accents.
+# A heading is put in lower case, without its accents, before it is matched against these.
 _LOSS = re.compile(
     r"loss|att?enu|^att(en|n)?$|^il$|dae?mp[fn]|demp[in]|verlust|verlies|verzwak|^perd[aei]"
     r"|^pertes?$|affaibl|t[lł]umi|^strat[ay]$|utlum|vaimen|csillap|затух|потер|ослаб"
@@ -72,7 +72,7 @@ def choose(heading: list[str]) -> tuple[int, Column]:
     if others and not found:
         raise NoLossError(_refusal([heading[index] for index in others]))
     if len(frequencies) != 1 or len(found) != 1:
-        raise InputError(f"the headings {heading[:12]} leave the columns in doubt. {CURE}")
+        raise InputError(f"the headings {heading[:12]} do not show which columns to use. {CURE}")
     return frequencies[0], found[0]
 
 

@@ -29,7 +29,7 @@ class LossTable:
     """The figures are S21, and so negative. Otherwise they are losses of either sign."""
     may_be_typed: bool = False
     doubt: str = ""
-    """What fails to say that the figures are losses in dB, if anything does."""
+    """The heading, or whatever else leaves it uncertain that the figures are losses in dB."""
 
     def checked(self) -> tuple[Array, Array, list[str]]:
         """Rising frequencies, the loss at each, and cautions."""
@@ -73,7 +73,7 @@ class LossTable:
         ]
 
     def _slips(self, hz: Array, loss: Array) -> list[str]:
-        """A point far from two neighbours that agree. An end is held against the next two."""
+        """Find a point far from two neighbours that agree. At an end, the next two are used."""
         if len(hz) < 3:
             return []
         one, other = np.r_[loss[1], loss[:-2], loss[-3]], np.r_[loss[2], loss[2:], loss[-2]]
@@ -83,7 +83,7 @@ class LossTable:
         too_small, too_large = (np.abs(loss * by - usual) <= slack for by in (10, 0.1))
         notch = np.r_[False, hz[2:] - hz[:-2] < 2 * _NOTCH * hz[1:-1], False]
         slipped = lone & (too_small | (too_large & ~notch)) & (apart < _JUMP_DB)
-        # At an end, the same figures are the skirt of a filter.
+        # At an end of the table, such a jump may be the skirt of a filter.
         slipped[[0, -1]] = False
         if not lone.any():
             return []
@@ -94,6 +94,6 @@ class LossTable:
         if slipped.any():
             raise InputError(
                 f"{self.source.path}: {finding} Check its decimal point. "
-                "If the path is really so, add a point on the slope beside it."
+                "If the path really has that loss, add a point on the slope beside it."
             )
-        return [f"It {finding} Check that this is no slip."]
+        return [f"It {finding} Check that this is not a mistake."]

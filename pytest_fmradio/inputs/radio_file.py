@@ -86,7 +86,7 @@ class Channel(Table):
         return whole
 
     def seen_by(self, quantity: str) -> "Channel":
-        """At the frequency on which this quantity is measured."""
+        """The channel at the frequency on which this quantity is measured."""
         if quantity.startswith("tx."):
             return self.transmitting
         return self.receiving if quantity.startswith("rx.") else self
@@ -175,7 +175,7 @@ class RadioFile(Table):
         return any(w < self.rated_power_w * (1 - _SAME_POWER) for w in self.power_levels_w.values())
 
     def signals_by(self, kind: Signalling, channel: Channel) -> bool:
-        """Whether this is to be tested on the channel."""
+        """Whether this kind of signalling is to be tested on the channel."""
         if kind == "dcs" and (channel.dcs or self.dcs_codes or self.dcs_opening):
             return True
         return kind in self.signalling

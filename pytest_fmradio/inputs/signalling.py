@@ -29,9 +29,9 @@ _MOST_NAMED = 3
 
 
 def cautions(radio: RadioFile) -> list[str]:
-    """What became of a CHIRP list, and each tone or code that is not standard.
+    """Cautions on how a CHIRP list was read, and on each tone or code that is not standard.
 
-    Such a tone may be a slip that its test would pass.
+    Such a tone may be a typing mistake, which its test would not catch.
     """
     channels: dict[float, list[str]] = {}
     for channel in radio.channels:

@@ -56,7 +56,9 @@ def read_toml(path: Path) -> tuple[dict[str, Any], Source]:
     try:
         data = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        cure = "It is not UTF-8: save it so. " * source.code_page_guessed + _toml_cure(text, error)
+        cure = "It is not UTF-8. Save it as UTF-8. " * source.code_page_guessed + _toml_cure(
+            text, error
+        )
         raise InputError(f"{path}: not valid TOML: {error}. {cure}") from None
     if source.code_page_guessed and (odd := _NOT_WESTERN.search(str(data))):
         raise InputError(
@@ -92,7 +94,9 @@ def read_lineage(
         if not isinstance(parent, str):
             raise InputError(f"{path}: extends: must be one name or path, in quotes.")
         if len(lineage) > MAX_EXTENDS:
-            raise InputError(f"{path}: extends: the files extend each other. Break the circle.")
+            raise InputError(
+                f"{path}: extends: the files extend each other in a circle. Remove one `extends`."
+            )
         try:
             path = find(parent, path)
         except InputError as error:
@@ -118,7 +122,9 @@ def validate(model: type[T], data: object, path: Path, under: str = "") -> T:
         problems = [p for p in problems if p["type"] != "too_short"] or problems
         if data == {} and not under and all(p["type"] == "missing" for p in problems):
             keys = ", ".join(str(problem["loc"][0]) for problem in problems)
-            raise InputError(f"{path}: the file is empty of keys. It needs {keys}.") from None
+            raise InputError(
+                f"{path}: the file is empty, or has only comments. It needs {keys}."
+            ) from None
         lines = (f"{path}: {_explain(model, problem, under)}" for problem in problems[:10])
         raise InputError("\n".join(lines)) from None
 

@@ -102,7 +102,7 @@ class _Reader:
         if len(self.numbers) == count:
             s21 = 5 if full and self._keywords.get("TWO-PORT DATA ORDER") == "12_21" else 3
             if not 0 <= (hz := self.numbers[0] * self._scale) < 1e15:
-                raise ValueError(f"the frequency {self.numbers[0]:g} cannot be meant. Check it")
+                raise ValueError(f"the frequency {self.numbers[0]:g} is implausible. Check it")
             self.hz.append(hz)
             self.db.append(_db(self.numbers[s21], self.numbers[s21 + 1], self._options))
             self.numbers = []
@@ -122,7 +122,7 @@ def _checked(options: list[str]) -> set[str]:
 
 def _number(word: str) -> float:
     try:
-        # Numbers are parted by spaces, so a comma can only be a decimal comma.
+        # Numbers are separated by spaces, so a comma can only be a decimal comma.
         return float(word.replace(",", "."))
     except ValueError:
         raise ValueError(f"{word[:40]!r} is not a number. Save the file again") from None

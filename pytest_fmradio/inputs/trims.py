@@ -17,12 +17,12 @@ class Trim(Table):
     direction: Annotated[Literal["rising", "falling"], AnyCase] | None = None
     """Whether the quantity rises with the trim's value."""
     per: Annotated[Literal["radio", "band", "channel"], AnyCase] = "radio"
-    """How many values of it the radio holds."""
+    """Whether the radio holds one value of the trim, one for each band, or one for each channel."""
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
         if self.range[0] >= self.range[1]:
             raise ValueError("range: runs backwards. Give its lower end first.")
         if self.tolerance and self.tolerance.value <= 0:
-            raise ValueError("tolerance: must be more than nothing. Give it without a sign.")
+            raise ValueError("tolerance: must be more than zero. Give it without a sign.")
         return self

@@ -51,7 +51,7 @@ def channels_to_align(name: str, radio: RadioFile, channels: Sequence[Channel]) 
 
 
 class Alignment:
-    """Each method sets the radio file's trim of its name. One that fails restores the old value."""
+    """Each method sets the trim of the same name. If it fails, it restores the old value."""
 
     def __init__(self, job: ChannelInstruments) -> None:
         # A trim changes the radio, so nothing measured before it may be used again.
@@ -59,7 +59,7 @@ class Alignment:
         self._job, self._bench, self._radio = job, job.bench, job.bench.roles.radio
 
     def frequency(self) -> Aligned:
-        """The reference oscillator, on the transmitted carrier."""
+        """Set the reference oscillator, by the frequency of the transmitted carrier."""
         tx = Transmitter(self._job)
         hz = tx.channel.frequency_hz
         tx.quiet()
@@ -71,7 +71,10 @@ class Alignment:
         )
 
     def power(self) -> Aligned:
-        """The channel's power level. It is approached from below, and stays under 110 % of it."""
+        """Set the channel's power level.
+
+        The power rises from below, and stays under 110 % of it.
+        """
         tx, rated_w = Transmitter(self._job), self._bench.radio.power_w(self._job.channel)
         target_w, tolerance_w = self._aim("power", "W", rated_w, 0.04 * rated_w, rated_w)
         tx.quiet()
@@ -85,7 +88,7 @@ class Alignment:
         )
 
     def deviation(self) -> Aligned:
-        """The maximum deviation, as `tx.modulation_limiting` measures it."""
+        """Set the maximum deviation, as `tx.modulation_limiting` measures it."""
         tx, most_hz = Transmitter(self._job), self._job.channel.max_deviation_hz
         aim = self._aim("deviation", "Hz", 0.92 * most_hz, 0.03 * most_hz, most_hz)
         self._declared("deviation")
@@ -107,7 +110,7 @@ class Alignment:
         return self._trim("deviation", at_worst_tone, *aim, while_reading=tx.keyed, afresh=afresh)
 
     def squelch(self) -> Aligned:
-        """The level that opens the squelch with its control at 30 %."""
+        """Set the level that opens the squelch with its control at 30 %."""
         rx = Receiver(self._job)
         if self._declared("squelch").target is None:
             raise InputError(
@@ -123,13 +126,13 @@ class Alignment:
             try:
                 found = muting.opening(rx.wanted.level, rx.wanted.range_dbm(), target_dbm, "dBm")
             except LimitError:
-                return Measurement(-math.inf, "dBm")  # It does not even shut on noise.
+                return Measurement(-math.inf, "dBm")  # The squelch does not even shut on noise.
             return replace(found, uncertainty=combined(found.itemised, rx.wanted.uncertainty_db))
 
         return self._trim("squelch", opening, target_dbm, tolerance_db)
 
     def rssi(self) -> Aligned:
-        """The error of the signal strength that the radio reports, at -90 dBm."""
+        """Set the signal strength that the radio reports, on a signal of -90 dBm."""
         rx = Receiver(self._job)
         rx.generators.interferers_off()
         rx.wanted.on(RSSI_LEVEL_DBM)
@@ -143,7 +146,7 @@ class Alignment:
     def trim(
         self, name: str, measure: Callable[[], Measurement], target: float, tolerance: float
     ) -> Aligned:
-        """Any trim of the radio file, by a measurement of your own. Figures are in its unit."""
+        """Set any trim by a measurement of your own, in whose unit the target and tolerance are."""
         return self._trim(name, measure, target, tolerance)
 
     def _declared(self, name: str) -> Trim:
@@ -157,7 +160,7 @@ class Alignment:
     def _aim(
         self, name: str, unit: str, target: float, tolerance: float, whole: float = math.nan
     ) -> tuple[float, float]:
-        """The radio file's target and tolerance, or these. Per cent and ppm are of `whole`."""
+        """The radio file's target and tolerance, or else these. % and ppm are shares of `whole`."""
 
         def figure(key: str, written: Figure | None, unit: str, default: float) -> float:
             share = {"%": 1e-2, "ppm": 1e-6}.get(written.unit if written else "")
@@ -215,9 +218,9 @@ class Alignment:
                 raise InconclusiveError(f"The {name} trim cannot be set: {reading.void or 'NaN'}.")
             if from_below and value == lowest and reading.value > ceiling:
                 raise LimitError(
-                    f"At {value}, where the {name} trim should give least, the radio gives "
-                    f"{show(reading.value, reading.unit)}. Check the trim's `direction`, and then "
-                    f"the radio. It was put back to {found}."
+                    f"With the {name} trim at {value}, where the power should be least, the radio "
+                    f"gives {show(reading.value, reading.unit)}. Check the trim's `direction`, "
+                    f"and then the radio. The trim was put back to {found}."
                 )
             return scaled(reading.value)
 
@@ -266,7 +269,7 @@ class Alignment:
         raise LimitError(
             f"The {name} trim cannot be set on {self._job.channel.name}: {value}{at_end} gives "
             f"{gives}, and the target is {show(target, got.unit)} within "
-            f"{show(tolerance, difference_unit(got.unit))}. It was put back to {found}."
+            f"{show(tolerance, difference_unit(got.unit))}. The trim was put back to {found}."
         )
 
     def _restore(self, name: str, value: int, stored: bool) -> None:

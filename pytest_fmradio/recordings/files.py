@@ -57,7 +57,9 @@ def open_recording(
         raise InputError(f"{path}: the file is empty. Record it again.")
     ending = path.suffix.lower().lstrip(".")
     if ending in _PACKED_ENDINGS:
-        raise InputError(f"{path}: is packed. Unpack it, and give the recording that is inside.")
+        raise InputError(
+            f"{path}: is compressed. Unpack it, and give the recording that is inside."
+        )
     stated = names.stated_for_raw(path)
     known = _ENDINGS.get(ending) or (stated.form if ending == "raw" else None)
     if raw_format:
@@ -65,9 +67,11 @@ def open_recording(
     if form := raw_format or known or (_AUDIO_ENDINGS.get(ending) if is_iq is False else None):
         notes = []
         if known and RAW_FORMATS[form] != known:
-            notes.append(f"Its name says {known}, but it is read as {form}.")
+            notes.append(f"The file's name says {known}, but it is read as {form}.")
         elif not (raw_format or known):
-            notes.append(f"It is taken as one channel of {form}; --format says otherwise.")
+            notes.append(
+                f"The file is read as one channel of {form}. Give --format to change that."
+            )
         opening = _open_raw(path, form, rate_hz, stated, notes)
     elif ending == "sdriq":
         opening = sdriq.open_sdriq(path, rate_hz)
@@ -97,7 +101,7 @@ def open_recording(
 
 
 def _check_format(path: Path, ending: str, form: str) -> None:
-    """Where a file is sure of its format, another gives figures that are wrong but look right."""
+    """Refuse a format that contradicts the file: it would give wrong figures that look right."""
     if ending in _URH_ENDINGS and RAW_FORMATS[form] != _URH_ENDINGS[ending]:
         raise InputError(
             f"{path}: a .{ending} file is {_URH_ENDINGS[ending]}, not {form}: its ending counts "
@@ -116,7 +120,7 @@ def _open_raw(
             raise InputError(
                 f"{path}: a raw file does not say its sample rate. Give it, as in --rate 2.4MHz."
             )
-        notes.append(f"The sample rate is taken from {stated.by}; --rate says otherwise.")
+        notes.append(f"The sample rate is taken from {stated.by}. Give --rate to change it.")
     elif stated.rate_hz not in (None, rate_hz):
         notes.append(f"--rate overrides the {show_hz(stated.rate_hz or 0)} in {stated.by}.")
     form = SampleFormat.named(RAW_FORMATS[name])

@@ -19,7 +19,7 @@ _IQ_WAV = re.compile(
 
 @dataclass(frozen=True)
 class Stated:
-    """`by` names where it is stated."""
+    """What is stated about a recording. `by` says where it is stated."""
 
     rate_hz: float | None = None
     centre_hz: float | None = None

@@ -39,7 +39,7 @@ def _reading(
 ) -> Iterator[tuple[int, Callable[[int, int], Samples]]]:
     first, size = extent or (0, path.stat().st_size)
     if size <= 0:
-        raise InputError(f"{path}: the file is empty of samples. Record it again.")
+        raise InputError(f"{path}: the file holds no samples. Record it again.")
     if size % each:
         raise InputError(
             f"{path}: truncated: {size} bytes is not a whole number of {each}-byte samples. "

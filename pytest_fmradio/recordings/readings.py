@@ -37,16 +37,16 @@ class Readings:
     keypad: signalling.Keypad = field(default_factory=signalling.Keypad)
     gaps_s: list[float] = field(default_factory=list)
     neighbours: dict[bool, Neighbour] = field(default_factory=dict)
-    """The strongest below and the strongest above."""
+    """The strongest neighbouring signal below the carrier, and the strongest above it."""
     overlaps: bool = False
     click_s: float | None = None
-    """The first jump that stays in the deviation."""
+    """The time of the first phase jump that was left in the deviation."""
     transients: list[str] = field(default_factory=list)
 
     def add(
         self, channel: iq.Channel, at_s: float, *, begins: bool, ends: bool
     ) -> tuple[Real, float]:
-        """Returns the block's deviation against time, and the rate of that."""
+        """Read one block. Returns its deviation against time, and the sample rate of that."""
         signal = demodulation.Demodulated(channel, self.offset_hz[0] if self.offset_hz else None)
         self.power.append(signal.separated.channel.power)
         self.ripple.append(signal.separated.channel.ripple)
@@ -90,7 +90,7 @@ class Readings:
         segment.rms_deviation_hz = math.sqrt(np.mean(np.square(self.rms_hz)))
         tone, ctcss, hum = (steady(lines) for lines in zip(*self.heard, strict=True))
         if self.coded and ctcss and abs(ctcss.frequency_hz / self.coded[-1].bit_rate_hz - 1) < 0.01:
-            ctcss = None  # It is the turn-off code.
+            ctcss = None  # This tone is DCS's turn-off code.
         signalling.fill_in_dcs(segment, self.coded)
         signalling.fill_in_keys(segment, self.keypad.digits, self.keypad.bursts, is_iq=True)
         segment.tone_hz, segment.tone_deviation_hz = tone or (None, None)
@@ -139,7 +139,7 @@ class Readings:
     def _settled(
         self, hz: Real, signal: demodulation.Demodulated, begins: bool, ends: bool
     ) -> tuple[Real, float]:
-        """Without the carrier's swings at key-up and key-down, and how far its centre moves."""
+        """The deviation without the swings at key-up and key-down, and how far its centre moves."""
         slow, shift_hz = signal.slow(), 0.0
         for name, way in [("key-up", 1)] * begins + [("key-down", -1)] * ends:
             if not (found := settling.at_start(slow[::way], signal.rate_hz)):

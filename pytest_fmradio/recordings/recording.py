@@ -56,7 +56,7 @@ class Recording:
         return samples
 
     def clipped_share(self, samples: Samples) -> float:
-        """A signal that was made to touch full scale has been cut nowhere."""
+        """The share of values that are clipped. Merely touching full scale does not count."""
         if not (share := iq.clipped_share(samples, self.rail)):
             return 0.0
         if self.is_iq:

@@ -26,7 +26,11 @@ class Riff:
 
 
 def read_riff(path: Path) -> Riff:
-    """libsndfile reads a file that was cut short as if it were whole, and stops where told."""
+    """Check a WAV file's length against its header.
+
+    libsndfile reads a truncated file as if it were whole, and ignores any samples beyond the length
+    in the header.
+    """
     length = path.stat().st_size
     with path.open("rb") as file:
         form = file.read(12)[:4]
@@ -61,7 +65,7 @@ def read_riff(path: Path) -> Riff:
 
 
 def _centre(auxi: bytes) -> float | None:
-    """Two Windows times, then the centre in Hz. SDR Console puts XML there instead."""
+    """The centre frequency in Hz, which follows two Windows times. SDR Console writes XML."""
     year, month = (int.from_bytes(auxi[at : at + 2], "little") for at in (0, 2))
     if len(auxi) < 36 or year > 9999 or month > 12:
         return None

@@ -26,7 +26,7 @@ def has_header(path: Path) -> bool:
 def open_sdriq(path: Path, rate_hz: float | None) -> Iterator[Recording]:
     if (header := _header(path)) is None:
         raise InputError(
-            f"{path}: its header is damaged, or from an SDRangel before 4.2.1. Mend it with "
+            f"{path}: its header is damaged, or from an SDRangel before 4.2.1. Repair it with "
             "SDRangel's rescuesdriq, or give --format and --rate."
         )
     stated_hz, centre_hz, bits = header

@@ -84,7 +84,15 @@ def open_sigmf(path: Path, rate_hz: float | None) -> Iterator[Recording]:
                 f"{end - about.first_index}. Copy it again."
             )
         if len({capture.centre_hz for capture in captures} - {None}) > 1:
-            yield replace(recording, notes=("It was retuned: each offset is from its own centre.",))
+            yield replace(
+                recording,
+                notes=(
+                    (
+                        "The SDR was retuned during the recording. Each offset is from the centre "
+                        "frequency at that time."
+                    ),
+                ),
+            )
         else:
             yield replace(recording, centre_hz=captures[0].centre_hz)
 
@@ -97,7 +105,9 @@ def _parse(text: str, path: Path) -> _Meta:
     try:
         data = json.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid JSON: {error}. Mend it, or copy it again.") from None
+        raise InputError(
+            f"{path}: not valid JSON: {error}. Correct it, or copy it again."
+        ) from None
     return validate(_Meta, data, path)
 
 

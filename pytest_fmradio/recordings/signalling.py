@@ -45,7 +45,7 @@ class Keypad:
 
 
 def _join(known: list[_Sound], found: list[_Sound], from_s: float) -> None:
-    """What is heard twice is one sound, and has the figures of the longer hearing."""
+    """Join a sound that two blocks both hold, keeping the figures of the longer piece."""
     for each in found:
         new = each._replace(start_s=from_s + each.start_s)
         if not known or new.start_s > _end_s(known[-1]) - min(new.seconds, known[-1].seconds) / 10:
@@ -72,7 +72,9 @@ def fill_in_keys(
         segment.tone_burst_hz, segment.tone_burst_s = bursts[0].frequency_hz, bursts[0].seconds
         segment.tone_burst_deviation_hz = bursts[0].deviation_hz if is_iq else None
     if len(bursts) > 1:
-        segment.notes.append(f"There are {len(bursts)} tone bursts. The figures are the first's.")
+        segment.notes.append(
+            f"There are {len(bursts)} tone bursts. The figures are those of the first."
+        )
 
 
 def _about(digit: dtmf.Digit, is_iq: bool) -> dict[str, Any]:
@@ -82,7 +84,7 @@ def _about(digit: dtmf.Digit, is_iq: bool) -> dict[str, Any]:
 
 
 def fill_in_dcs(segment: Segment, coded: Sequence[dcs.Dcs]) -> None:
-    """From the blocks that held DCS."""
+    """Fill in the segment's DCS figures, from the blocks that held DCS."""
     if not coded:
         return
     (word, _), *others = Counter(each.word for each in coded).most_common()
@@ -91,7 +93,9 @@ def fill_in_dcs(segment: Segment, coded: Sequence[dcs.Dcs]) -> None:
     segment.dcs_deviation_hz = median(each.deviation_hz for each in same)
     segment.dcs_bit_rate_hz = median(each.bit_rate_hz for each in same)
     if not segment.dcs_codes:
-        segment.notes.append(f"The DCS word, 0x{word:06X} or a rotation, is no standard code's.")
+        segment.notes.append(
+            f"The DCS word, 0x{word:06X} or a rotation, is not that of a standard code."
+        )
     if others:
         segment.notes.append("The DCS code changes. The one given is the one sent for longest.")
 

@@ -41,7 +41,7 @@ class _Stretch:
     stop: int
     tone_hz: float | None
     amplitude: float
-    """The tone's, or else the RMS value."""
+    """The tone's level or, if there is no tone, the RMS level."""
     rests: list[float] = field(default_factory=list)
     """For each slot, the RMS value of all but the tone."""
 
@@ -53,7 +53,10 @@ class _Stretch:
         return self.start <= (sound.start_s + sound.seconds / 2) * rate_hz < self.stop
 
     def steady_part(self) -> tuple[int, int]:
-        """Less an outer slot that is worse than all others: the tone starts or ends in it."""
+        """The stretch without an outer slot that is worse than all others.
+
+        The tone starts or ends in such a slot.
+        """
         if self.slots < _FEWEST_SLOTS:
             return self.start, self.stop
         slot, worst = math.ceil((self.stop - self.start) / self.slots), max(self.rests[1:-1])
@@ -62,7 +65,7 @@ class _Stretch:
 
 
 def analyse_audio(recording: Recording, meter: Meter) -> Findings:
-    """Each steady tone or run of DTMF is a segment. With no tone, whatever is not silence is."""
+    """Make a segment of each steady tone or run of DTMF, or failing those, of any sound."""
     if recording.count < _FEWEST_SAMPLES:
         raise InputError(
             f"{recording.path}: too short to measure: {recording.count} samples. "
@@ -104,7 +107,7 @@ def _is_half(stretch: _Stretch, digit: Digit, rate_hz: float) -> bool:
 def _with_signalling(
     stretches: list[_Stretch], sounds: list[Digit | Burst], recording: Recording
 ) -> list[_Stretch]:
-    """With one more stretch for each run of digits and bursts that lies outside the others."""
+    """Add a stretch for each run of digits and bursts that lies outside the other stretches."""
     rate_hz, added = recording.rate_hz, list[_Stretch]()
     for sound in sorted(sounds, key=lambda each: each.start_s):
         if any(stretch.holds(sound, rate_hz) for stretch in stretches):

@@ -25,7 +25,7 @@ _BUSY = 0.25
 
 
 class Heard(NamedTuple):
-    """Each line's amplitude is its peak deviation."""
+    """The tones that were found. Each spectral line's amplitude is its peak deviation."""
 
     tone: Line | None
     ctcss: Line | None
@@ -33,10 +33,11 @@ class Heard(NamedTuple):
 
 
 def listen(hz: Real, rate_hz: float, *, ends: bool) -> Heard:
-    """The steady tones in a deviation. If the transmission `ends` here, so may a reverse burst."""
+    """The steady tones in a deviation, and any reverse burst if the transmission `ends` here."""
     heard = _before_any_burst(hz, rate_hz, ends)
     if heard.ctcss and len(hz) < _SHORT_S * rate_hz:
-        # DCS that is too short to decode may show a line, but unlike a tone it is busy lower down.
+        # DCS that is too short to decode may show a line, but unlike a tone it also has power below
+        # that line.
         under, _ = fitting.slowed(hz, rate_hz, *_UNDER_HUM_HZ)
         if np.percentile(np.abs(under - np.median(under)), 75) > _BUSY * heard.ctcss.amplitude:
             return heard._replace(ctcss=None)
@@ -70,7 +71,7 @@ def _heard(lines: Lines) -> Heard:
     if tone and not (_LEAST_TONE_HZ <= tone.amplitude > 1.1 * lines.rms(VOICE_FROM_HZ, math.inf)):
         tone = None
     low = lines.several(_HUM_FROM_HZ, _CTCSS_HZ[1], _MOST_LINES, _LEAST_TONE_HZ)
-    # So strong, and with nothing but its own harmonics above it, a low line is the test tone.
+    # A low line that is this strong, with only its own harmonics above it, is the test tone.
     if low and low[0].amplitude > max(_GREATEST_CTCSS_HZ, 20 * lines.rms(VOICE_FROM_HZ, math.inf)):
         return Heard(low[0], low[0] if _is_standard(low[0].frequency_hz) else None, None)
 

@@ -17,7 +17,7 @@ _FRAMES_IN_SLOT = 3
 _BLOCK = 1 << 18
 _OVER_FLOOR = 8.0
 _AT_ONCE = 4
-# Weaker than this beside another signal, it may be that one's image or splatter.
+# A signal this much weaker than another may be the other's image or splatter.
 _BESIDE = 10 ** (-20 / 10)
 _APART_HZ = 16e3
 _SAME_HZ = 8e3
@@ -34,7 +34,7 @@ class Transmission:
     """The first sample of each burst, and the one after its last."""
     offset_hz: float
     level_db: float
-    """Of late, so that it follows a fade."""
+    """The recent level, so that it follows a fade."""
     over_floor_db: float
     slots: int = 1
 
@@ -71,7 +71,7 @@ def dc_spike(recording: Recording) -> complex:
 
 
 def survey(recording: Recording, spike: complex) -> list[Transmission]:
-    """In order of their start. Several may be on the air at once."""
+    """The transmissions, in order of their start. Several may be on the air at once."""
     slot, pause = slot_size(recording.rate_hz), _PAUSE_S * recording.rate_hz
     hz = iq.frequencies(slot // _FRAMES_IN_SLOT, recording.rate_hz)
     live: list[Transmission] = []
@@ -134,7 +134,7 @@ def _follow(
 
 
 def _finished(sent: Transmission, rate_hz: float) -> list[Transmission]:
-    """Bursts stay together. A mere dropout parts a transmission, so that it is not measured."""
+    """Keep TDMA bursts together, but split a transmission at a dropout, to leave that out."""
     pulsed = len(sent.runs) >= _FEWEST_BURSTS and sent.duty < 0.8
     parts = [sent] if pulsed else [replace(sent, runs=[run]) for run in sent.runs]
     shortest = math.ceil(_SHORTEST_S * rate_hz)

@@ -65,7 +65,7 @@ def analyse_iq(recording: Recording) -> Findings:
 
 
 def _half_width_hz(sent: Transmission, found: Sequence[Transmission]) -> float:
-    """Wide, unless that would let in a neighbour or too much noise."""
+    """Half the channel filter's width: wide, unless that lets in a neighbour or too much noise."""
     widest_hz = _WEAK_HALF_WIDTH_HZ if sent.over_floor_db < _WEAK_DB else _HALF_WIDTH_HZ
     gaps_hz = [abs(o.offset_hz - sent.offset_hz) for o in found if o != sent and o.overlap(sent)]
     return min([widest_hz, *(max(0.4 * gap_hz, _WEAK_HALF_WIDTH_HZ) for gap_hz in gaps_hz)])
@@ -134,7 +134,7 @@ def _not_fm(sent: Transmission, each: Readings) -> str | None:
 
 
 def _without_filling(samples: Complex) -> Complex:
-    """Some programs write zeros for lost samples. Without them it is a gap like any other."""
+    """Remove the zeros that some programs write for lost samples, leaving an ordinary gap."""
     if np.count_nonzero(samples[:: _FEWEST_ZEROS // 2] == 0) < 2:
         return samples
     filled = ndimage.binary_opening(samples == 0, np.ones(_FEWEST_ZEROS, bool))

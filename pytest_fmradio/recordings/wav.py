@@ -82,16 +82,16 @@ def _all_channels(path: Path, file: Any, riff: Riff, stack: ExitStack) -> Record
         count = size // (_BYTES[file.subtype] * file.channels)
         frames = _plain(stack.enter_context(path.open("rb")), first, file, file.subtype, riff.order)
         if count > file.frames:
-            notes.append("It is longer than its header says. All of it is read.")
+            notes.append("The file is longer than its header says. All of it is read.")
     elif file.subtype.startswith("MPEG") or not file.seekable():
         decoded = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         _decode(path, decoded)
         count = decoded.tell() // (_BYTES["FLOAT"] * file.channels)
         frames = _plain(decoded, 0, file, "FLOAT", "little")
     if file.subtype.startswith(_LOSSY):
-        notes.append("Its compression is lossy, which changes noise and distortion.")
+        notes.append("The file's compression is lossy, which changes noise and distortion.")
     if not count:
-        raise InputError(f"{path}: the file is empty of samples. Record it again.")
+        raise InputError(f"{path}: the file holds no samples. Record it again.")
     bits = re.fullmatch(r"PCM_[SU]?(\d+)", file.subtype)
     rail = _COMPANDED_RAIL if "LAW" in file.subtype else iq.rail(int(bits[1]) if bits else None)
     floats = file.subtype in ("FLOAT", "DOUBLE")
@@ -143,7 +143,7 @@ def _chosen(
     undecided = is_iq is None and channel is None and file.channels == 2
     if undecided and (named_hz is not None or _looks_like_iq(loudest, file.samplerate)):
         is_iq = True
-        notes += ("Its two channels are taken as I and Q; --audio says otherwise.",)
+        notes += ("Its two channels are taken as I and Q. Give --audio if they are sound.",)
     if is_iq:
         return replace(
             whole,
@@ -167,7 +167,7 @@ def _looks_like_iq(frames: Samples, rate_hz: float) -> bool:
         return True
     narrow, wide = np.linalg.eigvalsh(np.cov(frames.T))
     z = (frames[:, 0] + 1j * frames[:, 1]).astype(complex)
-    # Under noise, a signal off the centre still shows as a turning one way.
+    # Even under noise, a signal that is off centre makes the phase turn mostly one way.
     if narrow > 0.7 * wide and abs(np.mean(z[1:] * z[:-1].conj()).imag) > 0.3 * wide:
         return True
     if narrow > 0.05 * wide and _is_steady(z, FM_RIPPLE):

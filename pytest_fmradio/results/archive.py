@@ -61,7 +61,7 @@ class Archive:
 
 
 def one_record(place: Path) -> Path:
-    """A record's file, named itself or by a folder that holds no other."""
+    """The one record that `place` names, either as a file or as the folder that holds it."""
     files = Archive([place]).files
     if len(files) > 1:
         raise InputError(f"{place}: holds {len(files)} records. Name one of them.")
@@ -74,7 +74,7 @@ def in_utc(moment: datetime) -> datetime:
 
 
 def refuse_to_overwrite_a_record(path: Path) -> None:
-    """A slip in `--output` must not cost a record."""
+    """A mistake in `--output` must not destroy a record."""
     try:
         if not path.is_file():
             return

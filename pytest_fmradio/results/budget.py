@@ -33,7 +33,7 @@ class Uncertainty(float):
 
     @classmethod
     def of(cls, terms: Iterable[Term]) -> Self:
-        """Terms of one name become one, and the greatest comes first."""
+        """Combine the terms. Those with the same name are merged, and the greatest comes first."""
         merged: dict[tuple[str, str], Term] = {}
         for term in (term for term in terms if term.standard):
             key = term.name, term.distribution
@@ -57,7 +57,7 @@ class Uncertainty(float):
 
 
 def terms_of(uncertainty: float) -> tuple[Term, ...]:
-    """A plain number is one term with no name of its own."""
+    """The terms of an uncertainty. A plain number counts as one unnamed term."""
     if isinstance(uncertainty, Uncertainty):
         return uncertainty.terms
     return normal(REMAINDER, uncertainty).terms
@@ -85,12 +85,12 @@ def specified(role: str, key: str, limit: float) -> Uncertainty:
 
 
 def repeatability(scatter: float) -> Uncertainty:
-    """From the standard deviation of a result."""
+    """The uncertainty that follows from a result's standard deviation."""
     return normal(REPEATABILITY, COVERAGE * scatter, "Look for noise or drift on the bench")
 
 
 def mismatch(name: str, vswrs: tuple[float, float], loss_db: float, cure: str = "") -> Uncertainty:
-    """In dB, between two ports of unknown phase. A reflection crosses `loss_db` twice."""
+    """The mismatch in dB between two ports of unknown phase, which are `loss_db` apart."""
     near, far = ((vswr - 1) / (vswr + 1) for vswr in vswrs)
     limit_db = 2 * near * far * 10 ** (-loss_db / 10) / POWER_PER_DB
     return Uncertainty.of([Term(name, "U-shaped", limit_db / math.sqrt(2), cure)])

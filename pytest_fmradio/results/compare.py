@@ -15,7 +15,8 @@ from pytest_fmradio.results.record import Plot, Record, Result, Unchecked
 from pytest_fmradio.results.unchecked import BASELINE
 from pytest_fmradio.standards.quantities import QUANTITIES
 
-# Of the difference's standard deviation: one false alarm in 4000 before any tolerance is added.
+# In standard deviations of the difference. This gives one false alarm in 4000, before any tolerance
+# is added.
 _REPEATABILITY = 3.5
 _TOLERANCE_DB = 0.5
 _TOLERANCE_OF_LIMIT = 0.03
@@ -40,7 +41,7 @@ class Change:
 
     @property
     def hides_a_value(self) -> bool:
-        """The baseline has a value that the new record cannot be held against."""
+        """Whether the baseline has a value that the new result cannot be compared with."""
         return self.state == "not comparable" and self.old.bound is None and not self.new.limited_by
 
     def __str__(self) -> str:
@@ -89,7 +90,10 @@ def name_of(result: Result) -> str:
 
 
 def parse_tolerances(written: Iterable[str], baseline: Record) -> dict[str, Figure]:
-    """From `QUANTITY=FIGURE`. For a quantity not itself in %, a percentage is of the old value."""
+    """Read `QUANTITY=FIGURE` texts.
+
+    A percentage is a share of the old value, unless the quantity itself is in per cent.
+    """
     units = {
         result.quantity: wording.difference_unit(result.unit) for result in baseline.measurements
     }
@@ -104,7 +108,10 @@ def parse_tolerances(written: Iterable[str], baseline: Record) -> dict[str, Figu
             tolerances[quantity] = tolerance = parse(figure)
             relative = tolerance.unit == "%" and units[quantity] != "dB"
             if not relative and tolerance.unit != units[quantity]:
-                raise InputError(f"a change of {quantity} is in {units[quantity]}. Give it so.")
+                raise InputError(
+                    f"a change of {quantity} is in {units[quantity]}. Give the tolerance in that "
+                    "unit."
+                )
             if tolerance.value < 0:
                 raise InputError("a tolerance cannot be negative.")
         except InputError as error:
@@ -113,7 +120,7 @@ def parse_tolerances(written: Iterable[str], baseline: Record) -> dict[str, Figu
 
 
 def carried_tolerances(record: Record, baseline: Record) -> dict[str, Figure]:
-    """Those that the record's run was given, for the quantities that the baseline has."""
+    """The tolerances of the record's own run, for the quantities that the baseline has."""
     known = {result.quantity for result in baseline.measurements}
     written = (text for text in record.tolerances if text.partition("=")[0].strip() in known)
     return parse_tolerances(written, baseline)
@@ -139,7 +146,10 @@ def compare(old: Record, new: Record, tolerances: Tolerances) -> Comparison:
 
 
 def keyed(record: Record) -> dict[tuple[str, str, str, str, int], Result]:
-    """Results by what pairs them across records. A test may move to another file."""
+    """Results by the key that pairs them across records.
+
+    The key leaves out the test's file, since a test may move to another.
+    """
     seen: Counter[tuple[str, str, str, str]] = Counter()
     found = {}
     # The test's id stands for its parameters, since older records have nothing else.
@@ -190,7 +200,10 @@ def _warnings(old: Record, new: Record) -> list[str]:
 
 
 def measured_alike(old: Result, new: Result) -> bool:
-    """By the same method on the same channel. Which conditions a procedure reads may vary."""
+    """Whether two results come from the same method on the same channel.
+
+    Which conditions a procedure reads may vary from run to run.
+    """
     if old.parameters and new.parameters and old.parameters != new.parameters:
         return False
     if old.plot and new.plot and old.plot.labels != new.plot.labels:
@@ -211,7 +224,7 @@ def _change(old: Result, new: Result, tolerances: Tolerances) -> Change:
     worse_by, good_bound = _worsening(old, new)
     parts = _tolerance(old, new, tolerances), _REPEATABILITY * math.hypot(old.scatter, new.scatter)
     allowed = sum(parts)
-    # A bound on the good side hides how good a value is: it shows only that the other is worse.
+    # A bound such as "better than 92 dB" can show only that the other value is worse.
     if worse_by > allowed and new.bound not in good_bound and old.bound in (None, *good_bound):
         return Change(old, new, "worse", worse_by, *parts)
     if old.bound or new.bound:
@@ -222,7 +235,7 @@ def _change(old: Result, new: Result, tolerances: Tolerances) -> Change:
 
 
 def _worsening(old: Result, new: Result) -> tuple[float, tuple[str, ...]]:
-    """How much worse, and which kind of bound lies on the good side."""
+    """How much worse the new result is, and which kind of bound means "better than"."""
     assert old.value is not None
     assert new.value is not None
     rise = new.value - old.value
@@ -252,12 +265,15 @@ def _worsening(old: Result, new: Result) -> tuple[float, tuple[str, ...]]:
         return (-rise if new.upper is None else abs(rise)), ()
     middle = (new.lower + new.upper) / 2
     if new.unit == "W" and new.value < middle < old.value:
-        return middle - new.value, ()  # Having had more power is no excuse for having too little.
+        return (
+            middle - new.value,
+            (),
+        )  # A fall from over the middle to under it counts the whole distance under the middle.
     return abs(new.value - middle) - abs(old.value - middle), ()
 
 
 def _worst_of_sweep(old: Plot, new: Plot, better: str) -> float:
-    """Point by point, since any of them may get worse while the worst stays as it was."""
+    """Compare every point, since any of them may get worse while the worst stays as it was."""
     changes = []
     for was, now, low, high in zip(old.y, new.y, new.lower, new.upper, strict=True):
         assert was is not None

@@ -18,12 +18,12 @@ def own_columns(result: Result) -> dict[str, object]:
 
 
 def function_name(test_id: str) -> str:
-    """Without its file, class and parameters."""
+    """A test's name without its file, class and parameters."""
     return test_id.split("::", 1)[-1].partition("[")[0].rpartition("::")[2]
 
 
 def unexplained(record: Record) -> list[CaseEntry]:
-    """The tests whose status none of their own measurements shows."""
+    """The tests whose status is not explained by any of their measurements."""
     told = {(result.test, result.outcome) for result in record.measurements}
     told |= {(test, "pass") for test, outcome in told if outcome == "recorded"}
     return [test for test in record.tests if (test.id, test.status) not in told]

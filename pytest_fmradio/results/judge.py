@@ -1,4 +1,4 @@
-"""A measurement against a limit."""
+"""Judging a measurement against a limit."""
 
 import hashlib
 import math
@@ -108,13 +108,13 @@ def judge(
 
 
 def extremity(quantity: str, value: float) -> float:
-    """Of points with no limit, the one for which this is greatest stands for all."""
+    """Ranks points that have no limit. The one that ranks highest is reported."""
     better = QUANTITIES[quantity].better if quantity in QUANTITIES else "lower"
     return {"lower": value, "higher": -value, "centred": abs(value)}[better]
 
 
 def _reservations(m: Measurement, outcome: Outcome) -> list[str]:
-    """What would have made a judgement inconclusive still qualifies a recorded value."""
+    """Notes for a recorded value, on whatever would have made a judgement inconclusive."""
     return [f"Caution: {why}." for why in (m.doubt, m.gap) if why and outcome == "recorded"]
 
 
@@ -143,7 +143,13 @@ def _judge_point(point: Point, m: Measurement, limit: Limit, rule: DecisionRule)
     if not limit.judges:
         return _Judged(point, None, None, "recorded")
     if lower is None and upper is None:
-        return _Judged(point, None, None, "inconclusive", reason="the limit covers no point read")
+        return _Judged(
+            point,
+            None,
+            None,
+            "inconclusive",
+            reason="the limit applies to none of the points that were measured",
+        )
 
     above = math.inf if lower is None else point.value - lower
     below = math.inf if upper is None else upper - point.value
@@ -152,7 +158,7 @@ def _judge_point(point: Point, m: Measurement, limit: Limit, rule: DecisionRule)
     outcome: Outcome = "pass" if margin >= guard - _ROUNDING else "fail"
     reason = None
     if point.bound:
-        # The limit on the bound's open side can be failed, but never shown to be met.
+        # A bound can break the limit on its open side, but can never show that limit to be met.
         open_side = below if point.bound == "at least" else above
         if open_side <= _ROUNDING:
             outcome = "fail"
@@ -191,7 +197,7 @@ def _over_ceiling(m: Measurement, limit: Limit) -> str | None:
 
 
 def _mask_id(limit: Limit, unit: str) -> str:
-    """From the limit's figures at its corners, at any one reference level."""
+    """A fingerprint of the limit, from its figures at its corners at one reference level."""
     figures = (figure for hz in limit.corners_hz for figure in (hz, *limit.at(unit, hz, 0.0)))
     text = " ".join("-" if figure is None else f"{figure:.6g}" for figure in figures)
     return hashlib.sha256(text.encode()).hexdigest()[:12]

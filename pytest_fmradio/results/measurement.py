@@ -71,7 +71,7 @@ class Measurement:
     scatter: float = 0.0
     """The standard deviation expected on repeating this on the same bench."""
     bound: Bound | None = None
-    """Set when the radio's value lies beyond `value`."""
+    """Set when `value` is only a bound: the radio's true value is at least or at most that."""
     limited_by: str | None = None
     """What on the bench made this a bound."""
     doubt: str | None = None
@@ -94,7 +94,7 @@ class Measurement:
     """Further readings that must meet the limit. One is reported only if it does not."""
     adjustment: Adjustment | None = None
     quantity: str | None = field(default=None, compare=False)
-    """The shipped quantity that a procedure measured. No other one's limit may judge it."""
+    """The shipped quantity that was measured. Another shipped quantity's limit cannot judge it."""
     budget: tuple[Term, ...] = field(default=(), compare=False)
     """The terms of `uncertainty`, greatest first. They are taken from it, and add up to it."""
 
@@ -119,7 +119,7 @@ class Measurement:
         return format(self)
 
     def __format__(self, spec: str) -> str:
-        """`f"{m:.1f}"` is "12.3 dB". A bound or a void value says that it is one."""
+        """`f"{m:.1f}"` is "12.3 dB". The text also says if it is only a bound, or meaningless."""
         is_layout = bool(spec) and spec[-1].isdigit() and "." not in spec
         number = format(self.value, ".6g" if is_layout or not spec else spec)
         text = " ".join(filter(None, (self.bound, number, self.unit)))
@@ -156,7 +156,7 @@ class Measurement:
         return self._compare(operator.ge, other)
 
     def _compare(self, holds: Callable[[float, float], bool], other: object) -> bool:
-        """True or false only where it is so for every value that the radio may have."""
+        """Compare, but only if the answer is the same for every value that the radio may have."""
         __tracebackhide__ = True
         self._require_meaning()
         if isinstance(other, Measurement) and other.unit == self.unit:
@@ -173,7 +173,10 @@ class Measurement:
             )
         answers = {bool(holds(mine, end)) for mine in self._ends() for end in theirs}
         if len(answers) > 1:
-            raise InconclusiveError(f"A bound cannot decide between {self} and {other}. {_CURE}")
+            raise InconclusiveError(
+                f"{self} cannot be compared with {other}, because a bound leaves the answer open. "
+                f"{_CURE}"
+            )
         return answers.pop()
 
     def _ends(self) -> tuple[float, ...]:
@@ -184,9 +187,9 @@ class Measurement:
         __tracebackhide__ = True
         unread = None if abs(self.value) < OVERRANGE else "it is not a reading"
         if why := self.void or unread or self.gap or self.doubt:
-            raise InconclusiveError(f"{self!r} cannot stand as a plain number: {why}. {_CURE}")
+            raise InconclusiveError(f"{self!r} cannot be used as a plain number: {why}. {_CURE}")
         if self.points or self.also:
-            raise InputError(f"{self} stands for several points. {_CURE}")
+            raise InputError(f"{self} is only one of several points that were measured. {_CURE}")
 
     def noting(self, *notes: str) -> "Measurement":
         return replace(self, notes=(*self.notes, *notes))
@@ -203,7 +206,7 @@ class Step:
 
 
 def ratio_db(top: Measurement, bottom: Measurement) -> Measurement:
-    """Two voltages or deviations read on one meter, whose scale error therefore cancels."""
+    """The ratio of two voltages or deviations read on one meter, whose scale error cancels."""
     if top.value <= 0 or bottom.value <= 0:
         return Measurement(math.nan, "dB", void="a reading was zero, so there is no ratio")
     scatter = 20 / math.log(10) * combined(top.scatter / top.value, bottom.scatter / bottom.value)

@@ -19,7 +19,7 @@ _LEAST_FREE_BYTES = 5_000_000
 
 
 def file_stem(record: Record) -> str:
-    """A name of its own for this run, safe on any file system whatever the serial holds."""
+    """A unique name for this run's files, safe on any file system whatever the serial holds."""
     serial = re.sub(r"[^A-Za-z0-9-]+", "_", record.serial or "unit")[:40]
     started = f"{record.started:%Y%m%dT%H%M%SZ}" if record.started else "undated"
     return f"{started}-{serial}-{secrets.token_hex(3)}"
@@ -60,13 +60,13 @@ def _replace(draft: Path, path: Path) -> None:
 
 
 def why_unwritable(folder: Path) -> str | None:
-    """Try the folder out before a test is run that could not be recorded."""
+    """Why records could not be saved in this folder, or None. Ask before testing anything."""
     probe = folder / f".probe-{secrets.token_hex(4)}"
     try:
         write_atomically(probe, " " * 65536)
         probe.unlink()
         if shutil.disk_usage(folder).free < _LEAST_FREE_BYTES:
-            return "the disk is all but full"
+            return "the disk is almost full"
     except OSError as error:
         return error.strerror or str(error)
     return None
@@ -90,7 +90,7 @@ def load_record(path: str | Path) -> Record:
         )
     key = ".".join(map(str, problem["loc"]))
     raise InputError(
-        f"{path}: not a whole record ({key + ': ' if key else ''}{problem['msg']}). "
+        f"{path}: not a complete record ({key + ': ' if key else ''}{problem['msg']}). "
         "Use a file from the records folder, as it was written."
     )
 

@@ -14,7 +14,7 @@ _MOST_NAMED = 8
 
 
 def summary(points: Sequence[tuple[str, Result]], unfinished: str | None = None) -> Result:
-    """The worst point. `unfinished` says why the sweep did not reach its end."""
+    """The sweep's result, which is its worst point. `unfinished` says why it stopped early."""
     label, worst = min(points, key=lambda point: _rank(point[1]))
     results = [result for _, result in points]
     result = worst.model_copy(deep=True)
@@ -62,7 +62,7 @@ def _plot(points: Sequence[tuple[str, Result]], worst: Result) -> Plot:
 
 
 def _axis(labels: Sequence[str]) -> tuple[list[float] | None, str]:
-    """Places on a scale, where every label is a number or a figure in one unit."""
+    """Each point's place on the x axis, if every label is a number or a figure in one unit."""
     try:
         return [parse_number(label) for label in labels], ""
     except InputError:

@@ -32,13 +32,13 @@ def enter(
 
 
 def waivers_of(record: Record) -> str:
-    """A sentence, or nothing."""
+    """A sentence that names the waived limits. Empty if there is none."""
     waived = [limit for limit in record.unchecked if limit.waived]
     return f"{_WAIVED} {named(waived)}." if waived else ""
 
 
 def named(limits: Iterable[Unchecked]) -> str:
-    """Such as "rx.blocking, tx.ctcss of ours.toml on vhf, uhf"."""
+    """The limits in words, such as "rx.blocking, tx.ctcss of ours.toml on vhf, uhf"."""
     channels: defaultdict[tuple[str, str], dict[str, None]] = defaultdict(dict)
     for limit in limits:
         channels[limit.source, limit.quantity][limit.channel] = None

@@ -13,7 +13,7 @@ _SYMBOLS = {"dBuV/MHz": "dBµV/MHz", "degC": "°C"}
 
 
 def show(value: float, unit: str, *, sign: bool = False, step: float | None = None) -> str:
-    """A value to the digits that its unit deserves, and to none finer than `step`."""
+    """A value with as many digits as suit its unit, and none finer than `step`."""
     if unit == "s" and 0 < abs(value) < 1:
         value, unit, step = value * 1e3, "ms", step and step * 1e3
     if unit.startswith("dB") or unit in ("%", "ppm"):
@@ -39,12 +39,12 @@ def parameters_text(parameters: Mapping[str, str]) -> str:
 
 
 def labelled(name: str, result: Result) -> str:
-    """A quantity's name or title, with the parameters that tell this result from its like."""
+    """A quantity's name or title, with the test's parameters if it has any."""
     return name + f" ({parameters_text(result.parameters)})" * bool(result.parameters)
 
 
 def adjustment_text(result: Result) -> str:
-    """Empty where no trim was set."""
+    """The trim as found and as left. Empty if no trim was set."""
     trim = result.adjustment
     if trim is None:
         return ""
@@ -106,7 +106,7 @@ def is_partial_pass(result: Result) -> bool:
 
 
 def partial_passes(results: Iterable[Result]) -> str:
-    """How many there are, to stand beside a verdict. Empty where there is none."""
+    """The count of partial passes in words, to stand beside a verdict. Empty if there is none."""
     number = sum(map(is_partial_pass, results))
     return f"{number} {'pass is' if number == 1 else 'passes are'} partial" if number else ""
 

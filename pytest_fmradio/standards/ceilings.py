@@ -7,7 +7,7 @@ from pytest_fmradio.inputs.figures import Figure
 
 
 def ceiling_in(figure: Figure, unit: str, value: float, carrier_hz: float) -> float:
-    """Per cent and decibels are shares of `value`, and ppm is of the carrier."""
+    """A ceiling in the result's unit. Per cent and dB are of `value`; ppm is of the carrier."""
     own = "dB" if unit.startswith("dB") else unit
     if figure.unit == own:
         return figure.value

@@ -80,7 +80,7 @@ class Rule(Scope):
 
     @property
     def forms(self) -> list[Form]:
-        """Empty where the rule only restates an inherited limit."""
+        """The rule's own forms. There is none if it only restates an inherited limit."""
         masked = (form for segment in self.mask for form in (segment.min, segment.max))
         return [form for form in (self.min, self.max, *masked) if form]
 
@@ -179,7 +179,7 @@ class Limit:
         kept = [edge for edge in self.edges if all(edge.side != other.side for other in new)]
         for rule in rules:
             if not (rule.forms or rule.record):
-                # Citing a clause confirms nothing: only what the file states changes.
+                # Citing a clause does not confirm a figure. Only what the file states is changed.
                 kept = [_restated(edge, rule) for edge in kept]
         asked = [
             Edge("min", (), rule.clause or source, rule.confidence) for rule in rules if rule.record
@@ -193,7 +193,7 @@ class Limit:
 
 
 def _restated(edge: Edge, rule: Rule) -> Edge:
-    """Only a rule that vouches for the figure may show it under its own clause alone."""
+    """Restate a limit. Unless the rule gives a confidence, the old clause is cited too."""
     if "confidence" in rule.model_fields_set:
         return replace(edge, clause=rule.clause or edge.clause, confidence=rule.confidence)
     if rule.clause is None:

@@ -100,7 +100,7 @@ class Scope(Table):
         return in_range and (not self.centres or any(abs(hz - c) < 0.5 for c in self.centres))
 
     def seen(self, channel: Channel) -> Channel:
-        """A limit's scope holds at the frequency on which its quantity is measured."""
+        """The channel as this scope sees it: at the frequency on which its quantity is measured."""
         return channel.seen_by(self._quantity)
 
     @property
@@ -160,7 +160,10 @@ class Scope(Table):
 
 
 def excluded_by_all(scopes: Sequence[Scope], radio: RadioFile, channel: Channel) -> str | None:
-    """Why none of the scopes holds, or None. Those that reach its frequency speak for the rest."""
+    """Why none of the scopes holds, or None.
+
+    If some scopes include the channel's frequency, only their reasons are given.
+    """
     near = [scope for scope in scopes if scope.reaches(scope.seen(channel).frequency_hz)]
     if scopes and not near:
         return _off_frequency(scopes, scopes[0].seen(channel).frequency_hz)

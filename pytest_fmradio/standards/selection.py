@@ -50,7 +50,10 @@ def select_channels(
 
 
 def _picked(channels: Sequence[Channel], places: Sequence[float]) -> Iterator[str]:
-    """From each band, at each spacing and power level. A split channel counts at both its ends."""
+    """Pick from each band, at each spacing and power level.
+
+    Both frequencies of a split channel are considered.
+    """
     groups: defaultdict[object, list[Channel]] = defaultdict(list)
     for channel in channels:
         for half, view in enumerate((channel, channel.transmitting)):
@@ -94,7 +97,7 @@ def uncovered(standard: Standard, radio: RadioFile, channels: Sequence[Channel])
 
 
 def remarks(standard: Standard, radio: RadioFile) -> list[str]:
-    """Split channels covered by half, and entries of a user's files that may not be as meant."""
+    """Notes on split channels that are only half covered, and on a user's doubtful entries."""
     covered = [channel for channel in radio.channels if not standard.excludes(radio, channel)]
     lines = [] if standard.quantities else [f"{standard.id} has no limits."]
     lines += [
@@ -126,7 +129,7 @@ def remarks(standard: Standard, radio: RadioFile) -> list[str]:
 def _inherited_figures(
     standard: Standard, file: StandardFile, name: str, radio: RadioFile, channels: list[Channel]
 ) -> list[str]:
-    """A `min` or `max` line that was lost leaves the inherited figure in force."""
+    """Note each inherited figure that is still in force, in case a line was lost by mistake."""
     place = next(n for n, other in enumerate(standard.files) if other is file)
     lines = []
     for number, rule in enumerate(file.limits, 1):
@@ -156,7 +159,7 @@ def _entries(file: StandardFile) -> Iterator[tuple[str, Scope]]:
 
 
 def _check_names(standard: Standard, radio: RadioFile) -> None:
-    """A limit for a misspelt channel or level would never be checked."""
+    """Refuse a misspelt channel or level, since its limit would never be checked."""
     channels, levels = [channel.name for channel in radio.channels], list(radio.power_levels_w)
     for file, path in standard.own_files:
         for entry, scope in (*_entries(file), *(("covers", scope) for scope in file.covers)):

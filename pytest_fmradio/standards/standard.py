@@ -89,7 +89,10 @@ class Standard:
             return reason
         rules = [rule for file in self.files for rule in file.limits]
         if rules and not any(rule.applies(radio, channel) for rule in rules):
-            return excluded_by_all(rules, radio, channel) or "its limits need undeclared ratings"
+            return (
+                excluded_by_all(rules, radio, channel)
+                or "its limits need ratings that the radio file does not give"
+            )
         return None
 
     def outside(self, radio: RadioFile, channel: Channel) -> str | None:
@@ -130,7 +133,9 @@ def _find(name: str, named_in: Path) -> Path:
         return _DATA / f"{name.strip().lower()}.toml"
     path = beside(named_in, name)
     if not path.is_file() and not path.suffix:
-        raise InputError(f"{name!r} is no standard and no file. {suggest(name, shipped_ids())}")
+        raise InputError(
+            f"{name!r} is neither a shipped standard nor a file. {suggest(name, shipped_ids())}"
+        )
     return path
 
 

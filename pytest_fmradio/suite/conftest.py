@@ -1,4 +1,4 @@
-"""A standard's plan still runs on a bench that cannot record, less the tests that need to."""
+"""On a bench with no timed captures, leave out the tests that need them and run the rest."""
 
 import pytest
 
@@ -12,7 +12,7 @@ from pytest_fmradio.results.record import LeftOut
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
-    """Whoever asks for such a test, by its standard or with a limit of their own, is refused."""
+    """Tests asked for by the `signalling` standard or a user's own limit are never left out."""
     reasons: dict[pytest.Item, str] = {}
     for item in filter(is_shipped, items):
         case = case_of(item)

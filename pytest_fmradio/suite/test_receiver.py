@@ -25,7 +25,7 @@ def test_squelch_threshold(receiver: Receiver, limit: LimitCheck) -> None:
 
 @pytest.mark.fm_limit("rx.modulation_acceptance")
 def test_modulation_acceptance(receiver: Receiver, limit: LimitCheck) -> None:
-    """Twice the deviation that brings SINAD back down, 6 dB above usable sensitivity."""
+    """Twice the deviation at which SINAD falls back, on a signal 6 dB over sensitivity."""
     limit.check(receiver.modulation_acceptance())
 
 

@@ -107,7 +107,7 @@ def test_dtmf_frequency(transmitter: Transmitter, limit: LimitCheck) -> None:
 
 @pytest.mark.fm_limit("tx.dtmf_twist")
 def test_dtmf_twist(transmitter: Transmitter, limit: LimitCheck) -> None:
-    """High DTMF tone over the low one, after de-emphasis."""
+    """Level of the high DTMF tone over the low one, after de-emphasis."""
     limit.check(transmitter.dtmf_twist())
 
 

@@ -13,7 +13,7 @@ def test_attack_time(receiver: Receiver, limit: LimitCheck) -> None:
 
 @pytest.mark.fm_limit("rx.closing_time")
 def test_closing_time(receiver: Receiver, limit: LimitCheck) -> None:
-    """Time from that signal's end until the squelch shuts."""
+    """Time from the end of a signal 12 dB over sensitivity until the squelch shuts."""
     limit.check(receiver.closing_time())
 
 

@@ -68,8 +68,8 @@ def test_a_code_that_is_not_standard_is_a_caution(typed):
 @pytest.mark.parametrize(
     ("channel", "keys", "message"),
     [
-        ('dcs = "089"', "", "is no DCS code"),
-        ("dcs = true", "", "is no DCS code"),
+        ('dcs = "089"', "", "is not a DCS code"),
+        ("dcs = true", "", "is not a DCS code"),
         ('power = "lwo"', LEVELS, "'lwo' of repeater-low is not in power_levels"),
         ('power = "low"', "", "Add power_levels"),
         ("", 'power_levels = { high = "8 W" }', "over the rated_power of 5 W"),
@@ -155,7 +155,7 @@ def test_a_power_that_is_interpreted_is_a_caution(listed, written, said):
         (row(Location=2, Frequency="155.025.000"), "line 3: Frequency: '155.025.000' is not"),
         (row(Location=2, Duplex="#NAME?"), "line 3: Duplex"),
         (row(Location=2, Power="1.0W"), "none of the radio file's power_levels"),
-        (row(Location=2, Tone="DTCS", DtcsCode=89), "is no DCS code"),
+        (row(Location=2, Tone="DTCS", DtcsCode=89), "is not a DCS code"),
         (row(Location=2, Tone="Tone", rToneFreq=885), "line 3: ctcss 885 Hz is outside"),
         (row(Location=2, Comment='"open'), "line 3: .* quotation marks"),
         (row(), "is also on line 2"),

@@ -44,7 +44,7 @@ def test_figures_as_people_write_them(text, unit, value):
         ("5 V", "W", "cannot be given in W"),
         ("5 wats", "W", "unknown unit"),
         ("1.2.3 W", "W", "not a number"),
-        ("1e999 W", "W", "too large"),
+        ("1e999 W", "W", "implausibly large"),
         ("0 W", "dBm", "above zero"),
     ],
 )

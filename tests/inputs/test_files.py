@@ -115,7 +115,7 @@ def test_a_bad_radio_file(tmp_path, old, new, message):
         ('instruments.smb2.roles = ["generator_a"]', "smb is already the generator_a"),
         ('instruments.smb2.address = "GPIB0::7::INSTR"', "another instrument has it too"),
         ('paths.generater_a = "3 dB"', "paths.generater_a: .*Did you mean 'generator_a'"),
-        ('paths.generator_a = "cable.xlsx"', "no kind of loss file"),
+        ('paths.generator_a = "cable.xlsx"', "known kind of loss file"),
         ('paths.generator_a = "cable.csv"', "cable.csv: cannot be read"),
         ('instruments.impulses.commands.set_impulses = "L {level.real}"', "commands.set_impulses"),
         ('instruments.impulses.roles = ["impulse_generator", "supply"]', "needs set_voltage"),
@@ -133,5 +133,5 @@ def test_a_bad_bench_file(bench_file, changes, message):
 def test_an_empty_file_is_called_empty(tmp_path):
     (path := tmp_path / "a.toml").write_text("# to do\n")
     for load in (load_radio, open_bench):
-        with pytest.raises(InputError, match=r"a\.toml: the file is empty of keys\. It needs"):
+        with pytest.raises(InputError, match=r"a\.toml: the file is empty, .* It needs"):
             load(path)

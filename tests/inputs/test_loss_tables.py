@@ -42,7 +42,7 @@ def test_a_loss_table_is_interpolated_in_decibels(loss, text):
         ("MHz,dB\n#REF!,30\n150,30\n200,31", "line 2: .*#REF!"),
         ("MHz,dB\n100,30\n200,-31", "mixes positive and negative"),
         ("MHz,dB\n100,30\n100,31\n200,31", "two losses at 100 MHz"),
-        ("MHz,Cable dB,Pad dB\n100,30,1\n200,31,1", "columns in doubt"),
+        ("MHz,Cable dB,Pad dB\n100,30,1\n200,31,1", "which columns to use"),
         ("", "has no row"),
     ],
 )
@@ -145,7 +145,7 @@ def test_the_layouts_of_analysers(loss, text):
         ("Channel,S11 (dB)\n100 MHz,-33\n200 MHz,-31", "is not the path's loss"),
         (table("Gain (dB)", 14, 13), "14.00 dB of gain"),
         (table("S21 (dB)", 14, 13), "14.00 dB of gain"),
-        (table("S21_Magnitude", 0.05, 0.04), "names no unit, and is not negative"),
+        (table("S21_Magnitude", 0.05, 0.04), "its figures are not negative"),
         (table("S21", -25, -50, -75), "as a phase does"),
         ("Frequency,Loss (dB)\n100,3\n200,4", "line 2: the frequency 100 has no unit"),
         (table("Cable (dB)", 1, 2) + "\nMHz,Pad (dB)\n300,9\n400,9", "more than one table"),
@@ -161,7 +161,7 @@ def test_figures_that_are_no_loss(loss, text, message):
 @pytest.mark.parametrize("figures", [(20.1, 29.2, 20.3), (2.01, 20.2, 20.3), (20.1, 20.2, 2.03)])
 def test_a_lone_point_gets_a_caution(loss, figures):
     (caution,) = loss(table("Loss (dB)", *figures)).cautions
-    assert "no slip" in caution
+    assert "not a mistake" in caution
 
 
 def test_filters_are_no_slips(loss):

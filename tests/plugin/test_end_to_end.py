@@ -132,7 +132,7 @@ def test_a_folder_with_an_at_sign_in_its_name(pytester, suite, monkeypatch):
 @pytest.mark.parametrize(
     ("option", "message"),
     [
-        ("--fm-standard=eai", "'eai' is no standard"),
+        ("--fm-standard=eai", "'eai' is neither"),
         ("--fm-band=shf", "'shf' is not a band"),
         ("--fm-channel=vfh", "has no channel 'vfh'"),
         ("--fm-plan=fast", "'fast' is not full or quick"),

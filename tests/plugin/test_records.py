@@ -21,7 +21,7 @@ def test_a_folder_that_cannot_be_written_is_found_before_testing(pytester, suite
 
 def test_so_is_a_full_disk(suite, monkeypatch):
     monkeypatch.setattr("shutil.disk_usage", lambda folder: type("Usage", (), {"free": 1000}))
-    assert "the disk is all but full" in suite().output
+    assert "the disk is almost full" in suite().output
 
 
 @pytest.mark.parametrize("saves", [1, 3])

@@ -64,7 +64,7 @@ def test_a_format_that_contradicts_the_name(refusal, tmp_path):
         (tmp_path / name).write_bytes(as_bytes(SIGNAL, "ci8"))
     assert "is ci8, not cs16" in refusal(tmp_path / "a.complex16s", "--format", "cs16")
     recording, _ = opened(tmp_path / "a.cu8", rate_hz=RATE, raw_format="cs8")
-    assert recording.notes == ("Its name says cu8, but it is read as cs8.",)
+    assert recording.notes == ("The file's name says cu8, but it is read as cs8.",)
 
 
 @pytest.mark.parametrize(("bits", "kind"), [(16, "<i2"), (24, "<i4")])

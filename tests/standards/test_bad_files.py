@@ -99,9 +99,9 @@ STANDBY = {"form": "rating", "rating": "standby_current"}
         ("fcc-90", {"quantity": "tx.frequency_error", "max": "1 ppm"}, "Give min and max"),
         # The new mask replaces the inherited one, so it must be whole.
         ("fcc-90", {"quantity": "tx.emission_mask", **mask({"above": "50 kHz"})}, "unjudged"),
-        ("eai", {"quantity": "rx.selectivity", **ANY}, "extends: 'eai' is no standard"),
+        ("eai", {"quantity": "rx.selectivity", **ANY}, "extends: 'eai' is neither"),
         ("gone.toml", {"quantity": "rx.selectivity", **ANY}, "gone.toml: cannot be read"),
-        ("mine.toml", {"quantity": "rx.selectivity", **ANY}, "Break the circle"),
+        ("mine.toml", {"quantity": "rx.selectivity", **ANY}, "in a circle"),
     ],
 )
 def test_a_bad_extension(own, parent, rule, words):

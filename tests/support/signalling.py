@@ -17,7 +17,7 @@ DEFECTS = {
     "lax-dcs-decoder": {"rx.dcs_rejection": "025N"},
     "ctcss-table-typo": {
         "tx.ctcss_encoder_table": "151.4 Hz, sent as 154.1",
-        "rx.ctcss_decoder_table": "151.4 Hz, which does not open it",
+        "rx.ctcss_decoder_table": "151.4 Hz, which does not open the receiver",
     },
     "wide-ctcss-decoder": {"rx.ctcss_rejection": "85.4 Hz, sent as 85.83 Hz; 91.5 Hz"},
     "narrow-ctcss-decoder": {"rx.ctcss_bandwidth": "min 0.50 %"},

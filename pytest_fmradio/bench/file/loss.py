@@ -36,7 +36,7 @@ class Loss:
         return float(self.frequency_hz[0]), float(self.frequency_hz[-1]) if self.source else np.inf
 
     def at(self, frequency_hz: float) -> float:
-        """Interpolated in dB, and never extrapolated."""
+        """The loss at this frequency, interpolated in dB and never extrapolated."""
         if self.source is None:
             return float(self.loss_db[0])
         low, high = self.range_hz
@@ -55,7 +55,9 @@ def read_loss(written: object, named_in: Path) -> Loss:
         if re.fullmatch(r"\.s\d+p", suffix):
             raise InputError(f"{written!r} is not a two-port file. Save the path as a .s2p file.")
         if suffix[1:2].isalpha():
-            raise InputError(f"{written!r} is no kind of loss file. Use a .csv, .s2p or .ts file.")
+            raise InputError(
+                f"{written!r} is not a known kind of loss file. Use a .csv, .s2p or .ts file."
+            )
         return Loss((abs(parse(written, "dB").to("dB")),))
     table = _READERS[suffix](beside(named_in, str(written)))
     hz, db, cautions = table.checked()

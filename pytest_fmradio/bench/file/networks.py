@@ -34,7 +34,7 @@ class Network:
 
     @property
     def loss_db(self) -> float:
-        """In available power, which is what a level in dBm means."""
+        """The loss in available power, which is what a level in dBm means."""
         return 10 * math.log10(self.antenna_ohms / self.source_ohms / self.voltage_ratio**2)
 
 

@@ -46,12 +46,12 @@ class Paths:
         return (loss.at(frequency_hz) if loss else 0.0) + self._network_db[role]
 
     def least_loss_db(self, role: str) -> float:
-        """At any frequency."""
+        """The least loss of this role's path at any frequency."""
         loss = self._losses.get(role)
         return (float(min(loss.loss_db)) if loss else 0.0) + self._network_db[role]
 
     def range_hz(self, role: str) -> tuple[float, float]:
-        """Where the loss is known."""
+        """The range of frequencies in which the loss is known."""
         return self._losses[role].range_hz if role in self._losses else (0.0, math.inf)
 
     def _add(self, table: NetworkTable, antenna_ohms: float) -> None:

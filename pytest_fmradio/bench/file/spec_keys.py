@@ -25,6 +25,6 @@ _KEYS = {
 
 
 def fitting(keys: set[str], kinds: set[str]) -> set[str]:
-    """Those of `keys` worth suggesting. One that no kind lists, such as `timeout`, fits all."""
+    """The `keys` that suit these kinds of instrument. A key such as `timeout` suits all."""
     listed = {key for words in _KEYS.values() for key in words.split()}
     return keys - listed | keys & {key for kind in kinds for key in _KEYS.get(kind, "").split()}

@@ -102,7 +102,7 @@ class Caps(Table):
 
 
 class Climate(Table):
-    """Conditions declared for want of a sensor."""
+    """The conditions that are declared, where the bench has no sensor for them."""
 
     temperature: Celsius | None = None
     humidity: Percent | None = None

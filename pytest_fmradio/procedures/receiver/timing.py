@@ -33,17 +33,17 @@ class Times(NamedTuple):
 
 
 def attack_time(rx: ReceiverSteps) -> Measurement:
-    """From a signal 12 dB over sensitivity until the tone stays over half of its steady power."""
+    """The time from a signal 12 dB over sensitivity until the tone stays over half power."""
     return decisive(_of_the_squelch(rx).attack, rx.job.limit)
 
 
 def closing_time(rx: ReceiverSteps) -> Measurement:
-    """From that signal's end until the output, with its tail of noise, stays 10 dB down."""
+    """The time from the signal's end until the output, with its noise tail, stays 10 dB down."""
     return decisive(_of_the_squelch(rx).closing, rx.job.limit)
 
 
 def switching_times(rx: ReceiverSteps, level_dbm: float, open_db: float) -> Times:
-    """Of whatever mutes the receiver now. `open_db` is its output when that does not."""
+    """The times of the squelch or decoder that is in use. `open_db` is the unmuted output."""
     switching = _Switching(rx, level_dbm, open_db)
     if not switching.open():
         never = Measurement(_WATCHES_S[-1], "s", bound="at least", limited_by=_PATIENCE)

@@ -67,7 +67,7 @@ def emission_bandwidth(tx: TransmitterSteps) -> Measurement:
 
 @shared
 def emission_mask(tx: TransmitterSteps) -> Measurement:
-    """Each point of the close-in spectrum, below the carrier or the whole emission."""
+    """The close-in spectrum, with each point in dB below the carrier or the whole emission."""
     half_hz = max(2.5 * tx.channel.spacing_hz, 50e3 + tx.channel.spacing_hz / 2)
     resolution_hz = tx.conditions.mask_resolution
     tx.quiet()
@@ -122,13 +122,13 @@ def emission_mask(tx: TransmitterSteps) -> Measurement:
 
 @shared
 def adjacent_channel_power(tx: TransmitterSteps) -> Measurement:
-    """The whole power over that in the worse adjacent channel."""
+    """The ratio of the whole power to that in the worse adjacent channel."""
     return _channel_power(tx, tx.channel.spacing_hz)
 
 
 @shared
 def alternate_channel_power(tx: TransmitterSteps) -> Measurement:
-    """The whole power over that in the worse channel but one."""
+    """The ratio of the whole power to that two channels away, on the worse side."""
     return _channel_power(tx, 2 * tx.channel.spacing_hz)
 
 
@@ -182,7 +182,7 @@ def _width_uncertainty_hz(trace: Trace) -> float:
 
 
 def _off_centre(tx: TransmitterSteps) -> str | None:
-    """An analyser that is off frequency sees the wanted emission where the limits begin."""
+    """Allow for an analyser that is off frequency, which shifts the emission against the limits."""
     error_hz = tx.analyzer.specs.reference_ppm * tx.channel.frequency_hz / 1e6
     if error_hz <= _MOST_OFF_CENTRE * tx.channel.spacing_hz:
         return None

@@ -78,7 +78,10 @@ def _hum(tx: TransmitterSteps) -> _Hum:
 
 
 def _without(hum: _Hum, peak: Measurement, rms_hz: float) -> Measurement:
-    """Powers add, which gives a sine wave's peak. Peaks at most add, which bounds any wave's."""
+    """Take the hum out of the tone's deviation.
+
+    Subtracting powers gives the peak of a sine wave. Subtracting peaks gives a bound for any wave.
+    """
     if peak.bound:
         return peak
     sine_hz = math.sqrt(2 * max(rms_hz**2 - hum.rms_hz**2, 0))

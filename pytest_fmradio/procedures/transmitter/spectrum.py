@@ -18,7 +18,7 @@ _NOISE_STATED_AT_HZ = 20e3
 
 
 def overdrive(tx: TransmitterSteps) -> None:
-    """2500 Hz, 16 dB above the input for half of maximum deviation. The radio is keyed."""
+    """Drive the keyed radio at 2500 Hz, 16 dB above the input for half of maximum deviation."""
     tones_hz = (1000.0, 2000.0, 2500.0) if tx.conditions.drive_at_maximum_response else (1000.0,)
     volts = min(tx.input_for(50, tone_hz) for tone_hz in tones_hz)
     tx.drive(volts * 10 ** (_DRIVE_DB / 20), _DRIVE_TONE_HZ)
@@ -40,7 +40,7 @@ def carrier_dbm(tx: TransmitterSteps) -> float:
 
 
 def own_floor_dbm(tx: TransmitterSteps, unkeyed: Trace, reference_dbm: float) -> Real:
-    """At each point, the level under which the analyser shows itself rather than the radio."""
+    """At each point, the level below which the trace shows the analyser's own noise."""
     specs = tx.analyzer.specs
     floor = np.full(len(unkeyed.level_dbm), reference_dbm - specs.dynamic_range_db)
     floor = np.maximum(floor, float(np.percentile(unkeyed.level_dbm, 95)) + CLEAR_DB)

@@ -18,7 +18,7 @@ _LEAD_S = 0.05
 # How long the PTT is held, and how long the recording goes on after that.
 _TRIES_S = ((0.8, 0.4), (KEY_UP_PATIENCE_S + 0.5, 3.0))
 _LEAST_ON_S = 0.3
-# Of the declared time-out.
+# The longest that the PTT is held, as a multiple of the declared time-out.
 _LONGEST, _NEAR, _FAR_STEP, _NEAR_STEP = 1.25, 0.85, 0.05, 0.005
 _UNDER_THE_CAP_S = 5.0
 
@@ -53,13 +53,13 @@ def keying(tx: TransmitterSteps) -> Keying:
     if on_s is None:
         raise no_carrier(tx)
     raise InconclusiveError(
-        f"On {tx.channel.name} no steady carrier both came and went within "
+        f"On {tx.channel.name} a steady carrier was not seen to start and stop within "
         f"{show_seconds(held_s + after_s)}. Check how long the radio and its control link take."
     )
 
 
 def attack_time(tx: TransmitterSteps) -> Measurement:
-    """From the command to key until the carrier stays over half of its steady power."""
+    """The time from the command to key until the carrier stays over half of its steady power."""
     trace, key_s, link_s, half_power_s = keying(tx)
     found = interval(half_power_s - key_s, link_s)
     curve = level_curve(trace.power / trace.steady_power, trace.rate_hz, key_s, found.value, 0.5)
@@ -74,7 +74,10 @@ def time_out(tx: TransmitterSteps) -> Measurement:
         raise InputError("The radio file declares no time_out. Add it.")
     capped_s = bench.interlock.caps.key_down - _UNDER_THE_CAP_S
     if capped_s < declared_s:
-        why = "the bench's caps.key_down is too short for it. Raise the cap, or set a shorter one"
+        why = (
+            "the bench's caps.key_down is shorter than the radio's time-out. Raise the cap, or "
+            "shorten the time-out"
+        )
         return Measurement(math.nan, "s", void=why)
     last_s = min(_LONGEST * declared_s, capped_s)
     tx.quiet()

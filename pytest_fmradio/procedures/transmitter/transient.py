@@ -63,11 +63,11 @@ def transient_frequency(tx: TransmitterSteps) -> Measurement:
 
 
 def _smoothed(trace: timing.Trace, start_s: float, end_s: float) -> Real:
-    """Noise would fill a tolerance of a few ppm, so the settled part is averaged, by itself."""
+    """Average the settled part on its own, since noise would fill a tolerance of a few ppm."""
     hz = trace.frequency_hz.copy()
     part = hz[math.floor(start_s * trace.rate_hz) : math.ceil(end_s * trace.rate_hz)]
     at = np.arange(round(_AVERAGE_S * trace.rate_hz))
-    # An average would under-read an error that is still moving at an end, and a line does not.
+    # At each end a line is fitted, since an average would under-read an error that is still moving.
     first, last = (np.polyval(np.polyfit(at, part[i], 1), at) for i in (at, at - len(at)))
     part[:] = ndimage.uniform_filter1d(part, len(at))
     part[: len(at)], part[-len(at) :] = first, last

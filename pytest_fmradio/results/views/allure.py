@@ -88,7 +88,7 @@ def dress(test: Any, page: Page, folder: Path) -> None:
     _identify(test, page.entry.id, record if page.one_of_several else None)
     _set_status(test, page.entry.status, page.entry.message)
     for result in page.results[:1]:
-        # Excluded, or a new reading would make it a new test with no history.
+        # Unless it is excluded, each new value would make Allure see a new test with no history.
         test.parameters += [Parameter("value", wording.value_text(result), excluded=True)]
     if partial := [r.partial for r in page.results if wording.is_partial_pass(r)]:
         test.name += " (partial)"
@@ -159,7 +159,10 @@ def write_environment(records: Sequence[Record], folder: Path) -> None:
 
 
 def _values(results: Sequence[Result]) -> str:
-    """For the tree, which shows only names: the result that ended the test, or else the first."""
+    """A value to add to the test's name, since Allure's tree shows only names.
+
+    It is that of the result that ended the test, or else that of the first result.
+    """
     if not results:
         return ""
     shown = next((r for r in results if r.outcome in ("fail", "inconclusive")), results[0])
@@ -235,7 +238,7 @@ def _budget(result: Result) -> str:
 
 
 def _step(step: Step, start: int) -> Any:
-    """Its duration is the bench's: on a simulated bench, what it would take on a real one."""
+    """A step, whose duration is bench time. On a simulated bench that time is modelled."""
     return TestStepResult(
         name=step.title,
         status="passed" if step.completed else "broken",

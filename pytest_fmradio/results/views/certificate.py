@@ -19,7 +19,10 @@ MEANINGS: dict[Verdict, str] = {
     "fail": "The unit is rejected.",
     "error": "The bench or the test went wrong. The unit is not approved: test it again.",
     "aborted": "The run was cut short. The unit is not approved: test it again.",
-    "incomplete": "The run did not decide. The unit is not approved: test it again.",
+    "incomplete": (
+        "The run could not decide whether the unit meets its limits. The unit is not approved: "
+        "test it again."
+    ),
 }
 _MAX_LOGO_BYTES = 2_000_000
 
@@ -79,7 +82,7 @@ def read_logo(path: Path) -> str:
 
 
 def _channels(results: list[Result]) -> list[str]:
-    """A split channel has two frequencies."""
+    """Each channel's name and frequency. A split channel has two frequencies."""
     found: dict[str, dict[str, None]] = {}
     for result in results:
         found.setdefault(result.channel, {})[show_hz(result.frequency)] = None
@@ -87,7 +90,7 @@ def _channels(results: list[Result]) -> list[str]:
 
 
 def shown_verdict(record: Record) -> tuple[Verdict, str]:
-    """A record that says pass against its own contents gets no certificate that says so."""
+    """The record's verdict, or `error` if it says pass although its contents do not."""
     if record.verdict == "pass":
         verdict, reason = decide(record)
         only_lists_no_tests = not record.tests and {r.outcome for r in record.measurements} == {

@@ -33,7 +33,10 @@ def in_order(record: Record) -> list[Result]:
 
 
 def calibration(record: Record) -> str:
-    """Of deviation alone. To have none says nothing of the instruments' own calibration."""
+    """The state of the deviation calibration.
+
+    Empty if there is none, since "absent" would suggest that the instruments are uncalibrated.
+    """
     entry = record.calibration
     if entry is None or entry.state == "absent":
         return ""
@@ -41,7 +44,7 @@ def calibration(record: Record) -> str:
 
 
 def figures(result: Result) -> dict[str, str]:
-    """The uncertainty has two digits, and the value and margin none that it makes meaningless."""
+    """A result's figures as text: the uncertainty to two digits, and the rest to match it."""
     unit, step = wording.difference_unit(result.unit), None
     texts = {"uncertainty": "-", "limit": wording.limit_text(result), "also": ""}
     if result.uncertainty > 0:

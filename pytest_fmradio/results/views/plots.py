@@ -105,7 +105,8 @@ def _draw_limit(axes: Any, result: Result, plot: Plot, x: list[float]) -> None:
         label = "_"
     if edges:
         return
-    # Where the value is a place on the x axis, so is its limit; a ratio's lies over its reference.
+    # Where the value lies on the x axis, so does its limit. A ratio's limit lies over its
+    # reference.
     for limit in (result.lower, result.upper):
         if limit is not None and plot.x_is_value:
             axes.axvline(limit, color=LIMIT, label=label)

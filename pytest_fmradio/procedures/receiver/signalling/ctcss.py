@@ -18,7 +18,7 @@ _NEARER = 0.005
 
 @shared
 def bandwidth(rx: ReceiverSteps) -> Measurement:
-    """How far the tone can be out, in per cent, and still open it: the lesser of the two sides."""
+    """How far the tone can be out and still open the receiver, in per cent on the worse side."""
     tone_hz = codes.tone_hz(rx.channel)
     with decoding(rx, f"Require {tone_hz:g} Hz, and move the tone each way") as decoder:
         rx.radio.set_ctcss(require=tone_hz)
@@ -27,17 +27,24 @@ def bandwidth(rx: ReceiverSteps) -> Measurement:
         else:
             sides = [_reach_percent(rx, decoder, tone_hz, side) for side in (-1, 1)]
     if sides is None:
-        return Measurement(0.0, "%", _STEP_PERCENT).noting("The tone itself does not open it.")
+        return Measurement(0.0, "%", _STEP_PERCENT).noting(
+            "Even the exact tone does not open the receiver."
+        )
     found = Measurement(min(sides), "%", _STEP_PERCENT, _STEP_PERCENT / 2)
     if min(sides) == _WIDEST_PERCENT:
-        why = f"it opens {_WIDEST_PERCENT:g} % off on both sides, so may not be decoding at all"
+        why = (
+            f"the receiver opens with the tone {_WIDEST_PERCENT:g} % off on both sides, so it may "
+            "not be decoding at all"
+        )
         return Measurement(_WIDEST_PERCENT, "%", bound="at least", gap=why)
-    return found.noting(f"It opens from -{sides[0]:.2f} to +{sides[1]:.2f} % of {tone_hz:g} Hz.")
+    return found.noting(
+        f"The receiver opens from -{sides[0]:.2f} to +{sides[1]:.2f} % of {tone_hz:g} Hz."
+    )
 
 
 @shared
 def rejection(rx: ReceiverSteps) -> Measurement:
-    """How many wrong signals open it: no tone, and each neighbouring tone moved 0.5 % nearer."""
+    """How many wrong signals open the receiver: no tone, and each neighbour moved 0.5 % nearer."""
     tone_hz, table_hz = codes.tone_hz(rx.channel), codes.tones_hz(rx.declared)
     # 69.3 and 69.4 Hz are two names for one tone.
     below = [hz for hz in table_hz if hz < tone_hz * (1 - _NEARER)][-1:]
@@ -53,24 +60,24 @@ def rejection(rx: ReceiverSteps) -> Measurement:
                 if decoder.lets_in(_signal(rx, sent_hz))
             ]
     if not works:
-        return Measurement(math.nan, "counts", void="its own tone does not open it")
+        return Measurement(math.nan, "counts", void="the right tone does not open the receiver")
     return codes.counted(wrong, ", ".join(["no tone", *(f"{hz:.2f} Hz" for hz in trials.values())]))
 
 
 def response_time(rx: ReceiverSteps) -> Measurement:
-    """From a strong signal with the tone until the audio stays over half of its steady power."""
+    """The time from a strong signal with the tone until the audio stays over half power."""
     return decisive(_response_time(rx), rx.job.limit)
 
 
 @codes.once_a_radio
 def table(rx: ReceiverSteps) -> Measurement:
-    """How many of the radio's tones do not open it when they are required."""
+    """How many of the radio's tones fail to open the receiver when it is set to them."""
     tones_hz, wrong = codes.tones_hz(rx.declared), []
     with decoding(rx, f"Require and send each of {len(tones_hz)} tones") as decoder:
         for hz in tones_hz:
             rx.radio.set_ctcss(require=hz)
             if not decoder.opens(_signal(rx, hz), patiently=hz == tones_hz[0]):
-                wrong.append(f"{hz:.1f} Hz, which does not open it")
+                wrong.append(f"{hz:.1f} Hz, which does not open the receiver")
     return codes.counted(wrong, f"{len(tones_hz)} tones")
 
 
@@ -85,7 +92,7 @@ def _response_time(rx: ReceiverSteps) -> Measurement:
 
 
 def _reach_percent(rx: ReceiverSteps, decoder: Decoder, tone_hz: float, side: int) -> float:
-    """The greatest error that was seen to open it."""
+    """The greatest error of the tone that was seen to open the receiver."""
 
     def shut_at(percent: float) -> bool:
         return not decoder.lets_in(_signal(rx, tone_hz * (1 + side * percent / 100)))

@@ -33,7 +33,7 @@ def opening(rx: ReceiverSteps) -> Measurement:
 
 
 def rejection(rx: ReceiverSteps) -> Measurement:
-    """How many wrong signals open it: no code, its own inverted, and each other code."""
+    """How many wrong signals open the receiver: no code, the inverted code, and every other."""
     return _rejection(rx, codes.code(rx.declared, rx.channel))
 
 
@@ -50,20 +50,22 @@ def _rejection(rx: ReceiverSteps, name: str) -> Measurement:
             wrong = ["a signal with no code"] * decoder.lets_in(None)
             wrong += [other for other in others if decoder.lets_in(_signal(rx, other))]
     if not works:
-        return Measurement(math.nan, "counts", void=f"its own code, {name}, does not open it")
+        return Measurement(
+            math.nan, "counts", void=f"the right code, {name}, does not open the receiver"
+        )
     found = codes.counted(wrong, f"{len(others)} other codes, and none, against {name}")
     return replace(found, partial="only the nearest codes" if quick else None)
 
 
 @codes.once_a_radio
 def table(rx: ReceiverSteps) -> Measurement:
-    """How many of the radio's codes do not open it when they are required."""
+    """How many of the radio's codes fail to open the receiver when it is set to them."""
     first = codes.codes(rx.declared)[0]
 
     def mistakes(name: str) -> list[str]:
         rx.radio.set_dcs(require=name)
         opens = decoder.opens(_signal(rx, name), patiently=name == first)
-        return [] if opens else [f"{name}, which does not open it"]
+        return [] if opens else [f"{name}, which does not open the receiver"]
 
     with decoding(rx, "Require and send each code") as decoder:
         return codes.through_the_table(rx.declared, mistakes)

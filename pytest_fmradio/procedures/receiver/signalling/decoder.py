@@ -20,7 +20,7 @@ _PATIENCE_S = 2.0
 
 
 class Loop(NamedTuple):
-    """A deviation whose end joins its start."""
+    """A deviation waveform that can be played in a loop with no step at the join."""
 
     hz: Real
     rate_hz: float
@@ -38,7 +38,10 @@ class Decoder:
         self._is_shut = False
 
     def opens(self, signal: Loop, *, patiently: bool = False) -> bool:
-        """A right signal, from shut. A patient trial also shows how long the others need."""
+        """Whether a right signal opens the shut receiver.
+
+        A patient trial also shows how long the other trials need.
+        """
         self._apply(signal)
         for gone_s in looks(self._rx.bench, LONG_PATIENCE_S if patiently else self._patience_s):
             if self._is_open():
@@ -48,7 +51,10 @@ class Decoder:
         return False
 
     def lets_in(self, signal: Loop | None) -> bool:
-        """A wrong signal, from shut. It will seldom open, so it is looked at only twice."""
+        """Whether a wrong signal opens the shut receiver.
+
+        That is rare, so it is read only twice.
+        """
         self._apply(signal)
         for _ in range(2):
             self._rx.bench.wait(self._patience_s / 2)

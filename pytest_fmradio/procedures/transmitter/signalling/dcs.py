@@ -13,13 +13,13 @@ from pytest_fmradio.results.measurement import Measurement, Point, combined
 # The second look is for an encoder that is slow to start.
 _LOOKS_S = (0.4, 1.2)
 _RATE_FIT_PERCENT = 0.03
-# Its start may be out by a bit, which can pass for half a cycle of it.
+# The turn-off code's start may be out by one bit, since a bit looks like half a cycle of it.
 _TURN_OFF_EDGES_S = 0.008
 _UNREAD = "no valid DCS word was sent"
 
 
 def code(tx: TransmitterSteps) -> Measurement:
-    """1 unless the channel's code is sent, at its polarity."""
+    """0 if the channel's code is sent with the right polarity, and otherwise 1."""
     name = codes.code(tx.declared, tx.channel)
     return codes.counted(_mistakes(name, _whole(tx)), name)
 

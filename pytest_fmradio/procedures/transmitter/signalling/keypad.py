@@ -24,7 +24,7 @@ def dtmf_frequency(tx: TransmitterSteps) -> Measurement:
     points: list[Point] = []
     for key, digit in _keys(tx).items():
         if digit is None:
-            points.append(Point(0, 100.0, f"key {key}, whose tones were not heard in their turn"))
+            points.append(Point(0, 100.0, f"key {key}, whose tones were missing or out of order"))
             continue
         for due_hz, hz in zip(dtmf.tones_hz(key), (digit.low_hz, digit.high_hz), strict=True):
             label = f"key {key}, {due_hz:g} Hz sent as {hz:.1f} Hz"
@@ -68,7 +68,7 @@ def burst_deviation(tx: TransmitterSteps) -> Measurement:
 
 @shared
 def _keys(tx: TransmitterSteps) -> Keys:
-    """Each key's digit, if that came in its turn. A slow dialler gets a longer recording."""
+    """The digit heard for each key, if it came in order. A slow radio gets a longer recording."""
 
     def dial() -> None:
         tx.bench.wait(_LEAD_S)

@@ -30,7 +30,7 @@ class Heard(NamedTuple):
 
 
 def during(tx: TransmitterSteps, seconds: float, act: Callable[[], None] = lambda: None) -> Heard:
-    """A steady transmission with no speech, in which `act` is done."""
+    """Record a steady transmission with no speech, and call `act` during it."""
     tx.quiet()
     with tx.keyed():
         with tx.job.iq_capture.recording(seconds) as take:
@@ -40,7 +40,7 @@ def during(tx: TransmitterSteps, seconds: float, act: Callable[[], None] = lambd
 
 
 def to_the_end(tx: TransmitterSteps) -> Heard:
-    """A transmission's last second, with whatever follows the release of the PTT."""
+    """Record a transmission's last second, with whatever follows the release of the PTT."""
     tx.quiet()
     for after_s in _AFTER_UNKEYING_S:
         with ExitStack() as keyed:

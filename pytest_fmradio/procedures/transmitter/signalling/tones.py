@@ -10,7 +10,7 @@ from pytest_fmradio.results.measurement import Curve, Measurement, Point, combin
 
 _FIRST_AND_SECOND_LOOK_S = (0.4, 1.2)
 _BAND_HZ = (55.0, 262.0)
-# Of the channel's maximum deviation: a quarter of the least that any standard asks.
+# A share of the channel's maximum deviation: a quarter of the least that any standard asks.
 _FAINTEST = 0.02
 _LEAST_PURITY = 0.8
 _FIT_PERCENT = 0.02
@@ -60,7 +60,7 @@ def reverse_burst(tx: TransmitterSteps) -> Measurement:
 
 
 def _tone_hz(tx: TransmitterSteps, heard: listening.Heard) -> float:
-    """0 unless one tone stands clear of all else under the voice band."""
+    """The tone's frequency, or 0 if no one tone stands clear below the voice band."""
     slow, rate_hz = fitting.subaudible(*heard)
     hz, peak_hz = fitting.line(slow, rate_hz, *_BAND_HZ)
     pure = fitting.sine(slow, rate_hz, hz, slice(None)).purity >= _LEAST_PURITY

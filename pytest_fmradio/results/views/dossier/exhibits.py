@@ -15,7 +15,7 @@ class Kind:
     rule: str
     """The section of 47 CFR that asks for it."""
     needs: tuple[str, ...]
-    """The quantities without which it is not whole."""
+    """The quantities that the exhibit needs in order to be complete."""
     also: tuple[str, ...] = ()
     tabulate: Callable[[Record, list[Result]], Iterable[tables.Table]] = lambda *_: ()
     key: str = ""
@@ -78,7 +78,7 @@ class Exhibit:
 
 
 def exhibits(record: Record) -> list[Exhibit]:
-    """Every result is in exactly one. The last holds those that fit no other, if there are any."""
+    """The exhibits, with each result in exactly one. The last holds any that fit no other."""
     left, found = customer.in_order(record), []
     for number, kind in enumerate(_KINDS, 1):
         own = [r for quantity in kind.needs + kind.also for r in left if r.quantity == quantity]

@@ -27,13 +27,13 @@ def equipment(record: Record) -> Table:
 
 
 def is_overdue(record: Record, instrument: InstrumentEntry) -> bool:
-    """On the last day of the run, whenever the page is made."""
+    """Whether calibration was overdue on the run's last day, whenever the page is made."""
     ended, due = record.finished or record.started, instrument.calibration_due
     return bool(ended and due and due < f"{in_utc(ended):%Y-%m-%d}")
 
 
 def uncertainty(record: Record) -> Table:
-    """The greatest of each quantity, with its budget."""
+    """The greatest uncertainty of each quantity, with its budget."""
     greatest: dict[tuple[str, str], Result] = {}
     for r in customer.in_order(record):
         if r.uncertainty > greatest.setdefault((r.quantity, r.unit), r).uncertainty:

@@ -55,7 +55,7 @@ def _cautions(record: Record, shown: list[Exhibit]) -> list[str]:
     ranges = front.coverage(record).rows
     own = {
         "No result cites the FCC's rules. Only the layout is an FCC report's.": not cites_fcc,
-        f"Exhibits that are missing or not whole: {', '.join(lacking)}.": lacking,
+        f"Exhibits that are missing or incomplete: {', '.join(lacking)}.": lacking,
         "Too few channels were tested for the radio's range.": any(row.flagged for row in ranges),
         "The radio's tuning range is not recorded, and may call for more channels.": (
             ranges and not record.tuning_ranges

@@ -35,7 +35,7 @@ class Table:
 
 
 def place(result: Result) -> str:
-    """A table may stand pages from its result, so it repeats an outcome that is not good."""
+    """A result's name in a table, with any bad outcome, since the table may be pages away."""
     bad = f" ({result.outcome.upper()})" * (result.outcome in ("fail", "inconclusive"))
     return f"{wording.labelled(result.channel, result)}, {show_hz(result.frequency)}{bad}"
 
