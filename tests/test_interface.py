@@ -90,3 +90,9 @@ def test_no_folder_is_crowded():
         "models",
         "cli",
     }
+
+
+def test_scipys_slow_modules_load_only_when_they_are_used():
+    code = "import sys, pytest_fmradio.plugin.start; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"scipy.fft", "scipy.ndimage", "scipy.special"}.intersection(loaded)

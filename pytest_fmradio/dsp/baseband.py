@@ -1,7 +1,7 @@
 """A channel cut out of a whole capture, with every sample left at its own time."""
 
 import numpy as np
-from scipy import fft, ndimage
+import scipy
 
 from pytest_fmradio.dsp import gaps, iq
 from pytest_fmradio.dsp.types import Complex, Real
@@ -29,10 +29,10 @@ def centred(samples: Complex, rate_hz: float, offset_hz: float) -> tuple[Complex
         for part, end in ((mixed[reach:0:-1], mixed[0]), (mixed[-2 : -reach - 2 : -1], mixed[-1]))
     )
     mixed = np.concatenate([before, mixed, after], dtype=np.complex64)
-    size = int(fft.next_fast_len(len(mixed) // factor + 1))
-    bins = np.rint(fft.fftfreq(size) * size).astype(int)
+    size = int(scipy.fft.next_fast_len(len(mixed) // factor + 1))
+    bins = np.rint(scipy.fft.fftfreq(size) * size).astype(int)
     gain = iq.soft_edge(bins * (rate_hz / factor / size), FLAT_HZ, _SKIRT_HZ)
-    narrow = fft.ifft(fft.fft(mixed, size * factor)[bins] * gain) / factor
+    narrow = scipy.fft.ifft(scipy.fft.fft(mixed, size * factor)[bins] * gain) / factor
     return np.asarray(narrow[margin : margin + len(samples) // factor]), rate_hz / factor
 
 
@@ -42,7 +42,7 @@ def has_gap(samples: Complex, rate_hz: float) -> bool:
     moments = np.abs(samples[: len(samples) // size * size]).reshape(-1, size)
     level = moments.mean(axis=1)
     steady = (level > 0.7 * level.max()) & (moments.std(axis=1) < 0.25 * level)
-    steady = ndimage.binary_erosion(steady, iterations=2, border_value=1)
+    steady = scipy.ndimage.binary_erosion(steady, iterations=2, border_value=1)
     edges = np.flatnonzero(np.diff(steady, prepend=False, append=False)).reshape(-1, 2) * size
     return any(
         gaps.find(iq.Channel(samples[start:stop], rate_hz, 0.0, FLAT_HZ))
@@ -53,4 +53,4 @@ def has_gap(samples: Complex, rate_hz: float) -> bool:
 
 def looped(samples: Real, count: int) -> Real:
     """One turn of a loop, in another number of samples."""
-    return np.asarray(fft.irfft(fft.rfft(samples), count) * (count / len(samples)))
+    return np.asarray(scipy.fft.irfft(scipy.fft.rfft(samples), count) * (count / len(samples)))

@@ -4,7 +4,7 @@ import math
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy import fft, ndimage
+import scipy
 
 from pytest_fmradio.dsp import filters, fm, gaps, iq, neighbours
 from pytest_fmradio.dsp.tones import Lines, hann
@@ -69,7 +69,7 @@ class Demodulated:
                 hz[_around(gap_s - MARGIN_S, MARGIN_S, self.rate_hz)] = 0
             else:
                 sent = self._hz[_around(gap_s, _RINGING_S, self._channel.rate_hz)]
-                sent = ndimage.uniform_filter1d(sent, round(self._channel.rate_hz / 24e3) | 1)
+                sent = scipy.ndimage.uniform_filter1d(sent, round(self._channel.rate_hz / 24e3) | 1)
                 near = _around(gap_s - MARGIN_S, _RINGING_S, self.rate_hz)
                 hz[near] = np.clip(hz[near], sent.min(), sent.max())
         return hz
@@ -89,18 +89,18 @@ class Demodulated:
         They move the envelope as much as the phase, and modulation does not move it.
         """
         rate_hz, envelope = self._channel.rate_hz, np.abs(self._channel.iq)
-        envelope /= ndimage.uniform_filter1d(envelope, round(0.02 * rate_hz)) + 1e-20
+        envelope /= scipy.ndimage.uniform_filter1d(envelope, round(0.02 * rate_hz)) + 1e-20
         envelope = gaps.bridged(envelope, rate_hz, self.gaps_s, self._bridge_s)
         gain = self._gain(high_pass_hz, low_pass_hz, deemphasis, True)
         return float(self._filtered(np.diff(envelope), gain).std()) * rate_hz / (2 * math.pi)
 
     @cached_property
     def _size(self) -> int:
-        return int(fft.next_fast_len(len(self._hz), real=True))
+        return int(scipy.fft.next_fast_len(len(self._hz), real=True))
 
     @cached_property
     def _bins_hz(self) -> Real:
-        return np.asarray(fft.rfftfreq(self._size, 1 / self._channel.rate_hz))
+        return np.asarray(scipy.fft.rfftfreq(self._size, 1 / self._channel.rate_hz))
 
     def _gain(
         self, high_pass_hz: float | None, low_pass_hz: float | None, deemphasis: bool, quiet: bool
@@ -113,8 +113,8 @@ class Demodulated:
         samples, ramp = samples.copy(), hann(margin)[: margin // 2]
         samples[: len(ramp)] *= ramp
         samples[-len(ramp) :] *= ramp[::-1]
-        spectrum = fft.rfft(samples, self._size) * gain
-        filtered = fft.irfft(spectrum, self._size * self._factor) * self._factor
+        spectrum = scipy.fft.rfft(samples, self._size) * gain
+        filtered = scipy.fft.irfft(spectrum, self._size * self._factor) * self._factor
         return np.asarray(filtered[margin * self._factor : (count - margin) * self._factor])
 
     @cached_property
@@ -163,7 +163,7 @@ def _response(
     low_pass_hz: float | None,
     deemphasis: bool,
 ) -> Complex:
-    hz = fft.rfftfreq(size, 1 / rate_hz)
+    hz = scipy.fft.rfftfreq(size, 1 / rate_hz)
     gain = filters.deviation_meter(hz, high_pass_hz, low_pass_hz, deemphasis)
     # The discriminator averages over one sample, which takes a little off the high tones.
     return np.asarray(gain / np.sinc(hz / rate_hz), np.complex64)

@@ -7,7 +7,7 @@ transmitter's modulation, however brief or great, has a spectrum that falls.
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, ndimage
+import scipy
 
 from pytest_fmradio.dsp import audio, fm, iq
 from pytest_fmradio.dsp.types import Complex, Real
@@ -42,15 +42,17 @@ def find(channel: iq.Channel) -> list[Gap]:
     if edge_hz < _LEAST_EDGE_HZ or len(channel.iq) < 8 * apart:
         return []
     hz = fm.discriminate(channel.iq, rate_hz).astype(np.float32)
-    size = fft.next_fast_len(len(hz), real=True)
-    gain = 1 - iq.soft_edge(fft.rfftfreq(size, 1 / rate_hz), 0.4 * edge_hz, 0.4 * edge_hz)
-    fast = np.abs(fft.irfft(fft.rfft(hz - hz.mean(), size) * gain, size)[: len(hz)])
+    size = scipy.fft.next_fast_len(len(hz), real=True)
+    gain = 1 - iq.soft_edge(scipy.fft.rfftfreq(size, 1 / rate_hz), 0.4 * edge_hz, 0.4 * edge_hz)
+    fast = np.abs(scipy.fft.irfft(scipy.fft.rfft(hz - hz.mean(), size) * gain, size)[: len(hz)])
     fast[:apart] = fast[-apart:] = 0
     # The median size of Gaussian noise is two thirds of its RMS value.
     least = max(_OVER_NOISE * 1.5 * float(np.median(fast[::7])), _LEAST_SPIKE_HZ)
     if fast.max() <= least:
         return []
-    tops = np.flatnonzero((fast > least) & (fast == ndimage.maximum_filter1d(fast, 2 * apart + 1)))
+    tops = np.flatnonzero(
+        (fast > least) & (fast == scipy.ndimage.maximum_filter1d(fast, 2 * apart + 1))
+    )
     if len(tops) > max(3, _MOST_A_SECOND * len(hz) / rate_hz):
         return []
     found = []
@@ -63,7 +65,7 @@ def find(channel: iq.Channel) -> list[Gap]:
 def _explains(radians: float, hz: Real, at: int, rate_hz: float) -> bool:
     """Whether the deviation at a jump exceeds that around it by no more than the jump adds."""
     first, size = max(0, at - round(_AROUND_S * rate_hz)), round(_VOICE_S * rate_hz)
-    voice = ndimage.uniform_filter1d(hz[first : at + round(_AROUND_S * rate_hz)], size)
+    voice = scipy.ndimage.uniform_filter1d(hz[first : at + round(_AROUND_S * rate_hz)], size)
     near = np.abs(np.arange(len(voice)) + first - at) <= LONGEST_BRIDGE_S * rate_hz
     low, high = voice[~near].min(), voice[~near].max()
     over_hz = max(voice[near].max() - high, low - voice[near].min()) - 0.03 * (high - low)
@@ -91,12 +93,15 @@ def _jump(samples: Complex, edge: float) -> float:
 
 def _click(values: Real | Complex, edge: float) -> tuple[float, float]:
     """Its height half way to the edge and near the edge, which is in cycles a sample."""
-    spectrum, bins = fft.fft(values * audio.taper(len(values))), fft.fftfreq(len(values)) / edge
+    spectrum, bins = (
+        scipy.fft.fft(values * audio.taper(len(values))),
+        scipy.fft.fftfreq(len(values)) / edge,
+    )
     middle, reach = len(values) // 2, max(1, len(values) // 32)
     heights = []
     for centre in (0.42, 0.82):
         gain = np.exp(-(((bins - centre) / 0.11) ** 2))
-        envelope = np.abs(fft.ifft(spectrum * gain)) / gain.mean()
+        envelope = np.abs(scipy.fft.ifft(spectrum * gain)) / gain.mean()
         # A steady tone in this band is there before and after too.
         beside = min(envelope[middle // 3], envelope[-middle // 3])
         heights.append(float(envelope[middle - reach : middle + reach + 1].max() - beside))

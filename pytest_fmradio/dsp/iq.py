@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft, special
 
 from pytest_fmradio.dsp.types import Complex, Real
 
@@ -77,12 +77,16 @@ def clipped_share(samples: Real | Complex, rail: float) -> float:
 
 def soft_edge(hz: Real, flat_to_hz: float, skirt_hz: float) -> Real:
     """A low-pass gain with a Gaussian skirt, which rings for only 5 / `skirt_hz` seconds."""
-    return np.asarray(special.erfc((np.abs(hz) - flat_to_hz) * 5 / skirt_hz - 2.5) / 2, np.float32)
+    return np.asarray(
+        scipy.special.erfc((np.abs(hz) - flat_to_hz) * 5 / skirt_hz - 2.5) / 2, np.float32
+    )
 
 
 def quick_factor(most: float) -> int:
     """The greatest decimation, up to `most`, that keeps an FFT quick. It is at least 1."""
-    return next(n for n in range(max(1, int(most)), 0, -1) if fft.next_fast_len(n, real=True) == n)
+    return next(
+        n for n in range(max(1, int(most)), 0, -1) if scipy.fft.next_fast_len(n, real=True) == n
+    )
 
 
 @dataclass(frozen=True)
@@ -117,7 +121,7 @@ def tune(iq: Complex, rate_hz: float, centre_hz: float, half_width_hz: float) ->
     size, hop = _FRAME * factor, (_FRAME - _OVERLAP) * factor
     count = len(iq) // factor - _OVERLAP
     shift = round(centre_hz / rate_hz * size)
-    bins = np.round(fft.fftfreq(_FRAME) * _FRAME).astype(int)
+    bins = np.round(scipy.fft.fftfreq(_FRAME) * _FRAME).astype(int)
     gain = soft_edge(bins * rate_hz / size, half_width_hz, SKIRT_HZ) / factor
     if half_width_hz + SKIRT_HZ > rate_hz / factor / 2:
         gain, half_width_hz = np.full_like(gain, 1 / factor), rate_hz / factor / 2
@@ -127,9 +131,9 @@ def tune(iq: Complex, rate_hz: float, centre_hz: float, half_width_hz: float) ->
         frames = np.zeros((len(starts), size), np.complex64)
         for frame, start in zip(frames, starts, strict=True):
             frame[: len(iq) - start] = iq[start : start + size]
-        spectra = fft.fft(frames, overwrite_x=True)[:, (bins + shift) % size] * gain
+        spectra = scipy.fft.fft(frames, overwrite_x=True)[:, (bins + shift) % size] * gain
         spectra *= np.exp(-2j * np.pi * (shift * starts % size) / size)[:, None]
-        pieces.append(fft.ifft(spectra)[:, _OVERLAP // 2 : -_OVERLAP // 2].ravel())
+        pieces.append(scipy.fft.ifft(spectra)[:, _OVERLAP // 2 : -_OVERLAP // 2].ravel())
     narrow, centre_hz = np.concatenate(pieces)[:count], shift * rate_hz / size
     if abs(centre_hz) < half_width_hz + SKIRT_HZ:
         piece = round(_STEADY_S * rate_hz / factor)
@@ -172,14 +176,14 @@ def _fit_power(z: Complex, terms: list[Real], piece: int) -> Real | None:
 def frame_powers(samples: Real | Complex, window: Real, hop: int, size: int | None = None) -> Real:
     """The two-sided spectrum of each frame, lowest frequency first. A carrier reads its power."""
     frames = sliding_window_view(samples, len(window))[::hop] * (window / window.sum())
-    powers = np.abs(fft.fft(frames, size, overwrite_x=True))
+    powers = np.abs(scipy.fft.fft(frames, size, overwrite_x=True))
     powers *= powers
-    return np.asarray(fft.fftshift(powers, axes=-1))
+    return np.asarray(scipy.fft.fftshift(powers, axes=-1))
 
 
 def frequencies(size: int, rate_hz: float) -> Real:
     """Those of the bins of `frame_powers`."""
-    return np.asarray(fft.fftshift(fft.fftfreq(size, 1 / rate_hz)))
+    return np.asarray(scipy.fft.fftshift(scipy.fft.fftfreq(size, 1 / rate_hz)))
 
 
 def frame_size(rate_hz: float, step_hz: float) -> int:
@@ -203,7 +207,7 @@ def trace(
     """Frequencies and powers, as a spectrum analyser with a Gaussian filter shows them."""
     half = math.ceil(trace_window_s(resolution_hz) * rate_hz / 2)
     window = np.exp(-((np.linspace(-4.5, 4.5, 2 * half + 1, dtype=np.float32)) ** 2) / 2)
-    size = fft.next_fast_len(6 * half)
+    size = scipy.fft.next_fast_len(6 * half)
     powers = frame_powers(iq, window, max(1, half // 2), size)
     return frequencies(size, rate_hz), powers.max(axis=0) if hold_peak else powers.mean(axis=0)
 

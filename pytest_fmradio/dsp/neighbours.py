@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, ndimage
+import scipy
 
 from pytest_fmradio.dsp import iq
 from pytest_fmradio.dsp.tones import hann
@@ -58,12 +58,12 @@ def separate(channel: iq.Channel, wanted_hz: float | None, gaps_s: list[float]) 
         return Separated(channel)
 
     count = len(channel.iq)
-    spectrum = fft.fft(channel.iq, fft.next_fast_len(count))
-    bins_hz = fft.fftfreq(len(spectrum), 1 / channel.rate_hz) - centre_hz
+    spectrum = scipy.fft.fft(channel.iq, scipy.fft.next_fast_len(count))
+    bins_hz = scipy.fft.fftfreq(len(spectrum), 1 / channel.rate_hz) - centre_hz
     kept, found = channel.iq, []
     for side, (cut_hz, top_hz) in humps:
         gain = iq.soft_edge(np.maximum(side * bins_hz, 0), cut_hz - _SKIRT_HZ / 2, _SKIRT_HZ)
-        beyond = fft.ifft(spectrum * (1 - gain))[:count]
+        beyond = scipy.fft.ifft(spectrum * (1 - gain))[:count]
         if _is_foreign(beyond, channel):
             kept = kept - beyond
             at_hz = channel.centre_hz + centre_hz + side * cut_hz
@@ -81,7 +81,7 @@ def separate(channel: iq.Channel, wanted_hz: float | None, gaps_s: list[float]) 
 
 
 def _strongest_hz(hz: Real, power: Real) -> float:
-    smooth = ndimage.uniform_filter1d(power, round(_OWN_HZ / (hz[1] - hz[0])))
+    smooth = scipy.ndimage.uniform_filter1d(power, round(_OWN_HZ / (hz[1] - hz[0])))
     centre_hz = float(hz[np.argmax(smooth * (np.abs(hz) < _NEAREST_HZ))])
     for _ in range(3):
         centre_hz = _centroid_hz(hz, power, centre_hz, _OWN_HZ)
@@ -97,7 +97,7 @@ def _hump(away_hz: Real, power: Real) -> tuple[float, float] | None:
     """Where the spectrum is least before it rises again, and the middle of what rises."""
     order = np.argsort(away_hz)
     away_hz, power = away_hz[order], power[order]
-    smooth = ndimage.uniform_filter1d(power, round(_SMOOTHING_HZ / (away_hz[1] - away_hz[0])))
+    smooth = scipy.ndimage.uniform_filter1d(power, round(_SMOOTHING_HZ / (away_hz[1] - away_hz[0])))
     outside = away_hz > _NEAREST_CUT_HZ
     hz, level = away_hz[outside], np.maximum(smooth[outside], _FAINTEST * smooth.max() + 1e-30)
     rises = (level > _OVER_VALLEY * np.minimum.accumulate(level)) & (hz > _NEAREST_HZ)
@@ -129,9 +129,11 @@ def _pieces(samples: Complex, rate_hz: float) -> Complex:
 def _dips(samples: Complex, rate_hz: float, gaps_s: list[float]) -> Real:
     """1 around each moment at which a filter took part of the signal away, and 0 elsewhere."""
     envelope, reach = np.abs(samples), round(_DIP_S * rate_hz)
-    change = np.abs(envelope / (ndimage.uniform_filter1d(envelope, 20 * reach) + 1e-20) - 1)
+    change = np.abs(envelope / (scipy.ndimage.uniform_filter1d(envelope, 20 * reach) + 1e-20) - 1)
     change[: 3 * reach] = change[-3 * reach :] = 0
     for at in (round(gap_s * rate_hz) for gap_s in gaps_s):
         change[at - reach : at + reach] = 0
     dipped = (change > max(_DIP, 9 * float(np.median(change[::7])))).astype(np.float32)
-    return np.asarray(ndimage.uniform_filter1d(ndimage.maximum_filter1d(dipped, 2 * reach), reach))
+    return np.asarray(
+        scipy.ndimage.uniform_filter1d(scipy.ndimage.maximum_filter1d(dipped, 2 * reach), reach)
+    )

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, ndimage
+import scipy
 
 from pytest_fmradio.dsp.iq import quick_factor, soft_edge
 from pytest_fmradio.dsp.types import Complex, Real
@@ -96,18 +96,20 @@ def trace(
     if bandwidth_hz * (1 + _SKIRT) < rate_hz:
         count = len(iq) // factor
         spoiled = min(math.ceil(12 * rate_hz / factor / bandwidth_hz), count // 4)
-        size = int(fft.next_fast_len(count + 4 * spoiled))
-        hz = fft.fftfreq(size, factor / rate_hz)
+        size = int(scipy.fft.next_fast_len(count + 4 * spoiled))
+        hz = scipy.fft.fftfreq(size, factor / rate_hz)
         bins = np.rint(hz * size * factor / rate_hz).astype(int)
         gain = soft_edge(np.abs(hz), bandwidth_hz / 2, _SKIRT * bandwidth_hz / 2)
-        samples = fft.ifft(fft.fft(samples, size * factor)[bins] * gain)[:count] / factor
+        samples = (
+            scipy.fft.ifft(scipy.fft.fft(samples, size * factor)[bins] * gain)[:count] / factor
+        )
         rate_hz /= factor
     steps = samples[1:] * np.conj(samples[:-1])
     power = np.pad(np.abs(samples[spoiled:-spoiled]) ** 2, spoiled, "edge")
     steps = np.pad(steps[spoiled - 1 : len(steps) - spoiled + 1], (spoiled - 1, spoiled), "edge")
     sigma = math.sqrt(math.log(2)) / (2 * math.pi * video_hz) * rate_hz
     # Smoothing the steps before their angle is taken lets weak, noisy samples count for less.
-    power, steps = (ndimage.gaussian_filter1d(v, sigma, truncate=6) for v in (power, steps))
+    power, steps = (scipy.ndimage.gaussian_filter1d(v, sigma, truncate=6) for v in (power, steps))
     return Trace(rate_hz, power, np.angle(steps) * rate_hz / (2 * np.pi), bandwidth_hz, video_hz)
 
 
@@ -153,11 +155,11 @@ def audio_envelope(samples: Real, rate_hz: float, tone_hz: float | None = None) 
     """
     centred = np.asarray(samples, np.float64) - np.median(_pieces(samples, rate_hz).mean(axis=1))
     if tone_hz is None:
-        power = ndimage.uniform_filter1d(centred**2, max(1, round(_AUDIO_WINDOW_S * rate_hz)))
+        power = scipy.ndimage.uniform_filter1d(centred**2, max(1, round(_AUDIO_WINDOW_S * rate_hz)))
         return np.asarray(np.sqrt(np.maximum(power, 0)))
     size = round(math.ceil(_AUDIO_WINDOW_S * tone_hz) * rate_hz / tone_hz)
     mixed = centred * np.exp(-2j * np.pi * tone_hz / rate_hz * np.arange(len(samples)))
-    return np.asarray(math.sqrt(2) * np.abs(ndimage.uniform_filter1d(mixed, size)))
+    return np.asarray(math.sqrt(2) * np.abs(scipy.ndimage.uniform_filter1d(mixed, size)))
 
 
 def audio_spans(
@@ -200,7 +202,7 @@ def _dc(iq: Complex, rate_hz: float) -> complex:
 
 def _steady(level: Real, rate_hz: float, least: float) -> float:
     """The median of what is over the share `least` of the greatest level that lasts."""
-    lasting = ndimage.median_filter(np.median(_pieces(level, rate_hz), axis=1), 5).max()
+    lasting = scipy.ndimage.median_filter(np.median(_pieces(level, rate_hz), axis=1), 5).max()
     return float(np.median(level[level >= least * lasting]))
 
 

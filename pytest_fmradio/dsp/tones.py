@@ -6,7 +6,7 @@ from itertools import islice, takewhile
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from pytest_fmradio.dsp import audio
 from pytest_fmradio.dsp.types import Real
@@ -36,7 +36,7 @@ class Lines:
     def __init__(self, samples: Real, rate_hz: float) -> None:
         window = hann(len(samples))
         centred = (samples - np.average(samples, weights=window)).astype(np.float32)
-        self.amplitudes: Real = np.abs(fft.rfft(centred * window)) * (4 / len(samples))
+        self.amplitudes: Real = np.abs(scipy.fft.rfft(centred * window)) * (4 / len(samples))
         self.step_hz = rate_hz / len(samples)
 
     def strongest(self, low_hz: float = 0.0, high_hz: float = math.inf) -> Line | None:

@@ -6,7 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from pytest_fmradio.dsp import filters
 from pytest_fmradio.dsp.signalling import fitting, golay
@@ -138,8 +138,8 @@ def decode(hz: Real, rate_hz: float, codes: Iterable[str]) -> Dcs | None:
 
 def _word_rate_hz(low: Real, rate_hz: float) -> float:
     """The spacing of the strongest comb. Adding amplitudes, not powers, lets hum count for less."""
-    size = int(fft.next_fast_len(8 * len(low), real=True))
-    spectrum = np.abs(fft.rfft(low - low.mean(), size))
+    size = int(scipy.fft.next_fast_len(8 * len(low), real=True))
+    spectrum = np.abs(scipy.fft.rfft(low - low.mean(), size))
     shares = np.linspace(-_RATE_REACH, _RATE_REACH, round(200 * len(low) / rate_hz) | 1)
     choices = BIT_RATE_HZ / golay.BITS * (1 + shares)
     bins = np.outer(choices, _ORDERS) * size / rate_hz
@@ -167,7 +167,7 @@ def _combs() -> Complex:
     """The lines of every signal, sent with square edges and a deviation of 1."""
     levels = 2.0 * np.array([golay.bits(each) for each in golay.signals()]) - 1
     bit = np.sinc(_ORDERS / golay.BITS) * np.exp(-1j * np.pi * _ORDERS / golay.BITS)
-    return np.asarray(fft.fft(levels)[:, _ORDERS] * bit * 2 / golay.BITS)
+    return np.asarray(scipy.fft.fft(levels)[:, _ORDERS] * bit * 2 / golay.BITS)
 
 
 def _coupling(word_hz: float, corner_hz: float) -> Complex:
@@ -179,7 +179,7 @@ def _nearest(comb: Complex, word_hz: float) -> tuple[int, Complex, Complex]:
     choices = np.stack([_combs() * _coupling(word_hz, hz) for hz in _COARSE_CORNERS_HZ])
     sizes = np.linalg.norm(choices, axis=2, keepdims=True)
     products = np.pad(comb * np.conj(choices) / sizes, ((0, 0), (0, 0), (1, 0)))
-    scores = fft.irfft(products.astype(np.complex64), _PHASES) * (_PHASES / 2)
+    scores = scipy.fft.irfft(products.astype(np.complex64), _PHASES) * (_PHASES / 2)
     corner, index, phase = np.unravel_index(scores.argmax(), scores.shape)
     delay = np.exp(-2j * np.pi * _ORDERS * phase / _PHASES)
     scale = scores.max() / sizes[corner, index]

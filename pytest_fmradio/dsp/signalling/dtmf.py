@@ -6,8 +6,8 @@ from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
 
 from pytest_fmradio.dsp.signalling import fitting
 from pytest_fmradio.dsp.types import Real
@@ -141,11 +141,11 @@ class _Frames:
         self.samples, self.rate_hz = fitting.slowed(samples, rate_hz, _VOICE_HZ[1], 300.0)
         self.hop, half = round(_HOP_S * self.rate_hz), round(_FRAME_S * self.rate_hz / 2)
         window = np.hanning(2 * half + 1).astype(np.float32)
-        size = int(fft.next_fast_len(5 * half, real=True))
+        size = int(scipy.fft.next_fast_len(5 * half, real=True))
         padded = np.pad(self.samples.astype(np.float32), (half, half + self.hop))
         pieces = sliding_window_view(padded, len(window))[:: self.hop]
-        self.amplitudes = np.abs(fft.rfft(pieces * window, size)) * (2 / window.sum())
-        self.hz = fft.rfftfreq(size, 1 / self.rate_hz)
+        self.amplitudes = np.abs(scipy.fft.rfft(pieces * window, size)) * (2 / window.sum())
+        self.hz = scipy.fft.rfftfreq(size, 1 / self.rate_hz)
         voice = self.amplitudes[:, slice(*np.searchsorted(self.hz, _VOICE_HZ))]
         # A lone tone gives the square of its amplitude.
         self.power = np.sum(voice**2, axis=1) * window.sum() ** 2 / (size * np.sum(window**2))

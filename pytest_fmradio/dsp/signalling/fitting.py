@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from pytest_fmradio.dsp.iq import quick_factor, soft_edge
 from pytest_fmradio.dsp.types import Real
@@ -16,10 +16,10 @@ def slowed(samples: Real, rate_hz: float, flat_to_hz: float, skirt_hz: float) ->
     """Low-passed with no delay and less their mean, and their new rate, which may be lower."""
     factor = quick_factor(rate_hz / max(2000.0, 2.1 * (flat_to_hz + skirt_hz)))
     count = len(samples) // factor
-    size = int(fft.next_fast_len(count + math.ceil(_PADDING_S * rate_hz / factor), real=True))
-    spectrum = fft.rfft((samples - samples.mean()).astype(np.float32), size * factor)
-    gain = soft_edge(fft.rfftfreq(size, factor / rate_hz), flat_to_hz, skirt_hz)
-    slow = fft.irfft(spectrum[: len(gain)] * gain, size)[:count] / factor
+    size = int(scipy.fft.next_fast_len(count + math.ceil(_PADDING_S * rate_hz / factor), real=True))
+    spectrum = scipy.fft.rfft((samples - samples.mean()).astype(np.float32), size * factor)
+    gain = soft_edge(scipy.fft.rfftfreq(size, factor / rate_hz), flat_to_hz, skirt_hz)
+    slow = scipy.fft.irfft(spectrum[: len(gain)] * gain, size)[:count] / factor
     return np.asarray(slow, np.float64), rate_hz / factor
 
 
@@ -37,8 +37,11 @@ def span(samples: Real, model: Real, share: float = 0.5) -> slice:
 
 def line(samples: Real, rate_hz: float, low_hz: float, high_hz: float) -> tuple[float, float]:
     """The frequency and peak amplitude of the highest point of the spectrum in a band."""
-    size, window = int(fft.next_fast_len(16 * len(samples), real=True)), np.hanning(len(samples))
-    spectrum = np.abs(fft.rfft(samples * window, size)) * 2 / window.sum()
+    size, window = (
+        int(scipy.fft.next_fast_len(16 * len(samples), real=True)),
+        np.hanning(len(samples)),
+    )
+    spectrum = np.abs(scipy.fft.rfft(samples * window, size)) * 2 / window.sum()
     first, last = max(1, int(low_hz * size / rate_hz)), math.ceil(high_hz * size / rate_hz)
     top = first + int(np.argmax(spectrum[first : last + 1]))
     before, at, after = map(float, spectrum[top - 1 : top + 2])

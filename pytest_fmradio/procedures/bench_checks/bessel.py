@@ -12,7 +12,7 @@ from datetime import UTC, datetime
 from statistics import fmean
 
 import numpy as np
-from scipy import special
+import scipy
 
 from pytest_fmradio.bench.bench import BaseBench
 from pytest_fmradio.bench.calibration import Calibration
@@ -34,7 +34,7 @@ _LOWEST_RANGE = Tone(1000.0, 3000.0)
 
 def carrier_null(order: int) -> float:
     """The modulation index of the carrier's first, second, ... null."""
-    return float(special.jn_zeros(0, order)[-1])
+    return float(scipy.special.jn_zeros(0, order)[-1])
 
 
 def null_tone_hz(deviation_hz: float, order: int = 1) -> float:
@@ -122,7 +122,7 @@ def _find_null(bench: BaseBench, role: str, carrier_hz: float, tone_hz: float) -
     seen = {round(d * true_hz, -1) / true_hz: carrier_amplitude(d) / plain for d in _DRIVES}
     for _ in range(2):
         drives, amplitudes = np.array(list(seen)), np.array(list(seen.values()))
-        misses = np.abs(special.j0(index * np.outer(_RATIOS, drives))) - amplitudes
+        misses = np.abs(scipy.special.j0(index * np.outer(_RATIOS, drives))) - amplitudes
         # Points near the null count most: there an error in level moves the answer least.
         ratio = float(_RATIOS[np.argmin(np.sum((misses / (amplitudes + 0.02)) ** 2, axis=1))])
         for drive in (0.98 / ratio, 1.02 / ratio):

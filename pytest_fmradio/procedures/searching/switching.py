@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy import special
+import scipy
 
 from pytest_fmradio.dsp.types import Real
 from pytest_fmradio.procedures.searching.crossing import bisect
@@ -75,7 +75,7 @@ def _fit(trials: Trials, span: tuple[float, float]) -> Switching:
     places = np.arange(span[0], span[1] + 0.05, 0.1)
     odds = np.ones((len(places), len(_SPREADS)))
     for level, on in trials:
-        chance = special.ndtr(np.outer(level - places, 1 / _SPREADS) * (1 if on else -1))
+        chance = scipy.special.ndtr(np.outer(level - places, 1 / _SPREADS) * (1 if on else -1))
         odds *= _LAPSES + (1 - 2 * _LAPSES) * chance
     odds /= odds.sum()
     # Quantiles, since a few trials always leave a faint chance of a very wide curve.

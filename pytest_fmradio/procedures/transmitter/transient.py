@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from pytest_fmradio.dsp import timing
 from pytest_fmradio.dsp.types import Real
@@ -69,6 +69,6 @@ def _smoothed(trace: timing.Trace, start_s: float, end_s: float) -> Real:
     at = np.arange(round(_AVERAGE_S * trace.rate_hz))
     # At each end a line is fitted, since an average would under-read an error that is still moving.
     first, last = (np.polyval(np.polyfit(at, part[i], 1), at) for i in (at, at - len(at)))
-    part[:] = ndimage.uniform_filter1d(part, len(at))
+    part[:] = scipy.ndimage.uniform_filter1d(part, len(at))
     part[: len(at)], part[-len(at) :] = first, last
     return hz

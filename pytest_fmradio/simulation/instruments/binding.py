@@ -14,6 +14,7 @@ from pyvisa_sim import parser
 from pyvisa_sim.highlevel import SimVisaLibrary
 
 from pytest_fmradio.instruments.port import Framing
+from pytest_fmradio.simulation.configs import config_file
 
 _library_numbers = itertools.count()
 
@@ -22,9 +23,18 @@ class _SilenceError(Exception):
     """The instrument sends no reply."""
 
 
+class _ShippedLoader(parser.Loader):  # type: ignore[misc]
+    """Reads with libyaml, which is far quicker, and without the checks of a user's file."""
+
+    def _load(self, filename: Path, bundled: bool, required_version: int) -> Any:
+        yaml = parser.yaml
+        return yaml.load(filename.read_bytes(), getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+
+
 @cache
 def _definition(path: Path) -> tuple[Any, dict[str, Any]]:
-    loader = parser.Loader(path, False)
+    is_shipped = path == config_file("instruments", path.stem)
+    loader = (_ShippedLoader if is_shipped else parser.Loader)(path, False)
     return loader, next(iter(loader.data["devices"].values()))
 
 

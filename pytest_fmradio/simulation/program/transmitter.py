@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from pytest_fmradio.dsp import filters, fm
 from pytest_fmradio.dsp.types import Complex, Real
@@ -142,7 +142,7 @@ class ProgramTransmitter:
         )
         # The turn between two samples of IQ is the frequency half way between them.
         where = [at + 0.5 * bool(table.iq_rate)]
-        hz = ndimage.map_coordinates(_deviation_hz(table, output), where, mode="nearest")
+        hz = scipy.ndimage.map_coordinates(_deviation_hz(table, output), where, mode="nearest")
         return np.interp(at, made, share), hz
 
     def overshoot(self, given: Spoken, *, positive: bool) -> float:

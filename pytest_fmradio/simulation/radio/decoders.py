@@ -5,9 +5,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import fft, ndimage
 
 from pytest_fmradio.dsp.iq import soft_edge
 from pytest_fmradio.dsp.signalling import dcs, golay
@@ -59,21 +59,23 @@ def is_near(hz: Real | float, wanted_hz: float, parts: ReceiverParts) -> NDArray
 def _states(loop: Loop, wanted: float | str, parts: ReceiverParts) -> tuple[Real, Real, float]:
     """The state at each moment of the loop, where it changes, and the signal's peak in volts."""
     count = round(loop.seconds * _RATE_HZ)
-    spectrum = fft.rfft(loop.volts)[: count // 2] * (2 / len(loop.volts))
+    spectrum = scipy.fft.rfft(loop.volts)[: count // 2] * (2 / len(loop.volts))
     bins_hz = np.arange(len(spectrum)) / loop.seconds
     spectrum *= soft_edge(bins_hz, 260.0, 140.0)
     spectrum[0] = 0
     # Bits need the lowest frequencies, which would blur the edges of a tone.
     bits, analytic = (
-        fft.ifft(part, count, norm="forward").take(range(-_MARGIN, count + _MARGIN), mode="wrap")
+        scipy.fft.ifft(part, count, norm="forward").take(
+            range(-_MARGIN, count + _MARGIN), mode="wrap"
+        )
         for part in (spectrum, spectrum * (1 - soft_edge(bins_hz, 0.0, 65.0)))
     )
     size = np.abs(analytic)
     strong = size > max(0.3 * size.max(), _FAINTEST_V)
     rate_hz = count / loop.seconds
     hz = np.angle(np.roll(analytic, -1) * analytic.conj()) * rate_hz / (2 * np.pi)
-    usual_hz = ndimage.median_filter(hz, _MEDIAN)
-    is_tone = ndimage.median_filter(np.where(strong, np.abs(hz - usual_hz), np.inf), _MEDIAN)
+    usual_hz = scipy.ndimage.median_filter(hz, _MEDIAN)
+    is_tone = scipy.ndimage.median_filter(np.where(strong, np.abs(hz - usual_hz), np.inf), _MEDIAN)
     is_tone = is_tone < _PURE_HZ
     if isinstance(wanted, str):
         size = np.abs(bits.real)
@@ -82,9 +84,9 @@ def _states(loop: Loop, wanted: float | str, parts: ReceiverParts) -> tuple[Real
     else:
         # The mean is exact where the median is not, but silence or a step would spoil it.
         calm = strong & (np.abs(hz - usual_hz) < _PURE_HZ)
-        total, weight = (ndimage.uniform_filter1d(calm * x, _MEDIAN) for x in (hz, 1.0))
+        total, weight = (scipy.ndimage.uniform_filter1d(calm * x, _MEDIAN) for x in (hz, 1.0))
         present = is_tone & is_near(total / (weight + 1e-9), wanted, parts)
-        slip = ndimage.uniform_filter1d(hz - usual_hz, _STEP) * _STEP / rate_hz
+        slip = scipy.ndimage.uniform_filter1d(hz - usual_hz, _STEP) * _STEP / rate_hz
         around = np.roll(present & strong, _STEP) & np.roll(present & strong, -_STEP)
         steps = np.roll((np.abs(slip) > _LEAST_STEP_TURNS) & around, _STEP // 2)
         ending = np.convolve(steps, np.ones(_DEAF_AFTER_BURST))[: len(steps)] > 0
