@@ -1,8 +1,10 @@
 import contextlib
+import gc
 import itertools
 import json
 import os
 import pkgutil
+import sys
 import tomllib
 from datetime import UTC, datetime, timedelta
 from importlib import import_module
@@ -26,18 +28,34 @@ with contextlib.suppress(ImportError):
     settings.load_profile("quick")
 
 
+# These come with the development tools, and would take a third of each child's start.
+LEAN = "-p no:hypothesispytest -p no:anyio -p no:unraisableexception"
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _ready_for_pytester():
+    # Without bytecode, each of hundreds of runs would compile the package or the suite afresh.
+    sys.dont_write_bytecode = False
+    for name in ("PYTEST_XDIST_WORKER", "PYTEST_XDIST_WORKER_COUNT", "PYTHONDONTWRITEBYTECODE"):
+        os.environ.pop(name, None)
+    os.environ["PYTEST_ADDOPTS"] = LEAN
     # pytester unloads whatever a run imported, and numpy's extensions cannot be loaded twice.
     ours = (
         module.name for module in pkgutil.walk_packages(pytest_fmradio.__path__, "pytest_fmradio.")
     )
     backends = "matplotlib.backends.backend_agg", "matplotlib.backends.backend_svg"
-    for name in (*ours, *backends, "matplotlib.figure", "pyvisa_py"):
+    for name in (*ours, *backends, "matplotlib.figure", "pyvisa_py", "scipy.ndimage"):
         if ".suite." not in name and "__main__" not in name:
             import_module(name)
-    for name in ("PYTEST_XDIST_WORKER", "PYTEST_XDIST_WORKER_COUNT", "PYTEST_ADDOPTS"):
-        os.environ.pop(name, None)
+    # All of that stays to the end, so the collector need not look through it again and again.
+    gc.freeze()
+    gc.set_threshold(50_000)
+
+
+@pytest.fixture
+def pytester(pytester, monkeypatch):
+    monkeypatch.setenv("PYTEST_ADDOPTS", LEAN)
+    return pytester
 
 
 class Ran:
@@ -79,7 +97,7 @@ def run(pytester):
         options = [f"--fm-bench={bench}"] * bool(bench)
         options += [f"--fm-channel={channel}"] * bool(bench and channel)
         runner = pytester.runpytest_subprocess if process else pytester.runpytest_inprocess
-        result = runner("-p", "no:cacheprovider", "-p", "no:hypothesispytest", *options, *args)
+        result = runner("-p", "no:cacheprovider", *options, *args)
         new = sorted(set(folder.glob("*.json")) - before)
         return Ran(result, [json.loads(path.read_text("utf-8")) for path in new])
 
