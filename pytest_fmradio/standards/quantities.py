@@ -151,9 +151,20 @@ _SHIPPED = (
 QUANTITIES = {quantity.id: quantity for quantity in _SHIPPED}
 
 
+_ALIGNED = {
+    "align.frequency": "Frequency error after alignment",
+    "align.power": "Carrier power after alignment",
+    "align.deviation": "Deviation after alignment",
+    "align.squelch": "Squelch level after alignment",
+    "align.rssi": "RSSI error after alignment",
+}
+
+
 def title_of(quantity: str) -> str:
     """A shipped quantity's title; a user's own quantity is its own title."""
-    return QUANTITIES[quantity].title if quantity in QUANTITIES else quantity
+    if quantity in QUANTITIES:
+        return QUANTITIES[quantity].title
+    return _ALIGNED.get(quantity, quantity)
 
 
 def is_input_level(quantity: str) -> bool:

@@ -25,6 +25,10 @@ def test_any_other_verdict_never_shows_the_word_pass(record, result, page, verdi
     assert "PASS" not in html
 
 
+def test_an_alignment_is_named_in_words(record, result, page):
+    assert "Carrier power after alignment" in page(record(results=[result(quantity="align.power")]))
+
+
 def test_a_pass_that_its_own_results_contradict_is_not_shown(record, result, page):
     html = page(record(verdict="pass", results=[result(3.0)]))
     assert "contradicts" in html
