@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from pytest_fmradio.bench.port.generators import Signal
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.procedures.bench_checks.blame import Wanted
 from pytest_fmradio.procedures.bench_checks.generator_noise import (
@@ -16,20 +17,26 @@ from pytest_fmradio.procedures.receiver.sensitivity import (
     open_noise_db,
     quieting_level,
 )
-from pytest_fmradio.procedures.receiver.sweep import Swept, sweep
+from pytest_fmradio.procedures.receiver.spurious.pilot import cleared
+from pytest_fmradio.procedures.receiver.spurious.screening import screen, screen_readings
+from pytest_fmradio.procedures.receiver.spurious.sweep import STRONGEST_DB, WEAKER_DB, Span, sweep
 from pytest_fmradio.procedures.searching.crossing import COARSE
 from pytest_fmradio.procedures.steps import ReceiverSteps, shared
 from pytest_fmradio.results.measurement import Curve, Measurement, Point
 
-# A strong signal may block the receiver and so hide a response, which a weaker one then shows.
-_DEEPEST_DB = 102.0
-_WEAKER_DB = 20.0
 _WEAKEST_DB = 55.0
 # A signal degrades a wanted one from as far under it as any standard's co-channel limit allows.
 _CO_CHANNEL_DB = 12.0
 _UNDER_HEARD_DB = 8.0
-_BEHIND_THE_WORST_DB = 6.0
+# How far behind the worst so far a response may be and still be measured, by the plain method and
+# otherwise.
+_BEHIND_THE_WORST_DB = {True: 6.0, False: 0.2}
 _CLEARLY_UNHARMED_DB = 4.0
+_USUAL_LIMIT_DB, _USUAL_REFERENCE_DBM = 70.0, -119.0
+_GUARD_BAND_DB = 3.0
+# Under 20 dB, quieting rises this many times as fast as the carrier. Over it, they go together.
+_QUIETING_SLOPE = 2.5
+_FEWEST_TO_SCREEN = 3
 
 
 def spurious_response(rx: ReceiverSteps) -> Measurement:
@@ -48,32 +55,22 @@ def spurious_response(rx: ReceiverSteps) -> Measurement:
     points: list[Point] = []
     gaps: list[str | None] = []
     note, missed = "Only the predicted responses were checked; --fm-full-sweep finds others.", []
-    if rx.conditions.spurious_sweep or not responses:
-        span_hz = rx.conditions.spurious_sweep_range or search_range_hz(rx.declared, rx.channel)
-        swept = _swept(rx, span_hz)
-        responses = dict.fromkeys(swept.responses_hz, "a response") | responses
-        depth = _depth(rx, swept, span_hz[1])
-        depth_db, gaps = depth.value - _CO_CHANNEL_DB * (not by_quieting), [depth.gap]
-        points += [Point(span_hz[1], depth_db, "any other frequency", "at least", depth.limited_by)]
+    if span_hz := _span_hz(rx):
+        found_hz, depth = _swept(rx, span_hz, reference_dbm)
+        responses = predicted | {hz: "a response" for hz in found_hz if hz not in predicted}
+        points += [
+            Point(span_hz[1], depth.value, "any other frequency", "at least", depth.limited_by)
+        ]
+        gaps += [depth.gap]
         note = f"Swept from {show_hz(span_hz[0])} to {show_hz(span_hz[1])}."
         missed = [hz for hz in span_hz if not rx.wanted.reaches(hz)]
 
     missed += [hz for hz in responses if not signal.reaches(hz)]
-    ratios: list[Measurement] = []
-    for hz, name in responses.items():
-        if hz not in missed:
-            so_far_db = min((r.value for r in ratios if not r.void), default=_DEEPEST_DB)
-            screen_db = min(_DEEPEST_DB, math.ceil(so_far_db) + _BEHIND_THE_WORST_DB)
-            ratio = _response(rx, wanted, hz, screen_db)
-            offset_hz = hz - rx.channel.frequency_hz
-            if by_quieting:
-                ratio = allowing_for_masking(rx, ratio, [(signal, offset_hz)])
-            else:
-                ratio = blaming_generator_noise(rx, ratio, wanted, signal, offset_hz)
-            ratios.append(ratio)
-            label = f"{name}, {show_hz(hz)}"
-            points.append(Point(hz, ratio.value, label, ratio.bound, ratio.limited_by))
-    worst = two_signal.worst(ratios) if ratios else Measurement(math.nan, "dB", 2.0)
+    ratios = _ratios(rx, wanted, signal, [hz for hz in responses if hz not in missed])
+    for hz, ratio in ratios.items():
+        label = f"{responses[hz]}, {show_hz(hz)}"
+        points.append(Point(hz, ratio.value, label, ratio.bound, ratio.limited_by))
+    worst = two_signal.worst(ratios.values()) if ratios else Measurement(math.nan, "dB", 2.0)
     if missed:
         gaps += [f"the generator or its path does not reach {', '.join(map(show_hz, missed))}"]
     gaps += [two_signal.checked_for_reach(rx, worst, [signal]).gap]
@@ -84,29 +81,96 @@ def spurious_response(rx: ReceiverSteps) -> Measurement:
         gap=next(filter(None, gaps), None),
         reference_dbm=reference_dbm,
         notes=(note,),
-        partial=None
-        if rx.conditions.spurious_sweep or not predicted
-        else "predicted responses only",
+        partial=None if span_hz else "predicted responses only",
         curve=Curve("Frequency (Hz)", "Rejection (dB)", (), (), "stems"),
     )
 
 
-def _depth(rx: ReceiverSteps, swept: Swept, offset_hz: float) -> Measurement:
-    """The whole comb carries the generator's noise, though one line of it has to be heard."""
-    total_db = swept.level_dbm - quieting_level(rx, None).value
-    total = Measurement(total_db, "dB", bound="at least", limited_by="the sweep's depth")
-    total = allowing_for_masking(rx, total, [(rx.wanted, offset_hz)])
-    return replace(total, value=total.value - swept.shortfall_db)
+def expected_sweep(rx: ReceiverSteps) -> tuple[Span, float] | None:
+    """The span that will be swept, and about how many readings that takes. Nothing is measured."""
+    if not (span_hz := _span_hz(rx)):
+        return None
+    span_hz = _reached(rx, span_hz)
+    if span_hz[0] >= span_hz[1]:
+        return None
+    return span_hz, screen_readings(rx, span_hz, _limit_db(rx) + _co_channel_db(rx))
 
 
-@shared
-def _swept(rx: ReceiverSteps, span_hz: tuple[float, float], /) -> Swept:
+def _span_hz(rx: ReceiverSteps) -> Span | None:
+    if rx.conditions.spurious_sweep or not predicted_responses(rx.declared, rx.channel):
+        return rx.conditions.spurious_sweep_range or search_range_hz(rx.declared, rx.channel)
+    return None
+
+
+def _reached(rx: ReceiverSteps, span_hz: Span) -> Span:
     low, high = rx.wanted.range_hz
-    level_dbm = quieting_level(rx, None).value + _DEEPEST_DB
-    span_hz = max(low, span_hz[0]), min(high, span_hz[1])
-    strong = sweep(rx, rx.wanted, span_hz, level_dbm, passes_left=1)
-    weak = sweep(rx, rx.wanted, span_hz, strong.level_dbm - _WEAKER_DB)
-    return replace(strong, responses_hz=tuple(sorted({*strong.responses_hz, *weak.responses_hz})))
+    return max(low, span_hz[0]), min(high, span_hz[1])
+
+
+def _limit_db(rx: ReceiverSteps, reference_dbm: float = _USUAL_REFERENCE_DBM) -> float:
+    """The least bound that passes."""
+    limit, lower = rx.job.limit, None
+    if limit and limit.quantity == "rx.spurious_response":
+        lower = limit.at("dB", None, reference_dbm)[0]
+    return math.ceil(lower or _USUAL_LIMIT_DB) + _GUARD_BAND_DB * rx.job.guard_band
+
+
+def _co_channel_db(rx: ReceiverSteps) -> float:
+    return 0.0 if rx.conditions.spurious_method == "quieting" else _CO_CHANNEL_DB
+
+
+def _swept(
+    rx: ReceiverSteps, span_hz: Span, reference_dbm: float
+) -> tuple[tuple[float, ...], Measurement]:
+    """The responses that a sweep finds, and the bound that it sets on all others."""
+    span_hz, less_db = _reached(rx, span_hz), _co_channel_db(rx)
+    depth = Measurement(0.0, "dB", bound="at least", limited_by="the sweep's depth")
+    if span_hz[0] >= span_hz[1]:
+        return (), depth
+    swept = screen(rx, span_hz, _limit_db(rx, reference_dbm) + less_db) or sweep(rx, span_hz)
+    if swept.masking_db is not None:
+        # The whole comb carries the generator's noise, though one line of it has to be heard.
+        total = replace(depth, value=swept.masking_db)
+        depth = allowing_for_masking(rx, total, [(rx.wanted, span_hz[1])])
+        less_db += total.value - depth.value
+    return swept.responses_hz, replace(depth, value=swept.depth_db - less_db)
+
+
+def _ratios(
+    rx: ReceiverSteps, wanted: Wanted, signal: Signal, frequencies_hz: list[float]
+) -> dict[float, Measurement]:
+    """A response is measured if it may be the worst, or may fail. Any other gets a bound."""
+    by_quieting = rx.conditions.spurious_method == "quieting"
+    limit_db = _limit_db(rx, wanted.reference.value)
+    ratios: dict[float, Measurement] = {}
+    clear: dict[float, Measurement] = {}
+    for done, hz in enumerate(frequencies_hz):
+        so_far_db = min((r.value for r in ratios.values() if not r.void), default=STRONGEST_DB)
+        screen_db = (
+            round(max(so_far_db, limit_db + _GUARD_BAND_DB), 1) + _BEHIND_THE_WORST_DB[rx.job.plain]
+        )
+        screen_db = min(screen_db, STRONGEST_DB)
+        if by_quieting and done == 1 and len(frequencies_hz) > _FEWEST_TO_SCREEN:
+            bound = _bound(signal, wanted.reference.value + screen_db)
+            bound = two_signal.over_reference(bound, wanted.reference)
+            clear = dict.fromkeys(_cleared(rx, tuple(frequencies_hz[1:]), screen_db), bound)
+        if hz in clear:
+            ratios[hz] = clear[hz]
+            continue
+        ratio, offset_hz = _response(rx, wanted, hz, screen_db), hz - rx.channel.frequency_hz
+        if by_quieting:
+            ratios[hz] = allowing_for_masking(rx, ratio, [(signal, offset_hz)])
+        else:
+            ratios[hz] = blaming_generator_noise(rx, ratio, wanted, signal, offset_hz)
+    return ratios
+
+
+_cleared = shared(cleared)
+
+
+def _bound(signal: Signal, level_dbm: float) -> Measurement:
+    level = Measurement(level_dbm, "dBm", signal.uncertainty_db, readings=1)
+    return replace(level, bound="at least", limited_by="the level screened at")
 
 
 @shared
@@ -123,8 +187,11 @@ def _response(
         two_signal.start_wanted(rx, wanted)
         two_signal.modulate_as_interferer(rx, signal)
 
+    quietings_db: list[float] = []
+
     def quieting() -> float:
-        return noise_db - rx.level_db()
+        quietings_db.append(noise_db - rx.level_db())
+        return quietings_db[-1]
 
     def responds_at(level_dbm: float) -> bool:
         signal.move(frequency_hz, level_dbm)
@@ -137,18 +204,19 @@ def _response(
     with rx.step(f"Try {show_hz(frequency_hz)}"):
         levels_dbm = [min(reference_dbm + screen_db, signal.range_dbm(frequency_hz)[1])]
         # Blocking degrades a wanted signal too, so that method needs only the one level.
-        while by_quieting and levels_dbm[0] - _WEAKER_DB >= reference_dbm + _WEAKEST_DB:
-            levels_dbm.insert(0, levels_dbm[0] - _WEAKER_DB)
+        while by_quieting and levels_dbm[0] - WEAKER_DB >= reference_dbm + _WEAKEST_DB:
+            levels_dbm.insert(0, levels_dbm[0] - WEAKER_DB)
         heard_dbm = next(filter(responds_at, levels_dbm), None)
         if heard_dbm is None:
-            level = Measurement(levels_dbm[-1], "dBm", signal.uncertainty_db, readings=1)
-            level = replace(level, bound="at least", limited_by="the level screened at")
+            level = _bound(signal, levels_dbm[-1])
         elif by_quieting:
+            over_db = quietings_db[-1] - QUIETING_DB
             level = rx.level_for(
                 [signal],
                 quieting,
                 QUIETING_DB,
-                guess=heard_dbm - _UNDER_HEARD_DB,
+                guess=heard_dbm - max(over_db, over_db / _QUIETING_SLOPE),
+                spread=3.0,
                 y_label="",
                 goal=COARSE,
                 highest_dbm=heard_dbm + _CLEARLY_UNHARMED_DB + 2,
