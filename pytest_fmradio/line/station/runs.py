@@ -3,15 +3,14 @@
 import contextlib
 import json
 import signal
-import subprocess
-import sys
 import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-_WORKER = Path(__file__).with_name("worker.py")
+from pytest_fmradio.line.station.process import Worker
+
 _POLL_S = 0.02
 
 
@@ -25,24 +24,22 @@ class Ended:
 
 
 class Runs:
-    """The next process loads its libraries while the present one tests."""
+    """Where a worker serves only one run, the next is started while the present one tests."""
 
     def __init__(
         self, plan: Sequence[str], folder: Path | None, terminal: str | None, remote: bool
     ) -> None:
         self._plan, self._folder = plan, folder
         self._console = {"terminal": terminal, "remote": remote}
-        self._running: subprocess.Popen[bytes] | None = None
+        self._running: Worker | None = None
         self._stopped = False
 
     def __enter__(self) -> Self:
-        self._spare = self._start()
+        self._next = Worker(self._plan, self._folder)
         return self
 
     def __exit__(self, *error: object) -> None:
-        # It has opened no instrument.
-        self._spare.kill()
-        self._spare.communicate()
+        self._next.close()
 
     def run(
         self, arguments: Sequence[str], watch: Callable[[dict[str, Any]], None], **expected: object
@@ -50,60 +47,64 @@ class Runs:
         """`expected` is what the run's `Review` holds its record to."""
         if self._stopped:
             return Ended(0, {}, "", stopped=True)
-        if self._spare.poll() is not None:
-            self._spare.communicate()
-            self._spare = self._start()
-        process, self._spare = self._spare, self._start()
         with tempfile.TemporaryDirectory(prefix="fmradio-", ignore_cleanup_errors=True) as folder:
             files = {name: Path(folder, name) for name in ("log", "receipt", "events")}
             job = {"arguments": arguments, **self._console, **expected}
             job |= {name: str(path) for name, path in files.items()}
             files["events"].touch()
-            try:
-                # Leaving the block closes the process's input, which stops it, and waits.
-                with process, files["events"].open("rb") as events:
-                    self._running = process
-                    self._send(json.dumps(job))
-                    unread = b""
-                    while process.returncode is None:
-                        if self._stopped:
-                            self.stop()
-                        with contextlib.suppress(subprocess.TimeoutExpired):
-                            process.wait(_POLL_S)
-                        *lines, unread = (unread + events.read()).split(b"\n")
-                        for line in lines:
-                            watch(json.loads(line))
-            finally:
-                self._running = None
+            exit_code = self._follow(json.dumps(job), files["events"], watch)
             told = json.loads(_text(files["receipt"]) or "{}")
-            return Ended(process.returncode, told, _text(files["log"]), self._stopped)
+            return Ended(exit_code, told, _text(files["log"]), self._stopped)
 
     def stop(self) -> bool:
         """Have the run make the bench safe and end. False if none is under way.
 
         None starts until `reset`, so a stop that comes just ahead of its run is not lost.
         """
-        self._stopped, process = True, self._running
-        if process is None or process.stdin is None:
-            return False
-        process.stdin.close()
-        return True
+        self._stopped, worker = True, self._running
+        if worker:
+            worker.stop()
+        return worker is not None
 
     def reset(self) -> None:
         self._stopped = False
 
     def answer(self, prompt: int) -> None:
         """The operator has done what the run's prompt of this number asked."""
-        self._send(str(prompt))
+        if worker := self._running:
+            worker.send(str(prompt))
 
-    def _send(self, line: str) -> None:
-        if (process := self._running) and process.stdin:
-            with contextlib.suppress(OSError, ValueError):
-                process.stdin.write(line.encode() + b"\n")
+    def _follow(self, job: str, file: Path, watch: Callable[[dict[str, Any]], None]) -> int:
+        """Returns the exit code. However this ends, the run has ended first."""
+        self._renew()
+        worker, exit_code, unread = self._next, None, b""
+        if not worker.is_reusable:
+            self._next = Worker(self._plan, self._folder)
+        with file.open("rb") as events:
+            try:
+                self._running = worker
+                worker.send(job)
+                while exit_code is None:
+                    if self._stopped:
+                        worker.stop()
+                    exit_code = worker.exit_code(_POLL_S)
+                    *lines, unread = (unread + events.read()).split(b"\n")
+                    for line in lines:
+                        watch(json.loads(line))
+            finally:
+                if exit_code is None:
+                    worker.stop()
+                    worker.exit_code()
+                self._running = None
+                if not worker.is_reusable:
+                    worker.close()
+        self._renew()
+        return exit_code
 
-    def _start(self) -> "subprocess.Popen[bytes]":
-        command = [sys.executable, "-P", str(_WORKER), *self._plan]
-        return subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0, cwd=self._folder)
+    def _renew(self) -> None:
+        if not self._next.is_ready:
+            self._next.close()
+            self._next = Worker(self._plan, self._folder)
 
 
 def on_signals(stack: contextlib.ExitStack, handler: Callable[[int, Any], None]) -> None:
