@@ -1,5 +1,6 @@
 """The arguments and output that `stats` and `trend` share."""
 
+import atexit
 import gc
 import json
 import sys
@@ -62,6 +63,7 @@ def runs_from(arguments: Namespace) -> Iterator[tuple[list[Run], list[str]]]:
     # The collector would search a million live objects again and again, and free none.
     thresholds = gc.get_threshold()
     gc.set_threshold(2_000_000)
+    atexit.register(gc.freeze)
     try:
         if arguments.database:
             runs, damaged = from_server(arguments.database), list[str]()

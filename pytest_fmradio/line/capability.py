@@ -28,9 +28,8 @@ class Series:
     scatter: NDArray[np.float64]
     runs: NDArray[np.intp]
     """For each value, an index into the runs that were gathered."""
-    times_s: NDArray[np.float64]
-    stations: NDArray[np.intp]
-    """For each value, an index into `station_names`."""
+    time_of_run_s: NDArray[np.float64]
+    station_of_run: NDArray[np.intp]
     station_names: list[str]
     lower: float | None
     upper: float | None
@@ -39,6 +38,15 @@ class Series:
     """Bounds and inconclusive results, which are not values."""
     failures: int
     """Including those that were left out."""
+
+    @property
+    def times_s(self) -> NDArray[np.float64]:
+        return self.time_of_run_s[self.runs]
+
+    @cached_property
+    def stations(self) -> NDArray[np.intp]:
+        """For each value, an index into `station_names`."""
+        return self.station_of_run[self.runs]
 
     @cached_property
     def mean(self) -> float | None:
@@ -79,40 +87,47 @@ class Series:
 
 def gather(runs: Sequence[Run]) -> list[Series]:
     """The least capable first. The runs are in order of time."""
-    table = np.frombuffer(b"".join([run.readings for run in runs]), "<f8").reshape(-1, len(READING))
-    if not table.size:
-        return []
     known: dict[Characteristic, int] = {}
-    measured = [run.shape.characteristics for run in runs]
-    # By identity, since runs share these tuples and hashing one is slow.
-    numbered = {
-        key: np.array([known.setdefault(one, len(known)) for one in each], np.int32).tobytes()
-        for key, each in {id(each): each for each in measured}.items()
-    }
-    key_of_row = np.frombuffer(b"".join([numbered[id(each)] for each in measured]), np.int32)
-    run_of_row = np.repeat(np.arange(len(runs)), list(map(len, measured)))
-    times_s = np.array([run.started_s for run in runs], dtype=float)
-    places = {name: place for place, name in enumerate(sorted({run.station for run in runs}))}
-    stations = np.array([places[run.station] for run in runs], dtype=np.intp)
-    order = np.argsort(key_of_row.astype(np.min_scalar_type(len(known))), kind="stable")
-    groups = np.split(order, np.bincount(key_of_row).cumsum()[:-1])
+    # Runs that measured the same things are read as one table. They are told by identity, since
+    # runs share their shapes and hashing one is slow.
+    alike: dict[int, tuple[list[int], list[int], list[bytes]]] = {}
+    times, names = [], []
+    for number, run in enumerate(runs):
+        if (group := alike.get(id(run.shape))) is None:
+            keys = [known.setdefault(one, len(known)) for one in run.shape.characteristics]
+            group = alike[id(run.shape)] = keys, [], []
+        group[1].append(number)
+        group[2].append(run.readings)
+        times.append(run.started_s)
+        names.append(run.station)
+    parts: list[list[tuple[NDArray[np.intp], NDArray[np.float64]]]] = [[] for _ in known]
+    for keys, numbers, readings in alike.values():
+        table = np.frombuffer(b"".join(readings), "<f8")
+        table, its_runs = table.reshape(len(numbers), len(keys), len(READING)), np.array(numbers)
+        for position, key in enumerate(keys):
+            parts[key].append((its_runs, table[:, position]))
+    times_s = np.array(times, dtype=float)
+    places = {name: place for place, name in enumerate(sorted(set(names)))}
+    stations = np.array([places[name] for name in names], dtype=np.intp)
     series = []
-    for rows, key, name in zip(groups, known, _names(list(known)), strict=True):
-        values, lowers, uppers, scatter, failed = table.take(rows, axis=0).T.copy()
+    for pieces, of, name in zip(parts, known, _names(list(known)), strict=True):
+        rows, table = (np.concatenate(each) for each in zip(*pieces, strict=True))
+        order = np.argsort(rows, kind="stable")
+        values, lowers, uppers, scatter, failed = table.take(order, axis=0).T
         kept = np.isfinite(values)
-        its_runs = run_of_row[rows[kept]]
+        its_runs = rows[order[kept]]
         lower, upper = (float(x[-1]) if math.isfinite(x[-1]) else None for x in (lowers, uppers))
         same = (np.allclose([x.min(), x.max()], x[-1], 1e-9, 0, True) for x in (lowers, uppers))
         series.append(
             Series(
-                key,
+                of,
                 name,
                 values[kept],
                 failed[kept] > 0,
                 scatter[kept],
                 its_runs,
-                times_s[its_runs],
-                stations[its_runs],
+                times_s,
+                stations,
                 list(places),
                 lower,
                 upper,

@@ -12,6 +12,7 @@ from typing import Self
 import sqlalchemy as sql
 
 from pytest_fmradio.errors import FmRadioError
+from pytest_fmradio.line.database.arrivals import Arrivals
 from pytest_fmradio.line.database.claims import Taken, claim_in_folder, claim_on_server
 from pytest_fmradio.line.database.connection import UnreachableError
 from pytest_fmradio.line.database.index import Index
@@ -42,7 +43,8 @@ class History:
     """
 
     def __init__(self, folder: Path, url: str | None = None) -> None:
-        self._index = Index(folder, url)
+        self._arrivals = Arrivals()
+        self._index = Index(folder, url, self._arrivals)
         self._lock = threading.RLock()
         self.problem: str | None = None
         """Why the database could not be used when last tried, fit to be shown."""
@@ -58,15 +60,12 @@ class History:
 
     def close(self) -> None:
         self._index.database.close()
+        self._arrivals.close()
 
     def attempts(self, serial: str, *, simulated: bool) -> list[Attempt] | None:
         """Oldest first, without golden runs. None if the server is down: history is unknown."""
         index, column = self._index, attempts.c
         its = column.serial_key == serial_key(serial)
-        # Given the source too, PostgreSQL may read all of that source's files to find these.
-        names = sql.select(files.c.name, files.c.source).where(
-            files.c.attempt_id.in_(sql.select(column.id).where(its))
-        )
         query = (
             sql.select(column.verdict, column.started, column.station, column.path, column.model)
             .where(its, column.simulated == simulated, ~column.golden)
@@ -75,7 +74,11 @@ class History:
         try:
             with self._trying():
                 with index.database.transaction() as connection:
-                    known = connection.execute(names).all()
+                    # Given a join, or the source too, a PostgreSQL that has yet to analyse its
+                    # tables reads every file's row to find these.
+                    ids = connection.scalars(sql.select(column.id).where(its)).all()
+                    names = sql.select(files.c.name, files.c.source)
+                    known = connection.execute(names.where(files.c.attempt_id.in_(ids))).all()
                 # A record may have been written again since it was indexed.
                 self._update([name for name, source in known if source == index.source])
                 with index.database.transaction() as connection:

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import astuple, dataclass
+from operator import attrgetter
 
 from pytest_fmradio.line.capability import Series, gather
 from pytest_fmradio.line.digest import LEAST_TRUSTED_LAST, Run, digest, distinct
@@ -10,6 +11,10 @@ from pytest_fmradio.line.selection import Selection, natural_order
 from pytest_fmradio.results.record import Record
 
 _Tries = list[Run]
+_Outcome = tuple[int, int, int, int]
+"""What one unit adds to each count of a `Yield`."""
+_Units = list[tuple[Run, _Outcome]]
+_PLAIN = 1, 1, 1, 0
 
 
 @dataclass(frozen=True)
@@ -52,67 +57,76 @@ def summarise(records: Iterable[Record]) -> list[Summary]:
 
 def summarise_runs(runs: Sequence[Run], selection: Selection) -> list[Summary]:
     """A summary of the real runs and one of the simulated ones, where the period has any."""
-    kinds = ([run for run in runs if run.simulated == simulated] for simulated in (False, True))
+    real, simulated = kinds = list[Run](), list[Run]()
+    for run in runs:
+        (simulated if run.simulated else real).append(run)
     return [_summary(kind, selection) for kind in kinds if selection.within(kind)]
 
 
 def _summary(copies: list[Run], selection: Selection) -> Summary:
+    """In few passes over the runs, since with 100,000 of them each pass shows."""
     every = distinct(copies)
     attempts: defaultdict[Hashable, _Tries] = defaultdict(list)
     for run in every:
         if run.verdict in ("pass", "fail") and not run.golden:
             attempts[(run.model, run.serial_key) if run.serial_key else run.id].append(run)
-    # A unit belongs to the period of its first attempt, or a retest would count as a first pass.
-    chosen = [t for t in attempts.values() if selection.is_endless or selection.holds(t[0])]
-    units = [tries for tries in chosen if tries[0].serial_key]
+    firsts, troubled, units = list[Run](), list[_Tries](), _Units()
+    for tries in attempts.values():
+        first = tries[0]
+        # A unit belongs to the period of its first attempt, or a retest would be a first pass.
+        if selection.is_endless or selection.holds(first):
+            firsts.append(first)
+            is_plain = len(tries) == 1 and first.verdict == "pass" and not first.shape.failed
+            if not is_plain:
+                troubled.append(tries)
+            if first.serial_key:
+                units.append((first, _PLAIN if is_plain else _outcome(tries)))
     records, unique = selection.within(copies), selection.within(every)
-    runs = [run for run in unique if not run.golden]
-    verdicts = Counter([run.verdict for run in runs])
-    troubled = [tries for tries in chosen if len(tries) > 1 or tries[0].verdict == "fail"]
+    kinds = Counter([(r.model, r.golden, r.verdict, r.serial_key is None) for r in unique])
+    verdicts, golden, no_serial = Counter[str](), 0, 0
+    for (_, is_golden, verdict, lacks_serial), count in kinds.items():
+        golden += count * is_golden
+        verdicts[verdict] += count * (not is_golden)
+        no_serial += count * (lacks_serial and not is_golden)
+    undecided = {
+        (run.model, run.serial_key)
+        for run in unique
+        if run.verdict not in ("pass", "fail") and run.serial_key and not run.golden
+    }
     causes = Counter(cause for tries in troubled for cause in _causes(tries))
-    starts = [run.started_s for run in unique if run.started_s is not None]
-    undecided = (run for run in runs if run.verdict not in ("pass", "fail") and run.serial_key)
-    stations = _grouped(units, lambda run: run.station)
+    start = next((run.started_s for run in unique if run.started_s is not None), None)
+    end = unique[-1].started_s if unique else None
+    stations = _grouped(units, attrgetter("station"))
     return Summary(
         simulated=copies[0].simulated,
-        models=sorted({run.model for run in unique} - {""}),
-        span_s=(starts[0], starts[-1]) if starts else None,
+        models=sorted({kind[0] for kind in kinds} - {""}),
+        span_s=None if start is None or end is None else (start, end),
         records=len(records),
         copies=len(records) - len(unique),
-        golden=len(unique) - len(runs),
+        golden=golden,
         verdicts={verdict: verdicts[verdict] for verdict in LEAST_TRUSTED_LAST},
-        no_serial=sum([run.serial_key is None for run in runs]),
-        undecided_units=sum(
-            unit not in attempts for unit in {(run.model, run.serial_key) for run in undecided}
-        ),
+        no_serial=no_serial,
+        undecided_units=sum(unit not in attempts for unit in undecided),
         overall=Yield(*map(sum, zip((0, 0, 0, 0), *map(astuple, stations.values()), strict=True))),
         stations=stations,
         by=selection.by or ["station"],
         groups=_grouped(units, selection.group) if selection.by else stations,
         failing=[(t[-1], _causes(t)) for t in troubled if t[0].serial_key and not _is_cleared(t)],
         pareto=sorted(causes.items(), key=lambda item: (-item[1], item[0])),
-        series=gather([tries[0] for tries in chosen]),
+        series=gather(firsts),
     )
 
 
-def _grouped(units: list[_Tries], name_of: Callable[[Run], str]) -> dict[str, Yield]:
-    groups = defaultdict(list)
-    for tries in units:
-        groups[name_of(tries[0])].append(tries)
-    return {name: _yield(groups[name]) for name in sorted(groups, key=natural_order)}
+def _outcome(tries: _Tries) -> _Outcome:
+    return 1, tries[0].verdict == "pass", _is_cleared(tries), len(tries) > 1
 
 
-def _yield(units: list[_Tries]) -> Yield:
-    first_pass = final_pass = retested = 0
-    for tries in units:
-        passed = tries[0].verdict == "pass"
-        first_pass += passed
-        if len(tries) > 1:
-            retested += 1
-            final_pass += _is_cleared(tries)
-        else:
-            final_pass += passed and not tries[0].shape.failed
-    return Yield(len(units), first_pass, final_pass, retested)
+def _grouped(units: _Units, name_of: Callable[[Run], str]) -> dict[str, Yield]:
+    groups: defaultdict[str, list[_Outcome]] = defaultdict(list)
+    for first, outcome in units:
+        groups[name_of(first)].append(outcome)
+    names = sorted(groups, key=natural_order)
+    return {name: Yield(*map(sum, zip(*groups[name], strict=True))) for name in names}
 
 
 def _is_cleared(tries: _Tries) -> bool:

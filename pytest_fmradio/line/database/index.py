@@ -1,24 +1,27 @@
 """Keeping the database level with one folder of records."""
 
 import socket
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import sqlalchemy as sql
 from sqlalchemy.exc import DBAPIError
 
 from pytest_fmradio.errors import InputError
+from pytest_fmradio.line.database.arrivals import Arrivals
 from pytest_fmradio.line.database.connection import Database
 from pytest_fmradio.line.database.folder import INDEX_NAME, Folder
 from pytest_fmradio.line.database.schema import attempts, files, measurements, shapes
+from pytest_fmradio.line.database.stamps import stamp, stamping
 from pytest_fmradio.line.digest import FINISHED, Run, Shape, digest, fingerprint, parameters_of
 from pytest_fmradio.results.archive import in_utc
 from pytest_fmradio.results.record import Record, Result
 from pytest_fmradio.results.store import load_record
 
-_BATCH = 200
+_BATCH, _FETCHED = 200, 2000
 _Row = dict[str, Any]
 _unpacked = lru_cache(maxsize=4096)(Shape.from_json)
 
@@ -30,8 +33,10 @@ class Entry(NamedTuple):
 
 
 class Index:
-    def __init__(self, folder: Path, url: str | None = None) -> None:
-        self.folder = Folder(folder)
+    def __init__(
+        self, folder: Path, url: str | None = None, arrivals: Arrivals | None = None
+    ) -> None:
+        self.folder = Folder(folder, arrivals)
         self.database = Database(url or self.folder.path / INDEX_NAME)
         # An SQLite file moves with its folder, so it holds nothing of where that is.
         self.source = fingerprint(f"{socket.gethostname()} {folder.resolve()}") if url else ""
@@ -49,10 +54,8 @@ class Index:
         with self.database.transaction() as connection:
             stamps = _pairs(connection, known)
         stamps.pop(written or "", None)
-        now = ((name, self.folder.stamp(name)) for name in dict.fromkeys(names))
-        due = [
-            (name, stamp) for name, stamp in now if stamp and stamp != stamps.get(storable(name))
-        ]
+        now = ((name, stamp(self.folder.top + name)) for name in dict.fromkeys(names))
+        due = [(name, it) for name, it in now if it and it != stamps.get(storable(name))]
         count = 0
         for start in range(0, len(due), _BATCH):
             if entries := list(self._read(due[start : start + _BATCH])):
@@ -64,14 +67,16 @@ class Index:
         """A run for each of these files that is a whole record."""
         query = sql.select(files.c.name, files.c.stamp, files.c.attempt_id)
         query = query.where(files.c.source == self.source)
-        stamp, runs, due = self.folder.stamp, [], []
         # Two scans are much quicker than a join, whose keys are in no order.
-        with self.database.transaction() as connection:
-            held = {row[0]: row for row in _tuples(connection, query)}
-            run_of = _runs(connection)
-        for name in names:
-            row = held.get(name)
-            if row and row[1] == stamp(name) and (run := run_of.get(row[2])):
+        with stamping(self.folder.top, names) as stamps:
+            with self.database.transaction() as connection:
+                run_of = _runs(connection)
+                rows = _tuples(connection, query)
+                held = {name: (was, run_of.get(id)) for name, was, id in rows}
+            now, runs, due = stamps(), [], []
+        for name, it in zip(names, now, strict=True):
+            was, run = held.get(name, (None, None))
+            if run and was == it:
                 runs.append(run)
             else:
                 due.append(name)
@@ -85,10 +90,10 @@ class Index:
         return runs
 
     def _read(self, due: Iterable[tuple[str, str]]) -> Iterable[Entry]:
-        for name, stamp in due:
+        for name, it in due:
             self.damaged.pop(name, None)
             try:
-                yield Entry(storable(name), stamp, load_record(self.folder.path / name))
+                yield Entry(storable(name), it, load_record(self.folder.path / name))
             except InputError as error:
                 self.damaged[name] = str(error)
 
@@ -158,25 +163,40 @@ def all_runs(database: Database) -> list[Run]:
 
 
 def _runs(connection: sql.Connection, *where: sql.ColumnElement[bool]) -> dict[str, Run]:
-    rows = _tuples(
-        connection, sql.select(*(attempts.c[name] for name in Run._fields)).where(*where)
-    )
-    shape_of = {id: _unpacked(text) for id, text in _tuples(connection, shapes.select())}
-    return {
-        id: Run._make(
-            (id, rank, when, verdict, simulated == 1, golden == 1, *rest, shape_of[shape])
-        )
-        for id, rank, when, verdict, simulated, golden, *rest, shape in rows
-    }
+    query = sql.select(*(attempts.c[name] for name in Run._fields)).where(*where)
+    runs, shape_of = {}, dict[str, Shape]()
+    # One copy of each text that many runs have: fresh memory costs more time than this does.
+    once = dict[Any, Any]().setdefault
+    for (
+        id, rank, when, verdict, simulated, golden, model, serial, key, station, operator, firmware,
+        readings, shape,
+    ) in _tuples(connection, query):  # fmt: skip
+        if shape not in shape_of:
+            texts = _pairs(connection, shapes.select())
+            shape_of = {name: _unpacked(text) for name, text in texts.items()}
+        runs[id] = Run._make((
+            id, rank, when, once(verdict, verdict), simulated == 1, golden == 1, once(model, model),
+            serial, key, once(station, station), once(operator, operator), once(firmware, firmware),
+            readings, shape_of[shape],
+        ))  # fmt: skip
+    return runs
 
 
-def _tuples(connection: sql.Connection, query: sql.Executable) -> Sequence[Sequence[Any]]:
-    """Straight from the driver, which for many rows takes half the time."""
-    with connection.execute(query) as result:
-        try:
-            return result.cursor.fetchall()
-        except connection.dialect.loaded_dbapi.Error as error:
-            raise DBAPIError(None, None, error) from None
+def _tuples(connection: sql.Connection, query: sql.Select[Any]) -> Iterator[Any]:
+    """Straight from the driver, a few at a time, which for many rows takes half as long."""
+    dialect, driver = connection.dialect, cast(Any, connection.connection.driver_connection)
+    sent = query.compile(dialect=dialect).construct_expanded_state()
+    is_sqlite = dialect.name == "sqlite"
+    try:
+        cursor = driver.cursor() if is_sqlite else driver.cursor(f"c{id(sent)}", binary=True)
+        with closing(cursor):
+            cursor.execute(
+                sent.statement, sent.positional_parameters if is_sqlite else sent.parameters
+            )
+            while rows := cursor.fetchmany(_FETCHED):
+                yield from rows
+    except dialect.loaded_dbapi.Error as error:
+        raise DBAPIError.instance(None, None, error, dialect.loaded_dbapi.Error) from None
 
 
 def storable(text: str) -> str:
