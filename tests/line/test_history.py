@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import shutil
 import sqlite3
@@ -10,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from pytest_fmradio.errors import InputError
+from pytest_fmradio.line.database import arrivals
 from pytest_fmradio.line.database.connection import Database
 from pytest_fmradio.line.database.index import all_runs
 from pytest_fmradio.line.history import History, Taken
@@ -19,8 +21,10 @@ from pytest_fmradio.line.yields import Yield, summarise_runs
 ODD = "<b>=1+1^XZ'; DROP TABLE attempts;--"
 
 
-@pytest.fixture
-def history(tmp_path):
+@pytest.fixture(params=["watched", "listed"])
+def history(tmp_path, request, monkeypatch):
+    if request.param == "listed":  # As on a share, or on another system than Linux.
+        monkeypatch.setattr(arrivals, "LOCAL", ())
     with History(tmp_path / "records") as history:
         yield history
 
@@ -52,6 +56,44 @@ def test_records_count_whether_or_not_they_were_added(history, record):
     attempt = history.attempts("HT1", simulated=False)[0]
     assert (attempt.station, attempt.path) == ("line-1", first)
     assert attempt.started.utcoffset().total_seconds() == 0
+
+
+def test_a_record_counts_however_it_arrives(history, record, tmp_path):
+    folder = record("A0").parent
+    assert verdicts(history, "A0") == ["pass"]
+    record("A1")
+    record("A2", folder="elsewhere").rename(folder / "moved.json")
+    (folder / "linked.json").hardlink_to(record("A3", folder="elsewhere"))
+    record("A4", folder="records/new/deep")
+    record("A5", folder="elsewhere/month").parent.rename(folder / "month")
+    assert [verdicts(history, f"A{n}") for n in range(1, 6)] == [["pass"]] * 5
+
+    # Folders that take the place of known ones, which may even have their inodes.
+    shutil.rmtree(folder / "new")
+    record("A6", folder="records/new/deep")
+    (folder / "month").rename(tmp_path / "archived")
+    record("A7", folder="records/month")
+    assert [verdicts(history, serial) for serial in ("A6", "A7")] == [["pass"]] * 2
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux's folders are watched")
+def test_a_watched_folder_is_listed_again_only_if_events_were_lost(record, tmp_path, monkeypatch):
+    folder, listed, listdir = record("A1").parent, [], os.listdir
+    most = int(Path("/proc/sys/fs/inotify/max_queued_events").read_text())
+    with closing(arrivals.Arrivals()) as probe:
+        if most > 100_000 or probe.watch(str(folder)) is None:
+            pytest.skip("this folder cannot be watched, or its queue is too long to fill")
+    monkeypatch.setattr(os, "listdir", lambda place: listed.append(place) or listdir(place))
+    with History(folder) as history:
+        history.catch_up()
+        record("A2")
+        assert (verdicts(history, "A2"), len(listed)) == (["pass"], 1)
+        names = str(folder / ".a"), str(folder / ".b")
+        Path(names[0]).touch()
+        for turn in range(most + 1):
+            os.rename(names[turn % 2], names[1 - turn % 2])  # noqa: PTH104
+        record("A3")
+        assert (verdicts(history, "A3"), len(listed)) == (["pass"], 2)
 
 
 def test_a_rewritten_record_replaces_its_row(history, record):

@@ -1,4 +1,3 @@
-import os
 import re
 import shutil
 import subprocess
@@ -7,6 +6,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from matplotlib.image import imsave
+from support.outside import require
 
 ODD = '<b>=1+1^XZ~JR_5E&"\\'
 SVG = "{http://www.w3.org/2000/svg}"
@@ -26,10 +26,13 @@ def svg_picture(svg):
     return np.kron(picture, np.ones((4, 4)))
 
 
-@pytest.mark.parametrize("serial", ["HT000001", ODD, "Größe-线-1", "x" * 150])
-def test_zbar_reads_the_serial_from_both_labels(record, fmradio, tmp_path, serial):
-    if not shutil.which("zbarimg"):
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("zbarimg is missing")
+@pytest.fixture
+def zbar():
+    require(not shutil.which("zbarimg") and "needs zbarimg")
+
+
+@pytest.mark.parametrize("serial", ["HT000001", "<b>=1+1^XZ", ODD, "Größe-线-1", "x" * 150])
+def test_zbar_reads_the_serial_from_both_labels(zbar, record, fmradio, tmp_path, serial):
     path = record(serial)
     assert fmradio("label", "records")[0] == 0
     for suffix, picture in ((".zpl", zpl_picture), (".svg", svg_picture)):
@@ -39,15 +42,16 @@ def test_zbar_reads_the_serial_from_both_labels(record, fmradio, tmp_path, seria
         assert read.decode() == f"{serial}\n"
 
 
-def test_a_serial_stays_text(record, fmradio):
-    path = record(ODD, station="\x1b^XZ")
+@pytest.mark.parametrize("serial", ["<b>=1+1^XZ", ODD])
+def test_a_serial_stays_text(record, fmradio, serial):
+    path = record(serial, station="\x1b^XZ")
     fmradio("label", str(path))
     zpl = path.with_suffix(".zpl").read_text("ascii")
     assert (zpl.count("^XZ"), zpl.count("~")) == (1, 0)
     fields = re.findall(r"\^FD(.*)\^FS", zpl)
-    assert ODD in [re.sub("_(..)", lambda m: chr(int(m[1], 16)), field) for field in fields]
+    assert serial in [re.sub("_(..)", lambda m: chr(int(m[1], 16)), field) for field in fields]
     texts = ElementTree.parse(path.with_suffix(".svg")).iter(f"{SVG}text")
-    assert ODD in [text.text for text in texts]
+    assert serial in [text.text for text in texts]
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,6 @@
 """History on a real PostgreSQL server."""
 
 import json
-import os
 import subprocess
 import sys
 import threading
@@ -10,17 +9,19 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import pytest
+from sqlalchemy import event
+from support.outside import require
 from support.postgres import PASSWORD, execute, postgres, why_missing
 
 from pytest_fmradio.errors import InputError
 from pytest_fmradio.line.database import claims
+from pytest_fmradio.line.database.schema import attempts
 from pytest_fmradio.line.history import History, Taken
 
 
 @pytest.fixture(scope="module")
 def server():
-    if why := why_missing():
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(why)
+    require(why_missing())
     with postgres() as server:
         yield server
 
@@ -162,6 +163,26 @@ def test_the_server_gives_the_statistics_that_the_files_give(url, record, result
     read = json.loads(fmradio("stats", "--json", "records")[1])["real"]
     assert served.pop("failing")[0]["serial"] == read.pop("failing")[0]["serial"] == "<b>=1+1^XZ"
     assert (served, served["units"]) == (read, 4)
+
+
+def test_a_history_reads_no_whole_table_before_the_server_has_analysed_it(url, station, record):
+    history, plans = station("records"), []
+    history.add(record("A1"))
+    execute(url, "ALTER TABLE attempts SET (autovacuum_enabled = off)")
+    execute(url, "ALTER TABLE fmradio_files SET (autovacuum_enabled = off)")
+    copies = "FROM generate_series(1, 20000) AS n CROSS JOIN"
+    columns = (f"n || {c.name}" if c.name in ("id", "serial_key") else c.name for c in attempts.c)
+    execute(url, f"INSERT INTO attempts SELECT {', '.join(columns)} {copies} attempts")
+    files = f"SELECT source, n || name, stamp, n || attempt_id {copies} fmradio_files"
+    execute(url, f"INSERT INTO fmradio_files {files}")
+
+    @event.listens_for(history._index.database._engine, "before_cursor_execute")
+    def explain(connection, cursor, statement, parameters, *_):
+        plans.extend(line for (line,) in cursor.execute(f"EXPLAIN {statement}", parameters))
+
+    assert len(history.attempts("A1", simulated=False)) == 1
+    assert plans
+    assert [line for line in plans if "Seq Scan" in line] == []
 
 
 def test_a_rebuild_leaves_other_stations_rows(url, record, fmradio):

@@ -1,18 +1,16 @@
 """The station file, signing in, the retest rules and the golden interval."""
 
 import io
-import json
 import os
 import socket
-import subprocess
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, chdir
 from datetime import UTC, datetime
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from support.processes import FMRADIO
+from support.stations import records
 
 from pytest_fmradio import InputError
 from pytest_fmradio.cli.station import project_benches
@@ -46,35 +44,20 @@ FILE = """
 bench = "sim"
 simulated = true
 station = "line-1"
-plan = ["--fm-channel=vhf"]
+plan = ["--fm-channel=vhf", "--fm-plan=quick"]
 pattern = "[Hh][Tt][0-9]"
 example = "HT1"
 """
 
 
 @pytest.fixture(autouse=True)
-def project(tmp_path, monkeypatch):
+def project(workers, tmp_path):
     (tmp_path / "test_line.py").write_text(TEST)
     (tmp_path / "conftest.py").write_text(MES)
-    monkeypatch.chdir(tmp_path)
 
 
 def write(more=""):
     Path("station.toml").write_text(FILE + more)
-
-
-def station(*lines, options=(), cwd=None):
-    command, typed = [*FMRADIO, "station", *options], "".join(f"{line}\n" for line in lines)
-    done = subprocess.run(
-        command, input=typed, capture_output=True, text=True, timeout=120, cwd=cwd
-    )
-    assert not done.stderr
-    return " ".join(done.stdout.split())
-
-
-def records(*keys):
-    found = [json.loads(path.read_text("utf-8")) for path in Path("fm-records").glob("*.json")]
-    return [tuple(r[key] for key in keys) for r in sorted(found, key=lambda r: r["started"])]
 
 
 @pytest.fixture
@@ -94,12 +77,18 @@ def take(fixture, serial):
     return fixture.take(Scan(serial), lambda event: None)
 
 
-def test_the_rules_outlive_a_restart_and_yield_only_to_an_engineer(tmp_path):
+def test_the_rules_outlive_a_restart_and_yield_only_to_an_engineer(station, tmp_path):
+    def shift(*lines, options=(), cwd="."):
+        with chdir(cwd):
+            done = station(lines, *options)
+        assert not done.stderr
+        return done.said
+
     write(
         'max_attempts = 2\nrepair_note = true\noperators = ["Ann", "Bo"]\n'
         f'[engineers]\n"Eve" = "{hash_code("secret-1")}"'
     )
-    said = station("HT9", "ann", "wrong", "HT9", "ht9", "HT9", "operator:bo", "ht9", "new PA")
+    said = shift("HT9", "ann", "wrong", "HT9", "ht9", "HT9", "operator:bo", "ht9", "new PA")
     assert "'HT9' is not one of this station's operators" in said
     assert "Scan the serial label, which looks like HT1." in said
     assert "power on vhf is 3.00 W. It must be at least 4.00 W." in said
@@ -110,7 +99,7 @@ def test_the_rules_outlive_a_restart_and_yield_only_to_an_engineer(tmp_path):
     (tmp_path / "desktop").mkdir()
     options = "--file", "../station.toml", "--station=line-2", "--operator=Ann"
     wrong, right = (("override", "eve", code, "audit") for code in ("secret-2", "secret-1"))
-    said = station("HT9", *wrong, *right, "HT9", options=options, cwd="desktop")
+    said = shift("HT9", *wrong, *right, "HT9", options=options, cwd="desktop")
     assert "NOT TESTED: HT9 has had 2 attempts, and the limit is 2." in said
     assert said.count("name or code is wrong") == 1
     assert "HT9 has had 3 attempts" in said

@@ -1,4 +1,3 @@
-import json
 import os
 import re
 import select
@@ -10,7 +9,9 @@ import tomllib
 from contextlib import suppress
 
 import pytest
+from support import stations
 from support.processes import FMRADIO, serving
+from support.stations import records
 
 TEST = """
 import os
@@ -39,35 +40,20 @@ def pytest_sessionfinish(session):
     if session.config.getoption("fm_serial") == ["vetoed"]:
         session.exitstatus = 9
 """
-PLAN = ("--", "--fm-channel=vhf", "--fm-plan=quick")
+PLAN = ("--", *stations.PLAN)
 SIMULATED = ("--bench", "sim", "--simulated")
 
 
 @pytest.fixture(autouse=True)
-def project(tmp_path, monkeypatch):
+def project(workers, tmp_path, monkeypatch):
     (tmp_path / "test_line.py").write_text(TEST)
     (tmp_path / "conftest.py").write_text(CONFTEST)
-    monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PYTHONUTF8", "1")
 
 
 @pytest.fixture
-def records(tmp_path):
-    def read():
-        found = (json.loads(p.read_text("utf-8")) for p in tmp_path.glob("fm-records/*.json"))
-        return sorted(found, key=lambda record: record["started"])
-
-    return read
-
-
-def station(serials, *options):
-    return subprocess.run(
-        [*FMRADIO, "station", *map(str, options), *PLAN],
-        input="".join(f"{serial}\n" for serial in serials),
-        capture_output=True,
-        encoding="utf-8",
-        timeout=120,
-    )
+def station(station):
+    return lambda serials, *options: station(serials, *options, *PLAN)
 
 
 class Terminal:
@@ -112,7 +98,7 @@ def terminal():
         each.close()
 
 
-def test_odd_serials_stay_text_and_each_attempt_starts_afresh(records, tmp_path):
+def test_odd_serials_stay_text_and_each_attempt_starts_afresh(station, tmp_path):
     serials = ["../x", "=1+1", "<b>", "CON", "Nº 7"]
     done = station(serials, *SIMULATED, "--station=line-1", "--operator=-a")
     assert done.returncode == 0, done.stdout + done.stderr
@@ -125,7 +111,7 @@ def test_odd_serials_stay_text_and_each_attempt_starts_afresh(records, tmp_path)
     assert all(name[0].isdigit() and name.isascii() for name in names)
 
 
-def test_trouble_is_neither_a_pass_nor_a_fail(records):
+def test_trouble_is_neither_a_pass_nor_a_fail(station):
     done = station(["breaks", "dies", "vetoed", "vetoed2"], *SIMULATED, "--pattern=[a-z]+")
     assert done.returncode == 1
     assert done.stdout.count("NO RESULT (error)") == 3
@@ -136,7 +122,7 @@ def test_trouble_is_neither_a_pass_nor_a_fail(records):
     assert [record["verdict"] for record in records()] == ["error", "aborted", "error"]
 
 
-def test_a_bench_that_has_drifted_tests_no_unit(record, result, records):
+def test_a_bench_that_has_drifted_tests_no_unit(station, record, result):
     # The simulated radio gives 5.3 W, so the bench now flatters it.
     stored = result(
         4.5, standard="pinheiro-1972", test="test_line.py::test_power[vhf-pinheiro-1972]"
@@ -150,7 +136,7 @@ def test_a_bench_that_has_drifted_tests_no_unit(record, result, records):
     assert [(r["serial"], r["golden"], r["verdict"]) for r in records()] == [("G", True, "error")]
 
 
-def test_scans_prompts_and_ctrl_c_at_a_terminal(terminal, records):
+def test_scans_prompts_and_ctrl_c_at_a_terminal(terminal):
     screen = terminal(*SIMULATED)
     screen.until("Scan a serial")
     screen.type("asks\r\n")
@@ -175,7 +161,7 @@ def test_scans_prompts_and_ctrl_c_at_a_terminal(terminal, records):
     ]
 
 
-def test_a_killed_station_takes_its_run_with_it(terminal, records):
+def test_a_killed_station_takes_its_run_with_it(terminal):
     screen = terminal(*SIMULATED)
     screen.until("Scan a serial")
     screen.type("asks\n")
@@ -188,8 +174,19 @@ def test_a_killed_station_takes_its_run_with_it(terminal, records):
     assert records()[0]["verdict"] == "aborted"
 
 
+def test_a_terminal_that_hangs_up_still_gets_its_record_finished(terminal):
+    screen = terminal(*SIMULATED)
+    screen.until("Scan a serial")
+    screen.type("asks\n")
+    screen.until("Move the cable.")
+    os.killpg(screen.process.pid, signal.SIGHUP)
+    assert "The test was stopped before its end." in screen.until("End of shift")
+    assert screen.process.wait(30) == 1
+    assert [(bool(r["finished"]), r["verdict"]) for r in records()] == [(True, "aborted")]
+
+
 def test_a_served_bench_needs_the_flag_even_if_its_file_does_not_say_so(
-    terminal, records, tmp_path
+    station, terminal, tmp_path
 ):
     with serving(tmp_path / "served.toml", "--real-time") as bench:
         assert "add --simulated" in station([], "--bench", bench).stderr
@@ -203,7 +200,7 @@ def test_a_served_bench_needs_the_flag_even_if_its_file_does_not_say_so(
     assert [record["verdict"] for record in records()] == ["error"]
 
 
-def test_a_wrong_plan_is_found_before_any_scan(tmp_path):
+def test_a_wrong_plan_is_found_before_any_scan(station, tmp_path):
     (tmp_path / "test_line.py").write_text("import missing_module")
     done = station(["A1"], *SIMULATED)
     assert done.returncode == 2
@@ -250,7 +247,7 @@ def pytest_unconfigure(config):
 """
 
 
-def test_an_unchecked_limit_of_ones_own_needs_a_waiver(records, tmp_path):
+def test_an_unchecked_limit_of_ones_own_needs_a_waiver(station, tmp_path):
     (tmp_path / "ours.toml").write_text(f'title = "Our limits"\n{OWN_LIMITS}')
     (tmp_path / "pytest.ini").write_text("[pytest]\nfm_standard = ours.toml\naddopts = -k power")
     marked = '\n@pytest.mark.fm_limit("hiss", max=1)\ndef test_hiss(limit): limit.check(2)'
@@ -272,7 +269,7 @@ def test_an_unchecked_limit_of_ones_own_needs_a_waiver(records, tmp_path):
     ]
 
 
-def test_what_a_unit_leaves_out_is_no_pass_and_cautions_are_shown(records, tmp_path):
+def test_what_a_unit_leaves_out_is_no_pass_and_cautions_are_shown(station, tmp_path):
     (tmp_path / "test_line.py").write_text(
         """
 import pytest
@@ -302,7 +299,7 @@ def test_power(limit, serial):
     assert done.stdout.count("Caution: The plan names no standard") == 4
 
 
-def test_the_hook_sees_only_the_final_verdict(record, result, records, tmp_path):
+def test_the_hook_sees_only_the_final_verdict(station, record, result, tmp_path):
     (tmp_path / "conftest.py").write_text(CONFTEST + MES)
     done = station(["vetoed", "untidy", "hangs-up"], *SIMULATED)
     assert "PASS: untidy" in done.stdout
@@ -317,7 +314,7 @@ def test_the_hook_sees_only_the_final_verdict(record, result, records, tmp_path)
     assert [r["verdict"] for r in records()] == ["error", "pass", "error", "error"]
 
 
-def test_a_restart_unkeys_the_radio_and_names_the_interrupted_unit(tmp_path):
+def test_a_restart_unkeys_the_radio_and_names_the_interrupted_unit(station, tmp_path):
     with serving(tmp_path / "served.toml") as bench:
         options = "--bench", bench, "--simulated"
         assert "interrupted" not in station(["A1", "dies"], *options).stdout
@@ -337,7 +334,7 @@ def test_a_restart_unkeys_the_radio_and_names_the_interrupted_unit(tmp_path):
         assert "interrupted" not in station([], *options, "--station=another").stdout
 
 
-def test_a_records_folder_that_goes_is_not_made_again(tmp_path):
+def test_a_records_folder_that_goes_is_not_made_again(station, tmp_path):
     moves = '\ndef test_share_drops(radio): os.rename("fm-records", "away")'
     (tmp_path / "test_line.py").write_text(TEST + moves)
     done = station(["A1", "A2"], *SIMULATED)

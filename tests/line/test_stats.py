@@ -7,6 +7,7 @@ import time
 import pytest
 
 from pytest_fmradio.line import sources
+from pytest_fmradio.line.database import stamps
 
 
 @pytest.fixture(params=["files", "index"])
@@ -141,7 +142,14 @@ def test_nothing_to_count_is_an_error(fmradio, tmp_path):
     assert fmradio("stats", ".")[0] == 2
 
 
-def test_the_index_follows_the_folder(record, stats):
+@pytest.mark.parametrize("stamped", ["here", "by a helper", "by a helper that cannot start"])
+def test_the_index_follows_the_folder(record, stats, monkeypatch, stamped):
+    if stamped != "here":
+        monkeypatch.setattr(stamps, "WORTH_A_PROCESS", 1)
+    if stamped == "by a helper":
+        monkeypatch.setattr(stamps, "stamp", None)
+    elif stamped != "here":
+        monkeypatch.setattr("sys.executable", "missing")
     changed, gone, broken = record("A1"), record("A2"), record("A3")
     assert stats()["real"]["first_pass"] == 3
     changed.write_text(changed.read_text().replace('"verdict": "pass"', '"verdict": "error"'))

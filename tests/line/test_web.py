@@ -3,7 +3,6 @@
 import csv
 import http.client
 import json
-import os
 import re
 import shutil
 import socket
@@ -16,20 +15,13 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
+from support.outside import require
 from support.processes import FMRADIO, serving
+from support.stations import records
 
 from pytest_fmradio import InputError
 from pytest_fmradio.line.station.people import hash_code
 from pytest_fmradio.line.web.access import TOKEN_VARIABLE, access_for
-
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "chrome"))), None)
-IN_CI = bool(os.environ.get("CI"))
-needs_server = pytest.mark.skipif(
-    not (IN_CI or (find_spec("starlette") and find_spec("uvicorn"))), reason="needs the extra web"
-)
-needs_browser = pytest.mark.skipif(
-    not (IN_CI or (CHROMIUM and find_spec("playwright"))), reason="needs Chromium and Playwright"
-)
 
 ODD = "<b>=1+1^XZ"
 TOKEN = "0123456789abcdef"
@@ -82,23 +74,24 @@ def station(*options):
 
 
 @pytest.fixture
+def extra():
+    require(not (find_spec("starlette") and find_spec("uvicorn")) and "needs the extra web")
+
+
+@pytest.fixture
 def browser():
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "chrome"))), "")
+    require(not (program and find_spec("playwright")) and "needs Chromium and Playwright")
     from playwright.sync_api import expect, sync_playwright
 
-    assert CHROMIUM, "needs Chromium"
     expect.set_options(timeout=60_000)
     flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
     flags += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
     with (
         sync_playwright() as playwright,
-        closing(playwright.chromium.launch(executable_path=CHROMIUM, args=flags)) as chromium,
+        closing(playwright.chromium.launch(executable_path=program, args=flags)) as chromium,
     ):
         yield chromium.new_context(viewport={"width": 1366, "height": 768})
-
-
-def records(*keys):
-    found = [json.loads(path.read_text("utf-8")) for path in Path("fm-records").glob("*.json")]
-    return [tuple(r[key] for key in keys) for r in sorted(found, key=lambda r: r["started"])]
 
 
 def is_keyed(bench):
@@ -117,9 +110,7 @@ def until(condition):
     return found
 
 
-@needs_server
-@needs_browser
-def test_a_shift_on_two_fixtures(browser, tmp_path, monkeypatch, fmradio):
+def test_a_shift_on_two_fixtures(browser, extra, tmp_path, monkeypatch, fmradio):
     from playwright.sync_api import expect
 
     def look(name):
@@ -230,8 +221,7 @@ def test_a_shift_on_two_fixtures(browser, tmp_path, monkeypatch, fmradio):
     assert ODD in {row["serial"] for row in rows}
 
 
-@needs_server
-def test_only_the_page_itself_acts_and_each_turn_only_once():
+def test_only_the_page_itself_acts_and_each_turn_only_once(extra):
     options = "--bench=sim", "--bench=sim", "--simulated", "--listen=127.0.0.1:0"
     with station(*options, "--", "--fm-channel=vhf") as process:
         own = f"http://127.0.0.1:{process.port}"
@@ -297,8 +287,7 @@ def test_the_token_guards_the_state_and_every_action():
         assert access.refusal(*request, right | {"host": "localhost:8750"})[0] == 403
 
 
-@needs_server
-def test_two_fixtures_cannot_share_a_bench(fmradio):
+def test_two_fixtures_cannot_share_a_bench(extra, fmradio):
     Path("rack.toml").write_text('name = "rack"')
     code, _, errors = fmradio("station", "--web", "--bench=rack.toml", "--bench=rack.toml")
     assert code == 2

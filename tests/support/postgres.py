@@ -16,7 +16,9 @@ PASSWORD = "s3cret-word"
 def _programs():
     if found := shutil.which("initdb"):
         return Path(found).resolve().parent
-    return max(Path("/usr/lib/postgresql").glob("*/bin"), default=None)
+    if shutil.which("pg_ctlcluster"):  # Debian puts only its own wrappers on the PATH.
+        return max(Path("/usr/lib/postgresql").glob("*/bin"), default=None)
+    return None
 
 
 def why_missing():
