@@ -12,6 +12,7 @@ from pytest_fmradio.standards.quantities import QUANTITIES
 # The quantities that take a mask, each with the span in Hz that a mask must account for.
 _SPANS = {
     "rx.audio_response": (300.0, 3000.0),
+    "rx.conducted_emissions": (0.0, math.inf),
     "tx.audio_response": (300.0, 3000.0),
     "tx.audio_low_pass": (3000.0, 25e3),
     "tx.emission_mask": (0.0, math.inf),
