@@ -15,6 +15,7 @@ from pytest_fmradio.bench.safety.interrupts import Interrupts
 from pytest_fmradio.bench.safety.keying import Key
 from pytest_fmradio.bench.safety.safe_state import Action, attempt_all, safe_steps
 from pytest_fmradio.bench.safety.soak import Soak
+from pytest_fmradio.bench.starts import Starts
 from pytest_fmradio.bench.terminal import Terminal
 from pytest_fmradio.errors import BenchError, SafetyError, suggest
 from pytest_fmradio.inputs import signalling
@@ -49,6 +50,7 @@ class BaseBench(Calls):
         self.may_align = False
         self.lock_s: dict[Channel, float] = {}
         """How long the radio's frequency was seen to take to settle after keying."""
+        self.starts = Starts()
         self.soak = Soak(layout)
         self._own_interrupts, self._simulator = interrupts is None, simulator
         self._stack = ExitStack()

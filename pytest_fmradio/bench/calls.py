@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from typing import Any, cast
 
 from pytest_fmradio.bench.file.paths import Paths
@@ -20,8 +21,19 @@ from pytest_fmradio.instruments.readings import checked
 from pytest_fmradio.instruments.roles import GENERATORS, RF_METERS, Roles
 from pytest_fmradio.instruments.specs import Specs
 from pytest_fmradio.results.measurement import Step
+from pytest_fmradio.results.record import Spending
 
 _PROGRESS_S = 5.0
+
+
+@dataclass
+class Work:
+    """What was done ahead for a later test, kept off the books until that test runs."""
+
+    seconds: float = 0.0
+    readings: int = 0
+    profile: dict[Spending, float] = field(default_factory=dict)
+    steps: list[Step] = field(default_factory=list)
 
 
 class Calls:
@@ -46,7 +58,7 @@ class Calls:
         self._in_real_time = in_real_time
         self._drivers: dict[str, Driver] = {}
         self._settings: dict[tuple[str, str], tuple[object, ...]] = {}
-        self._settled_at = self._sources_settled_at = 0.0
+        self._settled_at = self._sources_settled_at = self._aside_s = 0.0
 
     @property
     def powered(self) -> bool:
@@ -85,7 +97,7 @@ class Calls:
             call(*values, **named)
         self._settings[role, method] = values = (*values, *named.values())
         if before != values or self.journal.messages != messages:
-            if role in GENERATORS:
+            if role in (*GENERATORS, "impulse_generator"):
                 settled_at = self.clock.now() + self.specs(role).settling_s
                 self._sources_settled_at = max(self._sources_settled_at, settled_at)
             else:
@@ -142,6 +154,30 @@ class Calls:
         finally:
             self.journal.open_steps.pop()
         step.completed, step.seconds = True, self.clock.now() - began
+
+    def booked_s(self) -> float:
+        """The clock, less any work that has been set aside."""
+        return self.clock.now() - self._aside_s
+
+    @contextmanager
+    def set_aside(self) -> Iterator[Work]:
+        """Count nothing in this block until `book` is called with it."""
+        work, journal, spent = Work(), self.journal, self.profile.seconds
+        began_s, readings, before = self.booked_s(), journal.readings, dict(spent)
+        journal.open_steps.append(Step("", steps=work.steps))
+        try:
+            yield work
+        finally:
+            journal.open_steps.pop()
+        work.seconds, work.readings = self.booked_s() - began_s, journal.readings - readings
+        work.profile = {kind: s - before.get(kind, 0.0) for kind, s in spent.items()}
+        self.book(work, -1)
+
+    def book(self, work: Work, sign: int = 1) -> None:
+        self._aside_s -= sign * work.seconds
+        self.journal.readings += sign * work.readings
+        for kind, seconds in work.profile.items():
+            self.profile.seconds[kind] += sign * seconds
 
     def _call(self, role: str, method: str, *values: object, **named: object) -> Any:
         reads = method.startswith(("read_", "hold_", "fix_"))

@@ -144,7 +144,7 @@ class LimitCheck:
     def _enter(self, result: Result, given: object = None, *, quietly: bool = False) -> Result:
         __tracebackhide__ = True
         run = self._run
-        attempt, now_s, readings = run.attempt, run.bench.clock.now(), run.bench.journal.readings
+        attempt, now_s, readings = run.attempt, run.bench.booked_s(), run.bench.journal.readings
         result.test, result.parameters = attempt.id, dict(attempt.parameters)
         result.bench_seconds = round(now_s - attempt.checked_s, 3)
         result.all_readings = readings - attempt.checked_readings

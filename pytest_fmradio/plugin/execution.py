@@ -31,9 +31,10 @@ from pytest_fmradio.plugin.resuming.kept import KeptTest
 from pytest_fmradio.plugin.run import Attempt, Run
 from pytest_fmradio.plugin.statuses import failure_behind, message_of, status_of
 from pytest_fmradio.procedures.steps.sharing import Memo
-from pytest_fmradio.results.record import CaseEntry, Result
+from pytest_fmradio.results.record import CaseEntry, Result, Spending
 from pytest_fmradio.results.verdict import worse
 from pytest_fmradio.results.views.junit import properties
+from pytest_fmradio.runs import starts
 
 Wrapper = Generator[None, Any, Any]
 
@@ -46,6 +47,7 @@ class Execution:
         self._signals = ExitStack()
         self._header_sent: bool | None = None
         self._seconds = 0.0
+        self._profile: dict[Spending, float] = {}
         self._aborted: str | None = None
 
     @pytest.hookimpl(wrapper=True)
@@ -69,6 +71,7 @@ class Execution:
     def pytest_runtest_setup(self, item: pytest.Item) -> Wrapper:
         run = self._run
         run.attempt, self._seconds = Attempt(id_of(item), parameters_of(item)), 0.0
+        self._profile = {}
         run.operator.new_test()
         run.bench.journal.restart()
         if run.bench.simulation and is_radio_test(item):
@@ -176,7 +179,7 @@ class Execution:
                 status=attempt.status,
                 message=attempt.message,
                 bench_seconds=round(self._seconds, 3),
-                profile={kind: round(s, 3) for kind, s in run.bench.profile.seconds.items() if s},
+                profile={kind: round(s, 3) for kind, s in self._profile.items() if round(s, 3)},
             )
             data |= {"test": entry.model_dump(), "results": [r.model_dump() for r in fresh]}
             if call.when == "teardown":
@@ -188,12 +191,14 @@ class Execution:
         return report
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
-    def pytest_sessionfinish(self) -> Wrapper:
+    def pytest_sessionfinish(self, exitstatus: int) -> Wrapper:
         run = self._run
         with run.interrupts.deferred(then_raise=False):
             if run.is_open:
                 with suppress(SafetyError):  # The operator has been told, and the run has failed.
                     run.bench.make_safe()
+            if run.at_station and exitstatus == pytest.ExitCode.OK and "selection" in vars(run):
+                starts.keep(run.options.records, run.bench)
             return (yield)
 
     def pytest_unconfigure(self) -> None:
@@ -248,7 +253,8 @@ class Execution:
             raise
         finally:
             with suppress(BenchError):
-                self._seconds = run.bench.clock.now() - (run.attempt.began_s or 0.0)
+                self._seconds = run.bench.booked_s() - (run.attempt.began_s or 0.0)
+                self._profile = dict(run.bench.profile.seconds)
 
     def _distrust_after(self, fixture: "pytest.FixtureDef[Any]") -> None:
         """A fixture of function scope is allowed for with its test."""

@@ -12,7 +12,7 @@ from pytest_fmradio.bench.safety.interrupts import Interrupts
 from pytest_fmradio.errors import FmRadioError
 from pytest_fmradio.inputs.radio_file import Channel
 from pytest_fmradio.library import Bench
-from pytest_fmradio.plugin.cases import Case
+from pytest_fmradio.plugin.cases import Case, case_of
 from pytest_fmradio.plugin.items import STATION, is_shipped, leaves_the_radio_alone
 from pytest_fmradio.plugin.operator import Operator
 from pytest_fmradio.procedures.receiver import Receiver
@@ -20,6 +20,7 @@ from pytest_fmradio.procedures.receiver.audio import NORMAL_OUTPUT_PERCENT
 from pytest_fmradio.procedures.steps.instruments import ChannelInstruments
 from pytest_fmradio.procedures.steps.sharing import Memo
 from pytest_fmradio.results.record import Record, Result, Status
+from pytest_fmradio.runs import starts
 from pytest_fmradio.runs.header import add_cautions, describe_opened, describe_run
 from pytest_fmradio.runs.options import Options
 from pytest_fmradio.standards.selection import remarks, select_channels, select_standards
@@ -90,6 +91,8 @@ class Run:
             raise pytest.UsageError(str(error)) from None
         bench.journal.on_progress = self.operator.progress
         bench.plain = options.plain
+        if self.at_station:
+            bench.starts = starts.recall(options.records, bench)
         # A golden unit that was aligned would agree with any bench.
         bench.may_align = options.align and not options.golden
         return Selection(bench, channels, standards)
@@ -138,7 +141,7 @@ class Run:
 
     def start_clock(self) -> None:
         """Count the test's bench time and readings from here."""
-        self.attempt.began_s = self.attempt.checked_s = self.bench.clock.now()
+        self.attempt.began_s = self.attempt.checked_s = self.bench.booked_s()
         self.attempt.checked_readings = self.bench.journal.readings
         self.bench.profile.seconds.clear()
 
@@ -157,6 +160,7 @@ class Run:
             go_no_go=options.go_no_go and is_shipped(item),
             guard_band=options.decision == "guard-band",
             channels=self.chamber_channels if case.channel in self.chamber_channels else (),
+            coming=_coming(item, case),
         )
         job.normalise()
         if {"generators", "audio_analyzer"} <= set(item.fixturenames) and bench.radio_has(
@@ -165,3 +169,15 @@ class Run:
             Receiver(job).set_volume(NORMAL_OUTPUT_PERCENT)
             job.generators.off()
         return job
+
+
+def _coming(item: pytest.Function, case: Case) -> Iterator[str]:
+    """The quantities that follow on this channel and standard, before anything alters the radio."""
+    items = item.session.items
+    for later in items[items.index(item) + 1 :] if item in items else ():
+        other = case_of(later)
+        if other is None or other.channel != case.channel or not leaves_the_radio_alone(later):
+            return
+        skipped = later.get_closest_marker("skip") or later.get_closest_marker("skipif")
+        if other.standard is case.standard and not skipped:
+            yield from other.marked

@@ -224,6 +224,10 @@ class Alignment:
                 )
             return scaled(reading.value)
 
+        # Units that arrive with one value usually leave with much the same other one.
+        search = f"{name} trim from {found}"
+        earlier = None if bench.plain else bench.starts.get(search, self._job.channel)
+        first = found if earlier is None else round(earlier)
         try:
             with bench.step(f"Set the {name} trim, found at {found}"):
                 if from_below:
@@ -231,7 +235,7 @@ class Alignment:
                 with while_reading():
                     errors = find_trim(
                         error_at,
-                        min(max(found, trim.range[0]), trim.range[1]),
+                        min(max(first, trim.range[0]), trim.range[1]),
                         trim.range,
                         scaled(target + tolerance),
                         rising=rising,
@@ -248,6 +252,7 @@ class Alignment:
                 with nullcontext() if afresh else while_reading():
                     fresh = (afresh or measure)()
             self._require_on_target(name, best, fresh, target, tolerance, found)
+            bench.starts.note(search, self._job.channel, best)
         except BaseException:
             if seen.keys() - {found} or now != found:
                 self._restore(name, found, stored)

@@ -5,7 +5,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pytest_fmradio.procedures.searching.crossing import Goal, bisect, find_crossing
+from pytest_fmradio.procedures.searching.crossing import (
+    COARSE,
+    FINE,
+    ROUTINE,
+    Goal,
+    bisect,
+    find_crossing,
+)
 from pytest_fmradio.procedures.searching.go_no_go import is_above
 
 SPAN = (-140.0, -20.0)
@@ -76,3 +83,15 @@ def test_go_no_go_needs_two_readings_and_gives_up_near_the_limit(readings, decis
 @given(st.integers(1, 100))
 def test_bisection(first_true):
     assert bisect(lambda n: n >= first_true, (0, 100), 1) == (first_true - 1, first_true)
+
+
+@given(
+    st.floats(-130, -100), st.floats(1.5, 5), st.floats(0, 1.5), st.integers(0, 999),
+    st.one_of(st.floats(-2, 2), st.floats(-200, 200)), st.sampled_from([FINE, ROUTINE, COARSE]),
+)  # fmt: skip
+def test_a_start_however_wrong_does_not_pull_the_crossing(at, slope, scatter, seed, wrong, goal):
+    read = curve(at, slope, scatter, seed)
+    found = find_crossing(read, 12, guess=-117, span=SPAN, goal=goal, first=at + wrong)
+    assert (found.found, found.beyond) == (True, None)
+    assert abs(found.at - at) < 4 * found.deviation + 0.1
+    assert all(SPAN[0] <= x <= SPAN[1] for x in found.x)

@@ -10,6 +10,8 @@ from pytest_fmradio.results.measurement import Measurement
 _DOWN_DB = 20.0
 _LEAST_DOWN_DB = 12.0
 _FELT_DB = 4.0
+# A leak that one reading behind the pad misses moves the result by less than this.
+_NEAR_DB = 2.0
 # A noiseless receiver needs about -127 dBm for 12 dB SINAD, and -131 with weighting.
 _IMPOSSIBLE_DBM = -131.0
 _INAUDIBLE_DBM = -140.0
@@ -17,11 +19,18 @@ _CURE = "Screen the generator and the radio, and tighten every connector"
 
 
 def checked_for_leaks(
-    rx: ReceiverSteps, found: Measurement, read: Callable[[], float], target: float, trace_db: float
+    rx: ReceiverSteps,
+    found: Measurement,
+    read: Callable[[], float],
+    target: float,
+    trace_db: float,
+    *,
+    closely: bool = False,
 ) -> Measurement:
     """`found` is the level at which `read` rises through `target`.
 
     `trace_db` is what `read` gains, over having no signal, from one 7 dB under that level.
+    The generator must still be at about that level, unless the check is made `closely`.
     """
     if found.void or found.bound == "at least":
         return found
@@ -30,6 +39,10 @@ def checked_for_leaks(
         lowest_dbm = rx.wanted.range_dbm()[0]
         if found.value < _IMPOSSIBLE_DBM:
             leak = "thermal noise does not allow so low a level"
+        elif (
+            not closely and _may_screen(rx, found) and _vanishes_behind_the_pad(rx, read, trace_db)
+        ):
+            return found
         elif found.limited_by:
             leak = _ignores_level(rx, found.value, read)
         elif found.value - lowest_dbm >= _LEAST_DOWN_DB:
@@ -51,6 +64,27 @@ def may_hide_a_leak(rx: ReceiverSteps, found: Measurement, read: Callable[[], fl
     with rx.step("Check that the pad weakens the signal"), rx.padded():
         rx.wanted.level(found.value)
         return read() > lowered and fmean(read() for _ in range(4)) > lowered
+
+
+def needs_a_closer_look(rx: ReceiverSteps, found: Measurement, quantity: str) -> bool:
+    """Whether a leak too faint for one reading behind the pad could yet change the verdict."""
+    if found.void or not _may_screen(rx, found):
+        return False
+    if rx.job.limit is None or rx.job.limit.quantity != quantity:
+        return True
+    upper_dbm = rx.job.limit.at("dBm")[1]
+    return upper_dbm is not None and abs(upper_dbm - found.value) < _NEAR_DB + found.uncertainty
+
+
+def _may_screen(rx: ReceiverSteps, found: Measurement) -> bool:
+    """Only in the shipped tests, where a closer look can follow without a second search."""
+    return bool(rx.memo) and not (rx.job.plain or found.bound) and _has_automatic_pad(rx)
+
+
+def _vanishes_behind_the_pad(rx: ReceiverSteps, read: Callable[[], float], trace_db: float) -> bool:
+    """Both kinds of leak go round the pad. The level stays, so no generator has to settle."""
+    with rx.padded():
+        return read() <= trace_db
 
 
 def _has_automatic_pad(rx: ReceiverSteps) -> bool:

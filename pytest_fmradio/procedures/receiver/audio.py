@@ -1,6 +1,7 @@
 """The receiver's audio on a strong signal (thesis 4.2.4, 4.2.8 and 4.2.9)."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,9 @@ NORMAL_OUTPUT_PERCENT = 50.0
 # The search's units in a tenfold turn of the volume: half-decibels, on a square-law control.
 _PER_DECADE = 80.0
 _MOST_STEPS = 64
+# A clipped sine gains about this many per cent of distortion for each of those units.
+_CLIPPING_SLOPE = 2.4
+_QUICK_TRIES = 5
 _FINE_ENOUGH = 10 ** (0.25 / 20)
 
 
@@ -62,6 +66,8 @@ def audio_power(rx: ReceiverSteps) -> Measurement:
             seen[rated.setting] = rx.audio.reading()
         elif steps := rx.radio.specs.volume_steps or (rated.control == "stepped") * _MOST_STEPS:
             bisect(lambda n: too_distorted(n / steps), (0, steps + 1), 1)
+        elif not rx.job.plain and _brackets_quickly(rx, read_at, rated.setting, percent):
+            deviation_db = 0.05
         else:
             crossing = find_crossing(
                 lambda x: read_at(10 ** (x / _PER_DECADE)).sinad_db,
@@ -75,6 +81,7 @@ def audio_power(rx: ReceiverSteps) -> Measurement:
             )
             if not crossing.found:
                 return Measurement(math.nan, "W", void="the distortion never settled at its limit")
+            _close_the_bracket(seen, target_db, read_at)
             # A clipping stage gains about a quarter of a decibel for each unit of the search.
             deviation_db = max(crossing.deviation / 4, deviation_db)
     volts = _clean_volts(list(seen.values()), target_db)
@@ -91,6 +98,45 @@ def audio_power(rx: ReceiverSteps) -> Measurement:
         scatter,
         curve=Curve("Audio power (W)", "Distortion (%)", x, y, "dots", percent, True),
     )
+
+
+def _brackets_quickly(
+    rx: ReceiverSteps, read_at: Callable[[float], AudioReading], rated: float, percent: float
+) -> bool:
+    """Aim just across the limit each time, as if the stage clipped. False if that does not work."""
+    search, first = f"volume for {percent:g} % distortion", _PER_DECADE * math.log10(rated)
+    over_rated = rx.start(search)
+    x, slope = first + (4 if over_rated is None else over_rated), _CLIPPING_SLOPE
+    tried: list[tuple[float, float, float]] = []
+    while x <= 0 and len(tried) < _QUICK_TRIES:
+        reading = read_at(10 ** (x / _PER_DECADE))
+        excess = distortion_percent(reading.sinad_db) - percent
+        if tried and x != tried[-1][0]:
+            seen = (excess - tried[-1][1]) / (x - tried[-1][0])
+            slope = min(max(seen, _CLIPPING_SLOPE / 2), 3 * _CLIPPING_SLOPE)
+        tried.append((x, excess, reading.volts))
+        clean_v = max((volts for _, over, volts in tried if over <= 0), default=0.0)
+        if any(clean_v < volts <= clean_v * _FINE_ENOUGH for _, _, volts in tried):
+            rx.ended(search, x - excess / slope - first)
+            return True
+        x -= (excess + math.copysign(0.04 * percent, excess)) / slope
+    return False
+
+
+def _close_the_bracket(
+    seen: dict[float, AudioReading], target_db: float, read_at: Callable[[float], AudioReading]
+) -> None:
+    """A search may close in from the distorted side alone, and leave no clean reading near."""
+    for _ in range(_QUICK_TRIES):
+        clean = max((s for s in seen if seen[s].sinad_db >= target_db), default=None)
+        louder = min((s for s in seen if clean and s > clean), default=None)
+        if (
+            clean is None
+            or louder is None
+            or seen[louder].volts <= seen[clean].volts * _FINE_ENOUGH
+        ):
+            return
+        read_at(math.sqrt(clean * louder))
 
 
 def _clean_volts(readings: list[AudioReading], target_db: float) -> float:

@@ -23,6 +23,7 @@ _TRIM_SHARES = (-0.3, 0.3)
 _WORTH_TRIMMING_DB = 2.0
 # A product of the generators' own comes 6.7 dB sooner with a 10 dB pad; the radio's does not move.
 _CHANGED_DB = 2.0
+_PLAINLY_DB = 1.5
 _CLEAR_DB = 12.0
 _GENERATORS = "intermodulation between the generators"
 
@@ -110,7 +111,7 @@ def _side(
     trim_hz = 0.0
     if not level.void and not level.limited_by and level.bound != "at most":
         with rx.step("Trim the far interferer for the most interference"):
-            trim_hz = _best_trim(rx, level.value)
+            trim_hz = _best_trim(rx, level)
             if trim_hz:
                 guess_db = level.value - wanted.reference.value
                 level = two_signal.worst([level, _search(rx, wanted, guess_db, gate, 2.0)])
@@ -118,16 +119,24 @@ def _side(
     return two_signal.over_reference(level, wanted.reference), trim_hz
 
 
-def _best_trim(rx: ReceiverSteps, level_dbm: float) -> float:
+def _best_trim(rx: ReceiverSteps, level: Measurement) -> float:
     """Leaves the far interferer there. A trim must beat the readings' scatter to be taken."""
+    target_db = rx.conditions.degraded_sinad if _has_wanted(rx) else rx.conditions.sinad
+    # The search has shown what the SINAD is at this level with no trim.
+    level_dbm, untrimmed_db = level.value, None if level.bound or rx.job.plain else target_db
     near, far = _pair(rx)
     nominal_hz, sign = far.frequency_hz, -1 if _has_wanted(rx) else 1
     near.level(level_dbm)
     far.level(level_dbm)
 
     def interference(trim_hz: float) -> float:
+        if trim_hz == 0 and untrimmed_db is not None:
+            return sign * untrimmed_db + _WORTH_TRIMMING_DB
         far.tune(nominal_hz + trim_hz)
-        return sign * fmean(rx.sinad() for _ in range(2)) + _WORTH_TRIMMING_DB * (trim_hz == 0)
+        first_db = rx.sinad()
+        if untrimmed_db is not None and sign * (first_db - untrimmed_db) < _WORTH_TRIMMING_DB / 2:
+            return sign * first_db
+        return sign * fmean([first_db, rx.sinad()]) + _WORTH_TRIMMING_DB * (trim_hz == 0)
 
     trims = [0.0, *(share * rx.channel.max_deviation_hz for share in _TRIM_SHARES)]
     best_hz = max(trims, key=interference)
@@ -168,5 +177,16 @@ def _padded_db(
     pad_db = rx.bench.specs("attenuator").pad_db
     _arrange(rx, wanted, offset_hz, trim_hz, pad_db)
     with rx.step(f"Repeat with the {pad_db:g} dB pad before the radio"), rx.padded():
+        if not rx.job.plain and _is_unharmed(rx, wanted.reference.value + bare_db + pad_db):
+            return bare_db
         level = _search(rx, wanted, bare_db + pad_db, None, 4.0)
     return level.value - pad_db - wanted.reference.value
+
+
+def _is_unharmed(rx: ReceiverSteps, level_dbm: float) -> bool:
+    """Whether the crossing is plainly no lower than this. A third-order product is steep."""
+    for signal in _pair(rx):
+        signal.level(level_dbm - _CHANGED_DB)
+    if _has_wanted(rx):
+        return all(rx.sinad() > rx.conditions.degraded_sinad + _PLAINLY_DB for _ in range(2))
+    return all(rx.sinad() < rx.conditions.sinad - _PLAINLY_DB for _ in range(2))

@@ -15,6 +15,8 @@ CLOSING_PATIENCE_S = 5.0
 
 _OPENING_PATIENCE_S = 2.0
 LONG_PATIENCE_S = 8.0
+_BRIEF_S = 0.1
+_MUCH_THE_SAME_DB = 3.0
 _SHUT_DB = 20.0
 OPEN_WITHIN_DB = 10.0
 _CLEAR_OF_MUTED_DB = OPEN_WITHIN_DB + 6.0
@@ -34,29 +36,62 @@ class Muting:
         self._patience_s = _OPENING_PATIENCE_S if declared_s is None else declared_s
         self._long_s = max(LONG_PATIENCE_S if declared_s is None else 2.0, 2 * self._patience_s)
         self._muted_db: float | None = None
+        self._unmuted_db: dict[float, float] = {}
+        self._shut_at: float | None = None
+        self._steady = False
 
-    def opens(self, apply: Callable[[], None], *, patiently: bool = False) -> bool | None:
+    def opens(
+        self, apply: Callable[[], None], *, patiently: bool = False, level: float | None = None
+    ) -> bool | None:
         """Whether, from shut, the output comes steadily within 10 dB of what it is unmuted.
 
-        None where the unmuted output is too faint to tell.
+        None where the unmuted output is too faint to tell. The `level` that `apply` gives lets a
+        trial build on those before it.
         """
-        rx = self._rx
-        if self._muted_db is None:
+        rx, shut_at, self._shut_at = self._rx, self._shut_at, None
+        level = None if rx.job.plain else level
+        unmuted_db = None if level is None else self._known_unmuted_db(level)
+        if unmuted_db is None:
+            self._switch(False)
+            apply()
+            unmuted_db, shut_at = rx.level_db(), None
+        # One that stayed shut is still shut. Only a rise is safe, in case it is merely slow.
+        if level is None or shut_at is None or level < shut_at:
             self._shut()
+        if self._muted_db is None:
             self._muted_db = rx.level_db()
-        self._switch(False)
-        apply()
-        unmuted_db = rx.level_db()
         if unmuted_db < self._muted_db + _CLEAR_OF_MUTED_DB:
+            self._switch(False)
             return None
-        self._shut()
         apply()
-        opened = any(
-            all(rx.level_db() >= unmuted_db - OPEN_WITHIN_DB for _ in range(2))
-            for _ in looks(rx.bench, self._long_s if patiently else self._patience_s)
-        )
-        self._switch(False)
+        opened = self._comes_up_to(unmuted_db - OPEN_WITHIN_DB, patiently)
+        if level is None:
+            self._switch(False)
+        else:
+            self._unmuted_db[level], self._shut_at = unmuted_db, None if opened else level
         return opened
+
+    def _comes_up_to(self, least_db: float, patiently: bool) -> bool:
+        rx, patience_s = self._rx, self._long_s if patiently else self._patience_s
+        rx.bench.settle()
+        began_s = rx.bench.clock.now()
+        for _ in looks(rx.bench, patience_s):
+            if all(rx.level_db() >= least_db for _ in range(2)):
+                return True
+            if patience_s <= _BRIEF_S <= (rx.bench.clock.now() - began_s) / 2 and not rx.job.plain:
+                break  # It would have been open for half of that reading.
+        return False
+
+    def _known_unmuted_db(self, level: float) -> float | None:
+        """Between two levels that gave much the same. Impulses hardly change it at any level."""
+        known = self._unmuted_db
+        if self._steady and known:
+            return min(known.values())
+        below = max((other for other in known if other <= level), default=None)
+        above = min((other for other in known if other >= level), default=None)
+        if below is None or above is None or abs(known[above] - known[below]) > _MUCH_THE_SAME_DB:
+            return None
+        return (known[above] + known[below]) / 2
 
     def opening(
         self, apply: Callable[[float], None], span: tuple[float, float], likely: float, unit: str
@@ -66,10 +101,11 @@ class Muting:
         seen: list[tuple[float, bool | None]] = []
 
         def opens_at(level: float, *, patiently: bool = False) -> bool:
-            seen.append((level, self.opens(lambda: apply(level), patiently=patiently)))
+            seen.append((level, self.opens(lambda: apply(level), patiently=patiently, level=level)))
             # A stronger carrier is only quieter, so a level too faint to tell ends the range.
             return seen[-1][1] is not False
 
+        self._unmuted_db, self._shut_at, self._steady = {}, None, unit != "dBm"
         found = find_switching(opens_at, span, likely)
         if found.beyond != "below":
             # A receiver that is only slow must not be taken for one that is shut.
@@ -78,6 +114,7 @@ class Muting:
                 self._patience_s = self._long_s
                 seen.clear()
                 found = find_switching(opens_at, span, likely)
+        self._switch(False)
         told = [(level, float(opened)) for level, opened in seen if opened is not None]
         label = f"Level at the antenna port ({unit.replace('uV', 'µV')})"
         x, y = tuple(level for level, _ in told), tuple(opened for _, opened in told)

@@ -5,18 +5,25 @@ from dataclasses import replace
 from statistics import fmean
 from typing import NamedTuple
 
-from pytest_fmradio.procedures.bench_checks.leakage import checked_for_leaks, may_hide_a_leak
+from pytest_fmradio.procedures.bench_checks.leakage import (
+    checked_for_leaks,
+    may_hide_a_leak,
+    needs_a_closer_look,
+)
+from pytest_fmradio.procedures.receiver import audio
 from pytest_fmradio.procedures.searching.crossing import COARSE
 from pytest_fmradio.procedures.searching.go_no_go import Gate
 from pytest_fmradio.procedures.searching.volume import Volume
 from pytest_fmradio.procedures.steps import ReceiverSteps, shared
 from pytest_fmradio.procedures.steps.receiver import LEAST_SLOPE, deviation_db
+from pytest_fmradio.procedures.steps.sharing import ahead
 from pytest_fmradio.results.budget import normal
 from pytest_fmradio.results.measurement import Measurement, combined
 
 FIRST_GUESS_DBM = -117.0
 QUIETING_DB = 20.0
 NOISE_VOLUME_PERCENT = 25.0
+_SINAD_TRACE_DB, _QUIETING_TRACE_DB = 0.8, 4.0
 _SILENT = 1e-4
 _NOISE_REFERENCE_DB = normal("the level of open noise", 0.15)
 
@@ -31,12 +38,20 @@ def usable_sensitivity(rx: ReceiverSteps) -> Measurement:
     """The level for the standard's SINAD, or for half of rated audio power if that is higher."""
     meter_db = rx.audio.sinad_uncertainty_db / LEAST_SLOPE
     uncertainty = combined(rx.wanted.uncertainty_db, deviation_db(rx.wanted), meter_db)
-    return usable_level(rx, rx.gate("rx.usable_sensitivity", uncertainty))
+    gate = rx.gate("rx.usable_sensitivity", uncertainty)
+    found = usable_level(rx, gate)
+    if needs_a_closer_look(rx, found, "rx.usable_sensitivity"):
+        return replace(found, void=_leak_at_sinad(rx, gate))
+    return found
 
 
 def quieting_sensitivity(rx: ReceiverSteps) -> Measurement:
     """The least unmodulated level that lowers the noise by 20 dB."""
-    return quieting_level(rx, rx.gate("rx.quieting_sensitivity", rx.wanted.uncertainty_db))
+    gate = rx.gate("rx.quieting_sensitivity", rx.wanted.uncertainty_db)
+    found = quieting_level(rx, gate)
+    if needs_a_closer_look(rx, found, "rx.quieting_sensitivity"):
+        return replace(found, void=_leak_at_quieting(rx, gate))
+    return found
 
 
 @shared
@@ -61,7 +76,9 @@ def sinad_level(rx: ReceiverSteps, gate: Gate | None, /) -> AtSinad:
         watts.append(rx.audio.watts(reading.volts))
         return reading.sinad_db
 
-    volume = set_volume_for_sinad(rx)
+    readings, volume = rx.bench.journal.readings, set_volume_for_sinad(rx)
+    if rx.bench.journal.readings > readings and rx.job.coming:
+        _while_the_signal_is_strong(rx)
     with rx.step(f"Lower the level to {target:g} dB SINAD"):
         rx.generators.interferers_off()
         rx.wanted.ready()
@@ -77,12 +94,28 @@ def sinad_level(rx: ReceiverSteps, gate: Gate | None, /) -> AtSinad:
     output_w = fmean(watts[-2:])
     if may_hide_a_leak(rx, found, sinad):
         return sinad_level(rx, None)
-    found = checked_for_leaks(rx, found, sinad, target, trace_db=0.8)
+    found = checked_for_leaks(rx, found, sinad, target, _SINAD_TRACE_DB)
     return AtSinad(volume.noted_on(found), output_w, volume)
+
+
+@shared
+def _leak_at_sinad(rx: ReceiverSteps, gate: Gate | None, /) -> str | None:
+    found, target = sinad_level(rx, gate).level, rx.conditions.sinad
+    set_volume_for_sinad(rx)
+    rx.wanted.ready()
+    return checked_for_leaks(rx, found, rx.sinad, target, _SINAD_TRACE_DB, closely=True).void
 
 
 def set_volume_for_sinad(rx: ReceiverSteps) -> Volume:
     return rx.volume_for(rx.conditions.sensitivity_audio_power)
+
+
+def _while_the_signal_is_strong(rx: ReceiverSteps) -> None:
+    """Setting the volume has left the generator as the tests that follow need it."""
+    for procedure in (audio.audio_power, audio.distortion, audio.hum_and_noise):
+        if f"rx.{procedure.__name__}" in rx.job.coming and not ahead(rx, procedure):
+            break
+    set_volume_for_sinad(rx)
 
 
 def _level_for_half_power(
@@ -126,7 +159,16 @@ def quieting_level(rx: ReceiverSteps, gate: Gate | None, /) -> Measurement:
         )
     if may_hide_a_leak(rx, found, quieting):
         return quieting_level(rx, None)
-    return checked_for_leaks(rx, found, quieting, QUIETING_DB, trace_db=4.0)
+    return checked_for_leaks(rx, found, quieting, QUIETING_DB, _QUIETING_TRACE_DB)
+
+
+@shared
+def _leak_at_quieting(rx: ReceiverSteps, gate: Gate | None, /) -> str | None:
+    found, noise_db = quieting_level(rx, gate), open_noise_db(rx)
+    rx.wanted.ready(modulated=False)
+    return checked_for_leaks(
+        rx, found, lambda: noise_db - rx.level_db(), QUIETING_DB, _QUIETING_TRACE_DB, closely=True
+    ).void
 
 
 def open_noise_db(rx: ReceiverSteps) -> float:

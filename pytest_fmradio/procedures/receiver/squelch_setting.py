@@ -31,14 +31,18 @@ def least_setting(rx: ReceiverSteps, noise_db: float, /) -> tuple[float, str | N
 
     with rx.step(f"Set the squelch just far enough to cut the noise by {_MUTED_DB:g} dB"):
         squelch.time_its_tail()
-        for share in dict.fromkeys((1 - swing, 1 + swing, 1.0)):
+        # The trials that follow show in any case that it shuts at the nominal voltage.
+        for share in dict.fromkeys((1 - swing, 1 + swing, *[1.0] * (not squelch.hurries))):
             supply(nominal_v * share)
-            needs[squelch.supply_v] = squelch.least_step(max(needs.values(), default=1.0))
+            likely = None if needs else rx.start("squelch setting")
+            least = max(needs.values(), default=1.0)
+            needs[squelch.supply_v] = squelch.least_step(least, likely and round(likely))
         hardest_v = max(needs, key=lambda volts: needs[volts])
         supply(hardest_v)
         step = squelch.least_that_stays_shut(needs[hardest_v])
         supply(nominal_v)
     rx.radio.set_squelch(0)
+    rx.ended("squelch setting", step)
     covered = can_vary or not rx.conditions.supply_variation
     why = " (the supply does not seem to feed the radio)" * rx.bench.has("supply")
     return step / squelch.steps, None if covered else f"one supply voltage{why}"
@@ -49,6 +53,7 @@ class _Squelch:
         self._rx, self._muted_db = rx, muted_db
         self.steps, self.supply_v = rx.radio.specs.squelch_steps, rx.declared.supply_v
         self._closing_s = _LEAST_CLOSING_S
+        self.hurries = rx.job.quick and not rx.job.plain
 
     def time_its_tail(self) -> None:
         rx = self._rx
@@ -60,12 +65,17 @@ class _Squelch:
                 return
         raise self._never_shuts()
 
-    def least_step(self, step: float) -> float:
-        if not self._shuts(step):
-            _, step = bisect(self._shuts, (step, self.steps + 1), 1)
+    def least_step(self, step: float, likely: float | None = None) -> float:
+        """From `step` upwards. The first trials are made at the likely one and just under it."""
+        low, high = step - 1, self.steps + 1.0
+        for first in (step,) if likely is None else (likely, likely - 1):
+            if low < first < high:
+                low, high = (low, first) if self._shuts(first) else (first, high)
+        _, step = bisect(self._shuts, (low, high), 1)
         # Noise may shut it once by luck.
-        while not all(self._shuts(step) for _ in range(_TRIES)):
-            step += 1
+        tries = _TRIES - self.hurries
+        while not all(self._shuts(step) for _ in range(tries)):
+            step, tries = step + 1, _TRIES
         return step
 
     def least_that_stays_shut(self, step: float) -> float:
@@ -91,7 +101,12 @@ class _Squelch:
             raise self._never_shuts()
         rx.radio.set_squelch(0)
         rx.radio.set_squelch(step / self.steps)
-        rx.bench.unsettle(self._closing_s)
+        due_s = rx.bench.clock.now() + self._closing_s
+        # One that has shown no tail is usually shut before the wait is over.
+        is_prompt = self._closing_s == _LEAST_CLOSING_S and not rx.job.plain
+        if is_prompt and rx.level_db() <= self._muted_db:
+            return True
+        rx.bench.unsettle(due_s - rx.bench.clock.now())
         return rx.level_db() <= self._muted_db
 
     def _never_shuts(self) -> LimitError:

@@ -20,6 +20,8 @@ _DEGREES_OF_FREEDOM = 8
 _HEADROOM = 12.0
 _CURVE_ERROR = 0.25
 _NEGLIGIBLE = 1e-12
+# Readings go this far to either side of a start, which is given up if it is further astray.
+_ASIDE, _ASTRAY = 0.35, 1.3
 _CERTAIN = 0.999
 # Noise alone scatters a quarter-second reading this much at most; any more is the meter's own.
 _MOST_FROM_NOISE = 1.3
@@ -31,6 +33,7 @@ class Goal:
 
     The search stops at `wanted`. From `usual` readings on it settles for `tolerated`, since on a
     soft curve each further reading buys little. It never takes more than `most`.
+    `from_a_start` takes the place of `usual` where an earlier search has shown where to begin.
     """
 
     wanted: float = 0.09
@@ -38,10 +41,13 @@ class Goal:
     least: int = 6
     usual: int = 11
     most: int = 40
+    from_a_start: int = 10
 
 
 FINE = Goal()
-COARSE = Goal(wanted=0.2, tolerated=0.45, least=5, usual=9)
+ROUTINE = Goal(from_a_start=6)
+"""For a search that a station has made on unit after unit. It is good to 0.15 dB."""
+COARSE = Goal(wanted=0.2, tolerated=0.45, least=5, usual=9, from_a_start=6)
 
 
 @dataclass(frozen=True)
@@ -75,11 +81,13 @@ def find_crossing(
     scatter: float = 1.0,
     spread: float = 7.0,
     goal: Goal = FINE,
+    first: float | None = None,
 ) -> Crossing:
     """Where `read` crosses `target`. It is never called outside `span`.
 
     Both axes are in units like decibels, with a slope of about 0.5 to 10. Readings level off at
     `floor` and `ceiling`. `scatter` is their likely standard deviation; `spread` is the guess's.
+    `first` is where to begin reading. It is no part of the belief, so it pulls nothing.
     """
     low, high = span
     room = min(target - floor, _HEADROOM), min(ceiling - target, _HEADROOM)
@@ -97,7 +105,9 @@ def find_crossing(
             ):
                 return Crossing(end, 0.0, "below" if side else "above", True, tuple(xs), tuple(ys))
         bracketed = True in passed and False in passed
-        enough = goal.tolerated if len(xs) >= goal.usual else goal.wanted
+        # A good start saves the readings that a search spends on finding the neighbourhood.
+        usual = goal.usual if first is None else goal.from_a_start + max(len(set(xs)) - 2, 0)
+        enough = goal.tolerated if len(xs) >= min(usual, goal.usual) else goal.wanted
         # Plateaus and outliers can make the model sure of a place that no reading has confirmed.
         confirmed = sum(abs(x - mean) < 1.0 for x in xs) >= goal.least / 2
         if (bracketed and confirmed and len(xs) >= goal.least and deviation <= enough) or len(
@@ -118,7 +128,9 @@ def find_crossing(
         x = min(max(round(median, 2), low), high)
         # On a plateau near the target the median only creeps, so the least step grows.
         least_step = 0.3 * 2 ** max(0, len(xs) - 4)
-        if xs and not bracketed and abs(x - xs[-1]) < least_step:
+        if first is not None and (planned := _straddling(xs, first, median, goal)) is not None:
+            x = min(max(round(planned, 2), low), high)
+        elif xs and not bracketed and abs(x - xs[-1]) < least_step:
             x = min(max(xs[-1] + (-least_step if passed[-1] else least_step), low), high)
         elif xs and abs(x - xs[-1]) < min(deviation, 0.3) and x not in span:
             x = xs[-1]  # So small a step would cost settling time and tell no more.
@@ -128,6 +140,27 @@ def find_crossing(
         xs.append(x)
         ys.append(y)
         belief.update(x, y - target)
+
+
+def _straddling(xs: list[float], first: float, median: float, goal: Goal) -> float | None:
+    """Half of the readings just under the start, and the rest past the crossing that they show.
+
+    Two levels show the slope, and cost the instruments only two settlings. None once those readings
+    are taken, or if the start turns out to be a poor one.
+    """
+    if not xs:
+        return first - _ASIDE
+    half = (goal.from_a_start + 1) // 2
+    if len(xs) >= goal.from_a_start or len(set(xs[:half])) > 1:
+        return None
+    if len(xs) > half:
+        return xs[-1] if abs(median - xs[-1]) < 2 * _ASTRAY and len(set(xs)) == 2 else None
+    away = median - xs[0]
+    if abs(away) > _ASTRAY * (1 + 1 / len(xs)):
+        return None
+    return (
+        xs[0] if len(xs) < half else xs[0] + math.copysign(max(1.2 * abs(away), 2 * _ASIDE), away)
+    )
 
 
 class _Belief:

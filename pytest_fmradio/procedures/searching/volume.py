@@ -11,6 +11,8 @@ from pytest_fmradio.results.measurement import Measurement
 # An audio stage is rated just short of clipping, so the power may fall short but hardly exceed.
 _ON_A_TONE_DB = (-0.3, 0.1)
 _ON_NOISE_DB = (-0.4, 0.4)
+AIM = {False: 10 ** (sum(_ON_A_TONE_DB) / 20), True: 1.0}
+"""The share of the power to aim for, by whether it is noise."""
 _WORTH_SAYING_DB = 0.45
 _MOST_READINGS = 16
 _LEAST_SETTING = 0.002
@@ -67,6 +69,7 @@ def find_volume(
     steps: int | None,
     on_noise: bool,
     may_be_fixed: bool,
+    first: float | None = None,
 ) -> Volume:
     """The loudest setting that is not over the power. The steps need not be declared.
 
@@ -75,7 +78,7 @@ def find_volume(
     lowest_db, highest_db = _ON_NOISE_DB if on_noise else _ON_A_TONE_DB
     errors: dict[float, float] = {}
     least = 1 / steps if steps else _LEAST_SETTING
-    setting: float = ForPower.of(max(0.4, least), wanted_w, on_noise)
+    setting: float = ForPower.of(min(max(first or 0.4, least), 1.0), wanted_w, on_noise)
     reach = 1.0
     for _ in range(_MOST_READINGS):
         setting, watts = read_at(setting)
@@ -101,6 +104,11 @@ def find_volume(
             setting = min(max(setting, low + 1 / steps), high - 1 / steps)
         setting = min(max(setting, least), 1.0)
     return _best(errors, wanted_w, may_be_fixed)
+
+
+def decades_for(power_ratio: float) -> float:
+    """How far a usual control turns, in powers of ten, to change the power by this ratio."""
+    return 10 * math.log10(power_ratio) / _USUAL_DB_PER_DECADE
 
 
 def _slope(errors: dict[float, float]) -> float | None:

@@ -1,6 +1,6 @@
 """What receiver and transmitter procedures both work with."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import wraps
 from typing import cast
@@ -41,6 +41,7 @@ class ChannelInstruments:
         go_no_go: bool = False,
         guard_band: bool = False,
         channels: Sequence[Channel] = (),
+        coming: Iterable[str] = (),
     ) -> None:
         self.watched = Watched(conditions)
         self.bench, self.channel, self.conditions = bench, channel, cast(Conditions, self.watched)
@@ -49,6 +50,8 @@ class ChannelInstruments:
         """Whether to take none of the shortcuts that only save time, as --fm-plain asks."""
         self.limit = limit
         """What the result will be judged by. It may save or add checks, never change a value."""
+        self.coming = frozenset(coming if memo and not self.plain else ())
+        """The quantities of the tests that follow, which may be measured ahead."""
         keyed = tuple(other.transmitting for other in channels if not other.receive_only)
         self.channels = keyed or (channel.transmitting,)
         """Every channel that shares this one's time in the chamber, at its transmit frequency."""
@@ -96,6 +99,13 @@ class Procedures:
         self.watched, self.memo = job.watched, job.memo
         self.radio, self.declared = job.radio, job.bench.radio
         self.step = job.bench.step
+
+    def start(self, search: str) -> float | None:
+        """Where this search ended before, if anywhere."""
+        return None if self.job.plain else self.bench.starts.get(search, self.channel)
+
+    def ended(self, search: str, at: float) -> None:
+        self.bench.starts.note(search, self.channel, at)
 
     def deviation_hz(self, percent: float) -> float:
         """A share of the channel's maximum deviation."""

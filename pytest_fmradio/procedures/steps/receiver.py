@@ -6,9 +6,15 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from pytest_fmradio.bench.port.generators import Signal
-from pytest_fmradio.procedures.searching.crossing import FINE, Crossing, Goal, find_crossing
+from pytest_fmradio.procedures.searching.crossing import (
+    FINE,
+    ROUTINE,
+    Crossing,
+    Goal,
+    find_crossing,
+)
 from pytest_fmradio.procedures.searching.go_no_go import Gate, decide
-from pytest_fmradio.procedures.searching.volume import Volume, find_volume
+from pytest_fmradio.procedures.searching.volume import AIM, Volume, decades_for, find_volume
 from pytest_fmradio.procedures.steps.instruments import ChannelInstruments, Procedures
 from pytest_fmradio.procedures.steps.sharing import shared
 from pytest_fmradio.results.budget import POWER_PER_DB, repeatability
@@ -25,6 +31,7 @@ class ReceiverSteps(Procedures):
         self.channel = job.channel.receiving
         self.generators, self.audio = job.generators, job.audio_analyzer
         self.wanted, self.interferers = job.generators.wanted, job.generators.interferers
+        self._is_padded = False
 
     def strong_signal(self) -> None:
         """The standard's strong signal with normal modulation, and nothing else."""
@@ -46,9 +53,11 @@ class ReceiverSteps(Procedures):
     def padded(self) -> Iterator[None]:
         """With the switchable pad before the radio. Levels do not allow for it."""
         self.bench.roles.attenuator.set_pad(True)
+        self._is_padded = True
         try:
             yield
         finally:
+            self._is_padded = False
             self.generators.off()
             self.bench.roles.attenuator.set_pad(False)
 
@@ -101,6 +110,11 @@ class ReceiverSteps(Procedures):
                 )
             guess = gate.limit_dbm
         if found is None:
+            offsets = (round(abs(s.frequency_hz - self.channel.frequency_hz)) for s in signals)
+            search = f"{y_label} {target:g} at {list(offsets)} Hz" + " padded" * self._is_padded
+            first = None if gate else self.start(search)
+            if goal is FINE and first and self.bench.starts.is_routine(search, self.channel):
+                goal = ROUTINE
             crossing = find_crossing(
                 read_at,
                 target,
@@ -111,7 +125,10 @@ class ReceiverSteps(Procedures):
                 spread=spread,
                 ceiling=ceiling,
                 scatter=self.audio.specs.sinad_scatter_db,
+                first=first,
             )
+            if crossing.found and not crossing.beyond:
+                self.ended(search, crossing.at)
             uncertainty = combined(uncertainty, reading_uncertainty / crossing.slope)
             found = measured(crossing, "dBm", uncertainty, "the generator's range")
         x, y = zip(*seen, strict=True)
@@ -168,10 +185,21 @@ def _volume_for(rx: ReceiverSteps, percent: float, on_noise: bool) -> Volume:
             rx.strong_signal()
         if not rx.bench.radio_has("set_volume"):
             return Volume(1.0, rx.audio.power().value, wanted_w, "fixed" if is_line else "unset")
-        return find_volume(
+        # One setting gives the next: the power goes with about the same law of it throughout.
+        search, any_power = f"volume for {percent:g} % on {source}", f"volume on {source}"
+        first = rx.start(search)
+        if first is None and (rated := rx.start(any_power)) is not None:
+            first = rated + decades_for(percent / 100)
+        volume = find_volume(
             read_at,
             wanted_w,
             steps=rx.radio.specs.volume_steps,
             on_noise=on_noise,
             may_be_fixed=is_line,
+            first=None if first is None else 10 ** min(first, 0),
         )
+    if volume.control == "fine" and abs(volume.error_db) < 1:
+        end = math.log10(volume.setting) + decades_for(wanted_w / volume.watts * AIM[on_noise])
+        rx.ended(search, end)
+        rx.ended(any_power, end - decades_for(percent / 100))
+    return volume

@@ -1,7 +1,8 @@
 """The moves that transmitter procedures are made of."""
 
+import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from pytest_fmradio.bench.port.generators import TEST_TONE_HZ
 from pytest_fmradio.bench.port.radio import Radio
@@ -32,12 +33,18 @@ class TransmitterSteps(Procedures):
         self.channel = job.channel.transmitting
         self.microphone, self.meter = job.audio_source, job.deviation_meter
         self.analyzer = job.spectrum_analyzer
+        self._keyed_at_s: float | None = None
+        self._modulated: tuple[float, float | None] | None = None
 
     @contextmanager
     def keyed(self, radio: Radio | None = None) -> Iterator[None]:
-        """Transmit, and believe nothing that was read if the carrier did not last."""
-        radio, clock = radio or self.radio, self.bench.clock
-        began_s = clock.now()
+        """Transmit, and believe nothing that was read if the carrier did not last.
+
+        Inside another such block it uses the same key-down.
+        """
+        radio, clock, outer_s = radio or self.radio, self.bench.clock, self._keyed_at_s
+        began_s = clock.now() if outer_s is None else outer_s
+        booked_s = self.bench.booked_s()
 
         def require_carrier() -> None:
             seconds = clock.now() - began_s
@@ -49,13 +56,18 @@ class TransmitterSteps(Procedures):
                     "thermal or supply cut-out."
                 ) from None
 
-        with radio.keyed():
+        with radio.keyed() if outer_s is None else nullcontext():
+            self._keyed_at_s = began_s
             try:
                 yield
             except (NoReadingError, LimitError):
                 require_carrier()
                 raise
-            require_carrier()
+            finally:
+                self._keyed_at_s = outer_s
+            # Work done ahead for other tests has looked for the carrier itself.
+            if outer_s is not None or self.bench.booked_s() - booked_s > _MAY_TIME_OUT_S:
+                require_carrier()
 
     def allow_key_down(self, seconds: float) -> None:
         """Raise, before keying, unless both the bench's cap and the radio allow this long."""
@@ -74,8 +86,14 @@ class TransmitterSteps(Procedures):
 
     def modulate(self, percent: float) -> float:
         """Apply the 1 kHz input for this share of maximum deviation, and return its voltage."""
-        volts = self.input_for(percent)
+        journal = self.bench.journal
+        readings, volts = journal.readings, self.input_for(percent)
+        was_just_found, messages = journal.readings > readings, journal.messages
         self.microphone.on(volts)
+        before, self._modulated = self._modulated, (volts, self._keyed_at_s)
+        is_still_on = before == self._modulated and journal.messages == messages
+        if (was_just_found or is_still_on) and not self.job.plain:
+            return volts
         if abs(self.meter.read("peak+").value / self.deviation_hz(percent) - 1) > _AS_EXPECTED:
             self.drive(volts)
         return volts
@@ -105,11 +123,18 @@ def _input_for(tx: TransmitterSteps, percent: float, tone_hz: float) -> float:
         last_v = volts
         return volts, tx.drive(volts, tone_hz) if volts < 0.9 * before_v else tx.meter.read("peak+")
 
+    # Coming from below keeps clear of a limiter and of an AGC's recovery.
+    first_v = tx.declared.microphone_v * min(1, 1000 / tone_hz) / 3
+    search = f"microphone for {percent:g} % at {tone_hz:g} Hz"
+    if (earlier := tx.start(search)) is not None:
+        first_v = 10 ** min(earlier, 1)
     with tx.step(f"Find the {tone_hz:g} Hz input for {wanted_hz:.0f} Hz of deviation"):
-        return microphone.find_input(
+        volts = microphone.find_input(
             read_at,
             wanted_hz,
-            first_v=tx.declared.microphone_v * min(1, 1000 / tone_hz) / 3,
+            first_v=first_v,
             source=tx.microphone.specs,
             where=f"On {tx.channel.name} at {tone_hz:g} Hz",
         )
+    tx.ended(search, math.log10(volts))
+    return volts

@@ -7,13 +7,19 @@ from pytest_fmradio.inputs.figures import show_seconds
 from pytest_fmradio.procedures.extremes import at_corners, over_corners
 from pytest_fmradio.procedures.steps import shared
 from pytest_fmradio.procedures.steps.instruments import drawn
+from pytest_fmradio.procedures.steps.sharing import ahead
 from pytest_fmradio.procedures.steps.transmitter import LAST_READING_S, TransmitterSteps
+from pytest_fmradio.procedures.transmitter.frequency import frequency_error
+from pytest_fmradio.procedures.transmitter.limiting import modulation_limiting
+from pytest_fmradio.procedures.transmitter.modulation import distortion
 from pytest_fmradio.results.measurement import Curve, Measurement, Point
 from pytest_fmradio.standards.conditions import Conditions, DutyCycle
 
 # A long key-down is read as it goes, so that a dip before its end is not missed.
 _READ_EVERY_S = 900.0
 _WATCH_EVERY_S = 15.0
+_ONE_KEYING_S = 30.0
+_SHARING_A_KEYING = ("power_meter", "counter", "deviation_meter", "audio_source")
 _DEAD = 1e-3
 # Keyed and then resting, before a hot reading; by whether the duty is intermittent.
 _WARMING_S = {True: (60.0, 240.0), False: (1800.0, 0.0)}
@@ -79,7 +85,25 @@ def supply_current(tx: TransmitterSteps) -> Measurement:
 def _power_from_cold(tx: TransmitterSteps) -> Measurement:
     tx.quiet()
     with tx.step("Key with no modulation and read the power"), tx.keyed():
-        return tx.job.power_meter.power()
+        power = tx.job.power_meter.power()
+        if tx.job.coming and 0.5 < power.value / tx.declared.power_w(tx.channel) < 2:
+            _while_keyed(tx)
+        return power
+
+
+def _while_keyed(tx: TransmitterSteps) -> None:
+    """Take the short tests that follow from this key-down, the unmodulated one first."""
+    bench = tx.bench
+    allowed_s = min(tx.declared.time_out_s or math.inf, bench.interlock.caps.key_down)
+    meters = (bench.layout.roles[role] for role in _SHARING_A_KEYING if bench.has(role))
+    if allowed_s < _ONE_KEYING_S or any(meter.driver.manual for meter in meters):
+        return
+    procedures = {"tx.frequency_error": frequency_error, "tx.distortion": distortion}
+    if tx.job.quick:  # The full plan's limiting test unkeys to switch the CTCSS on.
+        procedures["tx.modulation_limiting"] = modulation_limiting
+    for quantity, procedure in procedures.items():
+        if quantity in tx.job.coming and not ahead(tx, procedure):
+            return
 
 
 @shared
