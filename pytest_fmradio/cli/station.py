@@ -24,8 +24,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("plan", nargs="*", metavar="-- PYTEST_ARGUMENT", help="default: the folder's own tests")
     add("--file", type=Path, help=f"the station file (default without --bench: {DEFAULT_FILE})")
     flag("--web", help="serve the operator's page")
-    add("--listen", metavar="HOST:PORT", help="where (default: 127.0.0.1:8750)")
-    each("--bench", "--fm-bench", metavar="FILE|sim[:UNIT]", help="with --web, one a fixture")
+    add("--listen", metavar="HOST:PORT", help="the page's address (default: 127.0.0.1:8750)")
+    each(
+        "--bench",
+        "--fm-bench",
+        metavar="FILE|sim[:UNIT]",
+        help="the bench; with --web, repeat it for each fixture",
+    )
     add("--radio", "--fm-radio", metavar="FILE", help="the radio file")
     add("--pattern", metavar="REGEX", help="what the whole of a serial must match")
     add("--station", "--fm-station", help="default: the computer's name")
