@@ -1,10 +1,12 @@
 """`fmradio stats` over 100,000 records, and a serial's history among 1,000,000 attempts.
 
 To save time, 1,000 records are indexed and then multiplied: the files by hard links, and their
-rows in SQL. `measurements` is not multiplied, since neither question reads it. The benchmark needs
-PostgreSQL's programs and 2 GB of disk.
+rows in SQL. `measurements` is not multiplied, since neither question reads it. For the history,
+PostgreSQL syncs each commit to disk and has not analysed its tables, which is the worst case.
+The benchmark needs PostgreSQL's programs and 2 GB of disk.
 """
 
+import os
 import sqlite3
 import statistics
 import tempfile
@@ -14,9 +16,11 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 from benchmarks.figure import Figure
 from benchmarks.stats import model_record, timed_stats, write_records
+from pytest_fmradio.line.database import arrivals
 from pytest_fmradio.line.database.schema import attempts
 from pytest_fmradio.line.history import History
 from tests.support.postgres import execute, postgres, why_missing
@@ -33,6 +37,8 @@ def measure() -> Iterator[Figure]:
         # The index holds no curves, and they are most of a record.
         model["measurements"] = [result | {"plot": None} for result in model["measurements"]]
         passes = write_records(model, records, range(_SEEDS)) * (_RECORDS // _SEEDS)
+        execute(server.url(), "ALTER SYSTEM SET autovacuum = off")
+        execute(server.url(), "SELECT pg_reload_conf()")
         url = server.new_database()
         kinds = [
             ("SQLite", None, [str(records)], partial(_sqlite, records / "results.sqlite")),
@@ -54,9 +60,13 @@ def measure() -> Iterator[Figure]:
         for kind, _, arguments, _ in kinds:
             title = f"{kind}: stats over 100,000 records"
             yield from timed_stats(title, 3, (_RECORDS, passes), *arguments)
-        for number, (kind, url, _, run) in enumerate(kinds):
+        for *_, run in kinds:
             # As if from other stations' folders.
             _multiply(run, [f"{n}+" for n in range(1, _ATTEMPTS // _RECORDS)], "n", _ATTEMPTS)
+        server.stop()
+        os.sync()
+        server.start(fsync="on")
+        for number, (kind, url, *_) in enumerate(kinds):
             with History(records, url) as history:
                 history.catch_up()
                 write = partial(write_records, model, records)
@@ -68,7 +78,11 @@ def measure() -> Iterator[Figure]:
         with History(records) as history:
             history.catch_up()
             title = "SQLite: history, with 100,000 files in the folder in use"
-            yield from _scans(title, history, write, _SEEDS + 2 * _SCANS, None)
+            yield from _scans(title, history, write, _SEEDS + 2 * _SCANS)
+        with patch.object(arrivals, "LOCAL", ()), History(records) as history:
+            history.catch_up()
+            title = "The same where the folder cannot be watched, as on a share or on Windows"
+            yield from _scans(title, history, write, _SEEDS + 3 * _SCANS, None)
 
 
 def _sqlite(file: Path, statement: str) -> Any:

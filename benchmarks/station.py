@@ -1,7 +1,7 @@
 """The station's overhead: from one unit's last test to the next unit's first.
 
-With no pause for changing units, the simulated tests end before the next process has loaded,
-so that figure needs two free cores.
+Where workers are not forked, as on Windows and macOS, each must load while the one before it tests.
+Simulated tests end sooner than that, so those figures have no target.
 """
 
 import shutil
@@ -15,9 +15,18 @@ from pathlib import Path
 
 from benchmarks.figure import Figure
 from benchmarks.stats import EXAMPLE
+from pytest_fmradio.line.station.process import FORKS
 
 _UNITS = 12
 _CHANGE_S = 2.0
+_STATION = """
+import sys
+from pytest_fmradio.cli import main
+from pytest_fmradio.line.station import process
+
+process.FORKS = {}
+sys.exit(main(["station", "--bench=sim:line", "--simulated"]))
+"""
 _STOPWATCH = """
 
 import time
@@ -42,17 +51,17 @@ def pytest_configure(config):
 
 
 def measure() -> Iterator[Figure]:
-    for title, pause_s in ((f"less {_CHANGE_S:g} s to change units", _CHANGE_S), ("no pause", 0.0)):
-        gaps_s = _gaps_s(pause_s)
-        yield Figure(
-            f"between units ({title}), median", statistics.median(gaps_s), "s", at_most=0.5
-        )
-        yield Figure(f"between units ({title}), worst", max(gaps_s), "s", at_most=1)
+    pauses_s = {f"less {_CHANGE_S:g} s to change units": _CHANGE_S, "no pause": 0.0}
+    for forks in dict.fromkeys((FORKS, False)):
+        for title, pause_s in pauses_s.items():
+            name = f"between units ({title}{', not forked' * (not forks)})"
+            gaps_s = _gaps_s(pause_s, forks)
+            yield Figure(f"{name}, median", statistics.median(gaps_s), "s", 0.5 if forks else None)
+            yield Figure(f"{name}, worst", max(gaps_s), "s", 1 if forks else None)
 
 
-def _gaps_s(pause_s: float) -> list[float]:
-    options = "--bench=sim:line", "--simulated"
-    command = [sys.executable, "-m", "pytest_fmradio", "station", *options]
+def _gaps_s(pause_s: float, forks: bool) -> list[float]:
+    command = [sys.executable, "-P", "-c", _STATION.format(forks)]
     with tempfile.TemporaryDirectory() as name:
         project = shutil.copytree(EXAMPLE, Path(name, "line"))
         with (project / "conftest.py").open("a", encoding="utf-8") as conftest:

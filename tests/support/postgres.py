@@ -41,8 +41,8 @@ class Server:
         self._run("initdb", "--username=line", *options.split())
         self.running = False
 
-    def start(self):
-        options = f"-h 127.0.0.1 -p {self.port} -c unix_socket_directories= -c fsync=off"
+    def start(self, fsync="off"):
+        options = f"-h 127.0.0.1 -p {self.port} -c unix_socket_directories= -c fsync={fsync}"
         self._run("pg_ctl", "start", "--wait", "--log=log", "-o", options)
         self.running = True
 
