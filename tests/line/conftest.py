@@ -12,14 +12,17 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from support.stations import PLAN
 
 from pytest_fmradio.cli import main
 from pytest_fmradio.line.station import process, runs
 
 
 class _Kept(process.Worker):
+    is_kept = False
+
     def close(self):
-        if not (self.is_reusable and self.is_ready):
+        if not (self.is_kept and self.is_ready):
             super().close()
 
 
@@ -39,7 +42,8 @@ class _Workers:
         with self.errors.open("ab") as errors, pytest.MonkeyPatch.context() as patch:
             patch.setattr(subprocess, "Popen", partial(subprocess.Popen, stderr=errors))
             worker = _Kept(plan, folder)
-        if worker.is_reusable:
+        worker.is_kept = worker.is_reusable and tuple(plan) == PLAN
+        if worker.is_kept:
             if kept:
                 kept.close()
             self.kept[key] = worker

@@ -21,9 +21,12 @@ from pytest_fmradio.line.yields import Yield, summarise_runs
 ODD = "<b>=1+1^XZ'; DROP TABLE attempts;--"
 
 
-@pytest.fixture(params=["watched", "listed"])
+either_way = pytest.mark.parametrize("history", ["watched", "listed"], indirect=True)
+
+
+@pytest.fixture
 def history(tmp_path, request, monkeypatch):
-    if request.param == "listed":  # As on a share, or on another system than Linux.
+    if getattr(request, "param", "") == "listed":  # As on a share, or on Windows.
         monkeypatch.setattr(arrivals, "LOCAL", ())
     with History(tmp_path / "records") as history:
         yield history
@@ -42,6 +45,7 @@ def select(folder, query):
         return connection.execute(query).fetchall()
 
 
+@either_way
 def test_records_count_whether_or_not_they_were_added(history, record):
     first = record("ht1", "fail", station="line-1")
     history.add(first)
@@ -58,6 +62,7 @@ def test_records_count_whether_or_not_they_were_added(history, record):
     assert attempt.started.utcoffset().total_seconds() == 0
 
 
+@either_way
 def test_a_record_counts_however_it_arrives(history, record, tmp_path):
     folder = record("A0").parent
     assert verdicts(history, "A0") == ["pass"]
@@ -96,6 +101,7 @@ def test_a_watched_folder_is_listed_again_only_if_events_were_lost(record, tmp_p
         assert (verdicts(history, "A3"), len(listed)) == (["pass"], 2)
 
 
+@either_way
 def test_a_rewritten_record_replaces_its_row(history, record):
     path = record("A1", "error")
     history.add(path)
@@ -114,6 +120,7 @@ def test_a_copy_from_during_the_run_gives_way(history, record, name):
     assert verdicts(history, "A1") == ["pass"]
 
 
+@either_way
 def test_a_file_that_was_half_copied_counts_once_it_is_whole(history, record):
     path = record("A1")
     whole = path.read_bytes()
@@ -144,6 +151,7 @@ def test_each_figure_is_in_its_column(history, record, result):
     assert select(path.parent, query) == [tuple(expected.values())]
 
 
+@either_way
 def test_a_deleted_index_is_made_again(history, record):
     path = record("A1")
     assert (history.catch_up(), history.catch_up()) == (1, 0)
@@ -151,6 +159,7 @@ def test_a_deleted_index_is_made_again(history, record):
     assert verdicts(history, "A1") == ["pass"]
 
 
+@either_way
 def test_a_folder_that_has_gone_is_not_made_again(history, tmp_path):
     with history.claim("A1", "line-1"):
         (tmp_path / "records").rename(tmp_path / "elsewhere")

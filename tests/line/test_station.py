@@ -174,17 +174,6 @@ def test_a_killed_station_takes_its_run_with_it(terminal):
     assert records()[0]["verdict"] == "aborted"
 
 
-def test_a_terminal_that_hangs_up_still_gets_its_record_finished(terminal):
-    screen = terminal(*SIMULATED)
-    screen.until("Scan a serial")
-    screen.type("asks\n")
-    screen.until("Move the cable.")
-    os.killpg(screen.process.pid, signal.SIGHUP)
-    assert "The test was stopped before its end." in screen.until("End of shift")
-    assert screen.process.wait(30) == 1
-    assert [(bool(r["finished"]), r["verdict"]) for r in records()] == [(True, "aborted")]
-
-
 def test_a_served_bench_needs_the_flag_even_if_its_file_does_not_say_so(
     station, terminal, tmp_path
 ):

@@ -20,7 +20,10 @@ from support.processes import FMRADIO, serving
 from support.stations import records
 
 from pytest_fmradio import InputError
+from pytest_fmradio.line.station.fixture import fixtures_of
 from pytest_fmradio.line.station.people import hash_code
+from pytest_fmradio.line.station.settings import read_settings
+from pytest_fmradio.line.station.shift import Shift
 from pytest_fmradio.line.web.access import TOKEN_VARIABLE, access_for
 
 ODD = "<b>=1+1^XZ"
@@ -222,7 +225,7 @@ def test_a_shift_on_two_fixtures(browser, extra, tmp_path, monkeypatch, fmradio)
 
 
 def test_only_the_page_itself_acts_and_each_turn_only_once(extra):
-    options = "--bench=sim", "--bench=sim", "--simulated", "--listen=127.0.0.1:0"
+    options = "--bench=sim", "--simulated", "--listen=127.0.0.1:0"
     with station(*options, "--", "--fm-channel=vhf") as process:
         own = f"http://127.0.0.1:{process.port}"
 
@@ -233,25 +236,25 @@ def test_only_the_page_itself_acts_and_each_turn_only_once(extra):
                 return reply.status, reply.read()
 
         def view():
-            return json.loads(send("/api/state")[1])["fixtures"][1]
+            return json.loads(send("/api/state")[1])["fixtures"][0]
 
-        scan = {"fixture": 1, "turn": view()["turn"], "text": "HT-ASKS"}
+        scan = {"fixture": 0, "turn": view()["turn"], "text": "HT-ASKS"}
         assert send("/api/scan", scan)[0] == 403
         assert send("/api/scan", scan, Origin="http://127.0.0.1:1")[0] == 403
         assert send("/api/state", Host="other.test")[0] == 403
         assert send("/api/scan")[0] == 405
-        for wrong in ([1], {"fixture": 2}, scan | {"text": 5}):
+        for wrong in ([1], {"fixture": 1}, scan | {"text": 5}):
             assert send("/api/scan", wrong, Origin=own)[0] == 400
         assert send("/api/answer", scan, Origin=own)[0] == 409
         assert not view()["serial"]
 
         assert send("/api/scan", scan, Origin=own)[0] == 204
         until(lambda: view()["prompt"])
-        answer = {"fixture": 1, "turn": view()["turn"]}
+        answer = {"fixture": 0, "turn": view()["turn"]}
         assert send("/api/answer", answer, Origin=own)[0] == 204
         until(lambda: "red lamp" in (view()["prompt"] or ""))
         assert send("/api/answer", answer, Origin=own)[0] == 409
-        assert send("/api/stop", {"fixture": 1}, Origin=own)[0] == 204
+        assert send("/api/stop", {"fixture": 0}, Origin=own)[0] == 204
         until(lambda: view()["sign"])
         assert send("/api/scan", scan, Origin=own)[0] == 409
     assert records("serial", "verdict") == [("HT-ASKS", "aborted")]
@@ -292,3 +295,5 @@ def test_two_fixtures_cannot_share_a_bench(extra, fmradio):
     code, _, errors = fmradio("station", "--web", "--bench=rack.toml", "--bench=rack.toml")
     assert code == 2
     assert "two fixtures cannot share a bench" in errors
+    simulated = Shift(read_settings(None, ["sim", "sim"], {"simulated": True}))
+    assert [fixture.name for fixture in fixtures_of(simulated)] == ["1", "2"]

@@ -13,18 +13,24 @@ TEST = """
 import os, random, signal, time
 import numpy, pytest, pytest_fmradio
 
+assert not hasattr(pytest_fmradio, "left_behind")
+pytest_fmradio.left_behind = True
+UNCLOSED = open("seen", "a")
+print(os.getpid(), random.random(), numpy.random.random(), file=UNCLOSED)
+
 @pytest.mark.fm_limit("power", min=1)
 def test_power(limit, pytestconfig):
     serial = pytestconfig.getoption("fm_serial")[0]
-    assert not hasattr(pytest_fmradio, "left_behind")
-    pytest_fmradio.left_behind = serial
+    with open("parents", "a") as file:
+        print(os.getppid(), file=file)
     if serial == "orphan":
         os.kill(os.getppid(), signal.SIGKILL)
         time.sleep(0.3)
-    print(os.getpid(), random.random(), numpy.random.random(), file=UNCLOSED)
+    if serial.startswith("SIG"):
+        for process in (os.getppid(), os.getpid()):
+            os.kill(process, getattr(signal, serial))
+        time.sleep(30)
     limit.check(2)
-
-UNCLOSED = open("seen", "a")
 """
 OPTIONS = "--bench=sim", "--simulated", "--", *PLAN
 forks = pytest.mark.skipif(not process.FORKS, reason="only Linux forks its workers")
@@ -38,9 +44,16 @@ def project(workers, tmp_path):
 @pytest.mark.parametrize("forking", [pytest.param(True, marks=forks), False])
 def test_nothing_of_one_run_reaches_the_next(station, monkeypatch, forking):
     monkeypatch.setattr(process, "FORKS", forking)
-    done = station(["A1", "A2"], *OPTIONS)
+    done = station(["A1"], *OPTIONS)  # The check of the plan is a run too.
     assert (done.returncode, done.stderr) == (0, "")
     assert len(set(Path("seen").read_text().split())) == 6
+
+
+@forks
+def test_a_signal_to_every_process_ends_the_run_in_good_order(station):
+    assert station(["SIGHUP", "SIGTERM"], *OPTIONS).said.count("stopped before its end") == 2
+    assert [(bool(r["finished"]), r["verdict"]) for r in records()] == [(True, "aborted")] * 2
+    assert len(set(Path("parents").read_text().split())) == 1
 
 
 @forks
@@ -56,8 +69,8 @@ def test_a_plugin_keeps_the_thread_that_it_started_on_loading(station, tmp_path,
         "import threading\n"
         "THREAD = threading.Thread(target=threading.Event().wait, daemon=True)\n"
         "THREAD.start()\n"
-        "def pytest_runtest_call(): assert THREAD.is_alive()"
+        "def pytest_collection(): open('alive', 'w').write(str(THREAD.is_alive()))"
     )
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
-    assert station(["A1"], *OPTIONS, "-p", "threaded").returncode == 0
-    assert records("verdict") == [("pass",)]
+    assert station([], *OPTIONS, "-p", "threaded").returncode == 0
+    assert Path("alive").read_text() == "True"

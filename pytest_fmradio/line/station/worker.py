@@ -23,6 +23,7 @@ from typing import Any
 if __name__ == "__main__":
     # Ctrl-C reaches every process of the terminal, and is meant for the run under way.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.disable()  # Until the libraries are loaded, since they leave little to collect.
 
 import pytest
 
@@ -112,6 +113,7 @@ def _load_ahead() -> None:
         if model.__module__.startswith(_MODELS_OF_EVERY_RUN):
             model.model_rebuild()
     gc.freeze()  # pytest collects garbage as it ends, and need not walk the libraries.
+    gc.enable()
 
 
 def _next_job() -> dict[str, Any]:
