@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft
 
 from pytest_fmradio.dsp import filters, fm
@@ -28,10 +29,11 @@ def if_gain(parts: ReceiverParts, offset_hz: Real) -> Real:
     return np.asarray(skirt + 10 ** (-parts.if_ultimate / 20) / (1 + (width / 8) ** 2))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Plan:
+    parts: ReceiverParts
     count: int
-    passband: np.ndarray[tuple[int, ...], np.dtype[np.intp]]
+    passband: NDArray[np.intp]
     noise_gain: Real
     audio_gain: Complex
     squelch_band: slice
@@ -59,8 +61,9 @@ def plan_for(parts: ReceiverParts, count: int) -> Plan:
         spectrum = fft.rfft(fm.discriminate(np.concatenate([iq[-1:], iq]), IF_RATE_HZ)) * 2 / count
         powers.append(np.sum(np.abs(spectrum[band]) ** 2))
     noise_gain = (gain[passband] * math.sqrt(step_hz)).astype(np.float32)
+    open_noise = float(np.mean(powers))
     return Plan(
-        count, passband, noise_gain, audio_gain.astype(np.complex64), band, float(np.mean(powers))
+        parts, count, passband, noise_gain, audio_gain.astype(np.complex64), band, open_noise
     )
 
 
@@ -74,28 +77,38 @@ def noise(rng: np.random.Generator, count: int) -> Complex:
     return rng.standard_normal(2 * count, np.float32).view(np.complex64) * np.float32(0.5**0.5)
 
 
-def if_signal(
-    parts: ReceiverParts, at_if: AtIf, plan: Plan, now_s: float, rng: np.random.Generator
-) -> Complex:
+def if_signal(at_if: AtIf, plan: Plan, now_s: float, rng: np.random.Generator) -> Complex:
     """Scaled so that the noise before the filter is 1 for each hertz."""
     step_hz = IF_RATE_HZ / plan.count
     spectrum = np.zeros(plan.count, np.complex64)
     spectrum[plan.passband] = noise(rng, len(plan.passband)) * plan.noise_gain
     for carrier in at_if.carriers:
         tones = tuple(Tone(max(round(hz / step_hz), 1) * step_hz, d) for hz, d in carrier.tones)
-        offsets, amplitudes = fm_lines(tones)
-        offsets = offsets + round(carrier.frequency_hz / step_hz) * step_hz
-        if carrier.wave:
-            offsets, amplitudes = _with_wave(carrier.wave, tones, plan.count, now_s)
-            offsets = offsets + round(carrier.frequency_hz / step_hz) * step_hz
+        centre_hz = round(carrier.frequency_hz / step_hz) * step_hz
+        wave = (carrier.wave, now_s) if carrier.wave else None
+        bins, lines, outside = _filtered(plan, centre_hz, tones, wave)
         scale = math.sqrt(carrier.power_mw / at_if.noise_mw_per_hz)
-        lines = amplitudes * if_gain(parts, offsets) * scale
-        lines = lines * np.exp(2j * np.pi * rng.random())
-        inside = np.abs(offsets) < _FOLD_HZ
-        np.add.at(spectrum, np.round(offsets[inside] / step_hz).astype(int), lines[inside])
+        spectrum[bins] += lines * scale * np.exp(2j * np.pi * rng.random())
         # What leaks through from further out acts on the limiter like any inaudible carrier.
-        spectrum[round(_FOLD_HZ / step_hz)] += np.linalg.norm(lines[~inside])
+        spectrum[round(_FOLD_HZ / step_hz)] += outside * scale
     return np.asarray(fft.ifft(spectrum, norm="forward", overwrite_x=True))
+
+
+@lru_cache(maxsize=16)
+def _filtered(
+    plan: Plan, centre_hz: float, tones: tuple[Tone, ...], wave: tuple[Wave, float] | None
+) -> tuple[NDArray[np.intp], Complex, float]:
+    """A unit carrier after the filter: its bins, their lines, and the amplitude further out."""
+    offsets, amplitudes = _with_wave(*wave, tones, plan.count) if wave else fm_lines(tones)
+    offsets = offsets + centre_hz
+    lines = amplitudes * if_gain(plan.parts, offsets)
+    inside = np.abs(offsets) < _FOLD_HZ
+    places = np.round(offsets[inside] / (IF_RATE_HZ / plan.count)).astype(int)
+    # Two tones can put several lines in one bin.
+    bins, which = np.unique(places, return_inverse=True)
+    summed = np.zeros(len(bins), complex)
+    np.add.at(summed, which, lines[inside])
+    return bins, summed, float(np.linalg.norm(lines[~inside]))
 
 
 def ringing(
@@ -108,9 +121,8 @@ def ringing(
     return np.asarray(peak * np.exp(-since_s / parts.if_ringing), np.complex64)
 
 
-@lru_cache(maxsize=4)
 def _with_wave(
-    wave: Wave, tones: tuple[Tone, ...], count: int, now_s: float
+    wave: Wave, now_s: float, tones: tuple[Tone, ...], count: int
 ) -> tuple[Real, Complex]:
     """The lines of one period of a carrier that a waveform modulates as well."""
     seconds = np.arange(count) / IF_RATE_HZ

@@ -71,7 +71,7 @@ class SimulatedReceiver:
         jitter_db = rng.normal(0, parts.squelch_jitter) if parts.squelch_jitter else 0.0
         quieting_db = quieting_db_of(spectrum, plan) + jitter_db
         self._mute(quieting_db, (at_if, spectrum, seconds), now_s, supply_ratio)
-        hz = self._shaped(spectrum, power_mw, at_if, seconds, rng)
+        hz = self._shaped(spectrum, power_mw, at_if, plan, seconds, rng)
         return self.amplify(self.muted(hz, now_s), supply_ratio, rng)
 
     def unmuted(
@@ -84,7 +84,7 @@ class SimulatedReceiver:
         """The audio ahead of the muting and the volume control. It moves no detector."""
         plan = plan_for(self.parts, round(span_s[1] * IF_RATE_HZ))
         spectrum, power_mw = self._detect(at_if, impulses, plan, span_s[0], rng)
-        return self._shaped(spectrum, power_mw, at_if, span_s[1], rng)
+        return self._shaped(spectrum, power_mw, at_if, plan, span_s[1], rng)
 
     def muted(self, hz: Real, now_s: float) -> Real:
         if not self.may_mute:
@@ -113,10 +113,11 @@ class SimulatedReceiver:
         spectrum: Complex,
         power_mw: float,
         at_if: AtIf,
+        plan: Plan,
         seconds: float,
         rng: np.random.Generator,
     ) -> Real:
-        parts, plan = self.parts, plan_for(self.parts, round(seconds * IF_RATE_HZ))
+        parts = self.parts
         spectrum += noise(rng, len(spectrum)) * np.float32(
             parts.residual_fm / math.sqrt(1500 * seconds)
         )
@@ -208,7 +209,7 @@ class SimulatedReceiver:
         rng: np.random.Generator,
     ) -> tuple[Complex, float]:
         """The discriminator's output as a spectrum in Hz, and the power in the IF."""
-        parts, iq = self.parts, if_signal(self.parts, at_if, plan, now_s, rng)
+        parts, iq = self.parts, if_signal(at_if, plan, now_s, rng)
         if impulses is not None:
             iq += ringing(parts, impulses, at_if.noise_mw_per_hz, len(iq))
         hz = fm.discriminate(np.concatenate([iq[-1:], iq]), IF_RATE_HZ)
