@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Generator
+from functools import cached_property
 from typing import Any
 
 import pytest
@@ -60,6 +61,11 @@ class Collection:
         self._skipped: list[LeftOut] = []
         self._collected: list[pytest.Item] = []
 
+    @cached_property
+    def _cases(self) -> list[Case]:
+        selection = self._run.selection
+        return cases_for(selection.bench.radio, selection.channels, selection.standards)
+
     def pytest_generate_tests(self, metafunc: pytest.Metafunc) -> None:
         test = metafunc.definition
         if CASE not in metafunc.fixturenames:
@@ -69,9 +75,8 @@ class Collection:
         cases: list[Case] = []
         try:
             if not self._problems:
-                selection, bench = self._run.selection, self._run.bench
-                cases = cases_for(bench.radio, selection.channels, selection.standards)
-                cases = cases_to_run(test, cases, bench.radio, bench.may_align)
+                bench = self._run.bench
+                cases = cases_to_run(test, self._cases, bench.radio, bench.may_align)
         except (FmRadioError, pytest.UsageError) as error:
             self._problems.append(str(error))
         params = [pytest.param(case, id=repr(case)) for case in cases]
