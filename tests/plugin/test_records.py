@@ -97,7 +97,7 @@ def test_two_workers_give_one_record_with_the_same_values(suite):
 
     some = "sensitivity or power or limiting or stability"
     serial, parallel = (
-        suite("--fm-seed=5", "--fm-band=vhf,uhf", "-k", some, *n, channel=None, process=True)
+        suite("--fm-seed=5", "--fm-band=vhf,uhf", "-k", some, *n, channel=None)
         for n in ((), ("-n2",))
     )
     assert (parallel.verdict, parallel.exit_code) == ("pass", 0)
@@ -110,7 +110,7 @@ def test_a_bench_and_a_unit_for_each_worker(suite, tmp_path):
         serving(tmp_path / "a.toml") as good,
         serving(tmp_path / "b.toml", "--bench=sim:deaf") as deaf,
     ):
-        too_many = suite(*QUICK, "-n2", bench=good, process=True)
+        too_many = suite(*QUICK, "-n2", bench=good)
         ran = suite(
             *QUICK,
             "-n2",
@@ -131,9 +131,9 @@ def test_a_bench_and_a_unit_for_each_worker(suite, tmp_path):
 
 def test_a_usage_error_or_a_crash_in_a_worker_is_no_pass(pytester, run):
     pytester.makepyfile("import os\ndef test_a(radio): pass\ndef test_b(radio): os._exit(0)")
-    crashed = run("-n2", process=True)
+    crashed = run("-n1")
     assert (crashed.exit_code, crashed.verdict) == (1, "error")
-    no_bench = run("-n2", bench=None, process=True)
+    no_bench = run("-n1", bench=None)
     assert no_bench.exit_code != 0
     assert "--fm-bench" in no_bench.output
 

@@ -76,7 +76,7 @@ def test_cautions_added_during_a_run_reach_every_report(pytester, run, capsys, w
         def test_it(bench, channel): bench.cautions.append(f"PTT cannot be read on {channel.name}.")
     """)
     reports = "--junitxml=junit.xml", "--alluredir=allure"
-    ran = run(*workers, *reports, channel=None, process=bool(workers))
+    ran = run(*workers, *reports, channel=None)
     cautions = {f"PTT cannot be read on {name}." for name in ran.record["channels"]}
     assert len(cautions) > 1
     assert cautions <= {*ran.record["notes"]}

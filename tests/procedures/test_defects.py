@@ -1,21 +1,20 @@
 """Each simulated defect fails its quantity, and nothing that it does not explain.
 
-The second half of that, and the good radios' other bands, take minutes: `make thorough` runs them.
+The second half of that takes minutes, and so do more units and bands: `make thorough` runs them.
 """
 
-import os
 import tomllib
 
 import pytest
 import tomli_w
 from support import signalling
+from support.breadth import THOROUGH, also
 from support.signalling import only
 
 from pytest_fmradio.inputs.tables import merge
 from pytest_fmradio.simulation.configs import config_file, config_names
 from pytest_fmradio.standards.quantities import QUANTITIES
 
-THOROUGH = bool(os.environ.get("FMRADIO_THOROUGH"))
 # ETSI's two-signal tests use a fixed wanted level, which a deaf radio does not hear at all.
 FIXED_LEVEL = (
     "rx.selectivity rx.spurious_response rx.intermodulation rx.co_channel_rejection rx.blocking"
@@ -92,6 +91,11 @@ DEFECTS = {
 # test_signalling.py has the rest, with a radio file that declares them.
 HERE = set(QUANTITIES) - signalling.QUANTITIES
 ONLY_RECORDED = {"tx.emission_bandwidth", "tx.modulator_response", "tx.limiting_curves"}
+# The defects that a handheld's delays, stepped controls, hiss, AGC or time-out might hide.
+NEAR_A_HABIT = (
+    "deaf squelch-sticks dead-decoder deaf-decoder weak-audio rx-hum poor-capture thirsty "
+    "overheating overdeviating peaky-limiter slow-limiter no-limiter tx-hum off-frequency"
+)
 IN_THE_CHAMBER = {name for name, quantity in QUANTITIES.items() if "chamber" in quantity.roles}
 
 
@@ -119,26 +123,26 @@ def test_every_quantity_and_every_defective_unit_is_in_the_table():
 def test_a_defect_fails_what_it_explains(suite, unit):
     must, may = (set(names.split()) for names in DEFECTS[unit])
     chosen = within_reach(unit, must) if THOROUGH else must
-    ran = suite("--fm-standard=all", "-k", only(*chosen), bench=f"sim:{unit}")
+    ran = suite("--fm-standard=all", *only(*chosen), bench=f"sim:{unit}")
     assert (ran.verdict, ran.exit_code) == ("fail", 1)
     assert len(ran.measurements) == len(ran.record["tests"])
     assert must <= ran.with_outcome("fail")
     assert ran.with_outcome("fail") | ran.with_outcome("inconclusive") <= must | may
 
 
-@pytest.mark.parametrize("unit", DEFECTS)
+@pytest.mark.parametrize("unit", DEFECTS if THOROUGH else NEAR_A_HABIT.split())
 def test_a_defect_still_fails_under_the_habits_of_a_handheld(suite, tmp_path, unit):
     habits, defect = parts_of("handheld"), parts_of(unit)
     (tmp_path / "both.toml").write_text(tomli_w.dumps(merge(habits, defect)))
     must = DEFECTS[unit][0].split()
-    ran = suite("--fm-standard=all", "-k", only(*must), bench=f"sim:{tmp_path / 'both.toml'}")
+    ran = suite("--fm-standard=all", *only(*must), bench=f"sim:{tmp_path / 'both.toml'}")
     assert set(must) <= ran.with_outcome("fail")
 
 
-@pytest.mark.parametrize("unit", ["good", "narrowband", "handheld"])
+@pytest.mark.parametrize("unit", ["narrowband", "handheld", *also("good")])
 def test_the_good_radios_pass_every_standard(suite, unit):
     channel = None if THOROUGH else "vhf"
-    ran = suite("--fm-standard=all", "-k", only(*HERE), bench=f"sim:{unit}", channel=channel)
+    ran = suite("--fm-standard=all", *only(*HERE), bench=f"sim:{unit}", channel=channel)
     assert (ran.verdict, ran.exit_code) == ("pass", 0)
     assert ran.with_outcome("pass") == HERE - ONLY_RECORDED
     assert ran.with_outcome("recorded") >= ONLY_RECORDED
@@ -151,7 +155,7 @@ def test_only_the_duty_cycle_finds_overheating(suite):
     )
 
 
-def test_only_the_full_sweep_finds_the_hidden_spur(suite):
+def test_only_the_full_sweep_finds_the_hidden_spur(suite, short_sweep):
     predicted = suite("-k", "spurious_response", bench="sim:hidden-spur")
     assert predicted.verdict == "pass"
     assert "Only the predicted responses" in predicted.measurements[0]["notes"][0]

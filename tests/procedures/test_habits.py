@@ -3,6 +3,7 @@
 import math
 
 import pytest
+from support.breadth import THOROUGH
 
 from pytest_fmradio import BenchError, open_bench
 from pytest_fmradio.errors import InconclusiveError, LimitError
@@ -39,18 +40,17 @@ def measure(unit_file):
     return measure
 
 
-def test_the_handheld_passes_the_thesis_on_every_band(suite):
-    assert suite(bench="sim:handheld", channel=None).verdict == "pass"
+def test_the_handheld_passes_the_thesis(suite):
+    # test_defects.py has it on VHF.
+    assert suite(bench="sim:handheld", channel=None if THOROUGH else "uhf").verdict == "pass"
 
 
 def test_the_same_seed_gives_the_same_results(suite):
+    options = "--fm-plan=quick", "--fm-seed=5", "-k", "" if THOROUGH else "squelch or limiting"
     first, second = (
-        [
-            m["value"]
-            for m in suite("--fm-plan=quick", "--fm-seed=5", bench="sim:handheld").measurements
-        ]
-        for _ in range(2)
+        [m["value"] for m in suite(*options, bench="sim:handheld").measurements] for _ in range(2)
     )
+    assert first
     assert first == second
 
 

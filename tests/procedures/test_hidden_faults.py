@@ -50,7 +50,7 @@ def test_blocking_does_not_hide_the_image(suite, unit_file):
     assert (found["outcome"], found["value"]) == ("fail", pytest.approx(60, abs=1.5))
 
 
-def test_blocking_does_not_hide_a_response_from_the_sweep(suite, unit_file):
+def test_blocking_does_not_hide_a_response_from_the_sweep(suite, unit_file, short_sweep):
     unit = unit_file(
         'receiver.spurs = [{offset = "7.3137 MHz", down = "65 dB"}]\n'
         'receiver.compression = "-32 dBm"'

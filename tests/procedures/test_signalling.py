@@ -1,6 +1,7 @@
 """Each fault of signalling or timing is found and named, and good radios pass."""
 
 import pytest
+from support.breadth import also
 from support.signalling import DEFECTS, QUANTITIES, declaring, only
 
 from pytest_fmradio import open_bench
@@ -16,18 +17,18 @@ CANNOT_RECORD = (
 @pytest.mark.parametrize("unit", DEFECTS)
 def test_a_defect_fails_its_quantity_and_is_named(suite, tmp_path, unit):
     options = f"--fm-radio={declaring(tmp_path)}", "--fm-standard=all"
-    ran = suite(*options, "-k", only(*DEFECTS[unit]), bench=f"sim:{unit}@line")
+    ran = suite(*options, *only(*DEFECTS[unit]), bench=f"sim:{unit}@line")
     assert (ran.verdict, ran.with_outcome("fail")) == ("fail", set(DEFECTS[unit]))
     for quantity, words in DEFECTS[unit].items():
         failed = (t for t in ran.record["tests"] if f"test_{quantity[3:]}[" in t["id"])
         assert any(words in test["message"] for test in failed)
 
 
-@pytest.mark.parametrize("unit", ["good", "narrowband", "handheld"])
+@pytest.mark.parametrize("unit", ["narrowband", "handheld", *also("good")])
 def test_a_good_radio_passes_them_all(suite, tmp_path, unit_file, unit):
     radio = declaring(tmp_path, "ht-125" if unit == "narrowband" else "ht-100")
     bench = unit_file('[transmitter]\ntime_out = "60 s"', unit) + "@line"
-    options = f"--fm-radio={radio}", "--fm-standard=all", "-k", only(*QUANTITIES)
+    options = f"--fm-radio={radio}", "--fm-standard=all", *only(*QUANTITIES)
     ran = suite(*options, bench=bench, channel="uhf")
     assert (ran.verdict, ran.with_outcome("pass")) == ("pass", QUANTITIES)
     assert not any(m["partial"] for m in ran.measurements)
@@ -77,7 +78,7 @@ def test_it_refuses_them_where_they_were_asked_for(suite, bench_file, own):
 
 def test_a_dead_transmitter_passes_nothing(suite, tmp_path, unit_file):
     sent = [name for name in QUANTITIES if name.startswith("tx.")]
-    options = f"--fm-radio={declaring(tmp_path)}", "--fm-standard=all", "-k", only(*sent)
+    options = f"--fm-radio={declaring(tmp_path)}", "--fm-standard=all", *only(*sent)
     ran = suite(*options, bench=unit_file('[transmitter]\nkey_up_delay = "1 h"'))
     assert {test["status"] for test in ran.record["tests"]} == {"inconclusive"}
 

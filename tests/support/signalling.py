@@ -57,6 +57,8 @@ def declaring(folder, base="ht-100", **keys):
 
 
 def only(*quantities):
-    """A `-k` expression. Only the receiver's and the transmitter's modules share test names."""
+    """The options that choose these tests. With all standards, collecting the rest is slow."""
+    # Only the receiver's and the transmitter's modules share test names.
     other = {"rx": "test_transmitter.py", "tx": "test_receiver.py"}
-    return " or ".join(f"(test_{name[3:]}[ and not {other[name[:2]]})" for name in quantities)
+    words = " or ".join(f"(test_{name[3:]}[ and not {other[name[:2]]})" for name in quantities)
+    return "-k", words, "-o", "python_functions=" + " ".join(f"test_{n[3:]}" for n in quantities)
