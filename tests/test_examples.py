@@ -1,66 +1,103 @@
+"""The starters, walk-throughs and examples, as printed. FMRADIO_VENV tries a wheel with them."""
+
+import os
 import re
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from support.examples import EXAMPLES, RELEASED, copy_of, run_readme
+from support.examples import EXAMPLES, RELEASED, copy_of
+from support.printed import Reader
 
 from pytest_fmradio import load_record
-from pytest_fmradio.cli import main
 
-as_today_and_as_released = pytest.mark.parametrize(
-    "examples", [EXAMPLES, RELEASED], ids=["today", "released"]
-)
+DOCS = Path(__file__).parents[1] / "docs"
 
 
-@as_today_and_as_released
-def test_firmware_gate(tmp_path, examples):
-    project = copy_of("firmware_gate", tmp_path, examples)
-    runs = run_readme(project)
-    assert [run.returncode for run in runs] == [0, 0, 1, 1], runs
-    assert re.search(
-        r"Worse than the baseline: rx.usable_sensitivity .* worse by [12]\.\d\d dB", runs[2].stdout
-    )
-    assert runs[3].stdout.startswith("### REGRESSION")
-    case = next(ElementTree.parse(project / "junit.xml").iter("testcase"))
+@pytest.fixture
+def reader(pytester):
+    return Reader(pytester)
+
+
+@pytest.fixture
+def example(pytester, reader):
+    def follow(name, examples=EXAMPLES, **keys):
+        os.chdir(copy_of(name, pytester.path, examples))
+        return reader.follow(Path("README.md"), **keys)
+
+    return follow
+
+
+def exit_codes(done):
+    return [each.exit_code for each in done]
+
+
+def count(*patterns):
+    return [len(list(Path().glob(pattern))) for pattern in patterns]
+
+
+@pytest.mark.parametrize(("starter", "results"), [("hp-8920", 5), ("desk", 3), ("program", 2)])
+def test_a_starter_passes_as_it_is(reader, starter, results):
+    """The walk-throughs start from the fourth, `rack`."""
+    done = [reader.run(line) for line in (f"fmradio init --starter {starter}", "pytest")]
+    assert exit_codes(done) == [0, 0], done
+    record = load_record(next(Path("fm-records").glob("*.json")))
+    assert (record.verdict, record.simulated, len(record.measurements)) == ("pass", True, results)
+
+
+def test_walk_through_firmware(reader):
+    done = reader.follow(DOCS / "walk-through-firmware.md")
+    assert exit_codes(done) == [0, 0, 0, 1, 1], done
+    assert "5 passed" in done[3].output
+
+
+def test_walk_through_line(reader):
+    done = reader.follow(DOCS / "walk-through-line.md")
+    # The shift ends with a unit that failed.
+    assert exit_codes(done) == [0, 0, 1, 0, 0], done
+    assert count("fm-records/*.html", "stats.html", "results.csv") == [3, 1, 1]
+
+
+def test_walk_through_test(reader):
+    done = reader.follow(DOCS / "walk-through-test.md")
+    assert exit_codes(done) == [0, 0, 0, 0, 1, 1], done
+
+
+def test_firmware_gate(example):
+    assert exit_codes(example("firmware_gate")) == [0]
+    case = next(ElementTree.parse("junit.xml").iter("testcase"))
     properties = {p.get("name"): p.get("value") for p in case.iter("property")}
     assert float(properties["fm_upper"]) == pytest.approx(-109.49, abs=0.005)
     assert float(properties["fm_value"]) < -118
 
 
-@as_today_and_as_released
-def test_custom_tests(tmp_path, examples):
-    tests, script = run_readme(copy_of("custom_tests", tmp_path, examples))
-    assert (tests.returncode, script.returncode) == (0, 0), (tests, script)
-    assert "4 passed" in tests.stdout
-    assert script.stdout.endswith(": pass\n")
+def test_end_of_line(example):
+    assert exit_codes(example("end_of_line")) == [0]
+    assert count("mes-outbox/*") == [1]
+    trimmed = load_record(next(Path("fm-records").glob("*.json"))).measurements[0].adjustment
+    assert (trimmed.trim, trimmed.as_found != trimmed.as_left) == ("frequency", True)
 
 
-@as_today_and_as_released
-def test_end_of_line(tmp_path, examples):
-    project = copy_of("end_of_line", tmp_path, examples)
-    scans = re.findall(
-        r"^\| `(HT\d+)` \| (\w+) \|", (project / "README.md").read_text("utf-8"), re.M
-    )
-    runs = run_readme(project, "".join(f"{serial}\n" for serial, _ in scans))
-    assert not any(run.stderr for run in runs)
-    # The shift ends with a unit that failed.
-    assert [run.returncode for run in runs] == [0, 1, 0, 0, 0]
-    signs = re.findall(r"([A-Z]+): (?:golden unit )?(HT\d+)", runs[1].stdout)
-    assert [(serial, sign) for sign, serial in signs] == scans
-    assert "First-pass yield: 33.3 % (1 of 3)" in runs[2].stdout
-    assert "Final yield: 66.7 % (2 of 3)" in runs[2].stdout
-    files = ("fm-records/*.json", "fm-records/*.html", "openhtf/*", "mes-outbox/*", "results.csv")
-    assert [len(list(project.glob(pattern))) for pattern in files] == [5, 5, 5, 4, 1]
-    if examples == EXAMPLES:
-        (path,) = project.glob("fm-records/*HT000001*.json")
-        trimmed = load_record(path).measurements[0].adjustment
-        assert (trimmed.trim, trimmed.as_found != trimmed.as_left) == ("frequency", True)
+@pytest.mark.parametrize(
+    ("examples", "tests"), [(EXAMPLES, 1), (RELEASED, 4)], ids=["today", "released"]
+)
+def test_custom_tests(example, examples, tests):
+    done = example("custom_tests", examples)
+    assert exit_codes(done) == [0, 0], done
+    assert f"{tests} passed" in done[0].output
+    assert done[1].output.endswith(": pass\n")
 
 
-def test_init_writes_a_project_that_runs_and_overwrites_nothing(pytester, run):
-    assert main(["init"]) == 0
-    ran = run(bench=None)
-    assert (ran.verdict, ran.record["simulated"], len(ran.measurements)) == ("pass", True, 5)
-    (pytester.path / "bench.toml").write_text("mine")
-    assert main(["init"]) == 2
-    assert (pytester.path / "bench.toml").read_text() == "mine"
+def test_released_firmware_gate(example):
+    done = example("firmware_gate", RELEASED)
+    assert exit_codes(done) == [0, 0, 1, 1], done
+    assert re.search(r"rx.usable_sensitivity .* worse by [12]\.\d\d dB", done[2].output)
+    assert done[3].output.startswith("### REGRESSION")
+
+
+def test_released_end_of_line(example):
+    """Its golden unit and its first unit. Each further scan costs a process."""
+    done = example("end_of_line", RELEASED, most_scans=2)
+    assert exit_codes(done) == [0] * 5, done
+    assert "Final yield: 100.0 % (1 of 1)" in done[2].output
+    assert count("fm-records/*.html", "openhtf/*", "mes-outbox/*", "results.csv") == [2, 2, 1, 1]

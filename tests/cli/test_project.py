@@ -9,11 +9,10 @@ import pytest
 from pytest_fmradio import cli
 
 
-@pytest.mark.parametrize(("starter", "count"), [("hp-8920", 5), ("desk", 3), ("program", 2)])
-def test_a_starter_passes_as_it_is(pytester, run, starter, count):
-    assert cli.main(["init", "--starter", starter]) == 0
-    ran = run(bench=None, channel="lowest")
-    assert (ran.verdict, ran.record["simulated"], len(ran.measurements)) == ("pass", True, count)
+def test_init_overwrites_nothing(fmradio, tmp_path):
+    (tmp_path / "bench.toml").write_text("mine")
+    assert fmradio("init")[0] == 2
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
 
 
 def test_every_template_is_package_data():
