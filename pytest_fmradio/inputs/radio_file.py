@@ -151,6 +151,7 @@ class RadioFile(Table):
     key_up_s: Seconds | None = Field(None, alias="key_up_time")
     opening_s: Seconds | None = Field(None, alias="opening_time")
     closing_s: Seconds | None = Field(None, alias="closing_time")
+    thermal_s: Seconds | None = Field(None, alias="thermal_time_constant", gt=0)
     signalling: tuple[Annotated[Signalling, AnyCase], ...] = ()
     ctcss_tones_hz: tuple[Annotated[Hertz, Field(ge=60, le=260)], ...] = Field(
         (), alias="ctcss_tones"

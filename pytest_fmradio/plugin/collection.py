@@ -24,6 +24,7 @@ from pytest_fmradio.plugin.items import (
 from pytest_fmradio.plugin.own_limits import unplanned
 from pytest_fmradio.plugin.parallel import workers
 from pytest_fmradio.plugin.run import Run
+from pytest_fmradio.plugin.schedule.chamber import gather_chamber_tests, in_chamber
 from pytest_fmradio.plugin.spelling import unknown_key, unknown_marker
 from pytest_fmradio.procedures import needs
 from pytest_fmradio.procedures.transmitter.power import duty_cycle
@@ -48,7 +49,7 @@ _FIXTURE_ROLES = {role: (role,) for role in KINDS} | {
 def group_of(item: pytest.Item) -> str:
     """Tests of one group may share measurements, so they stay together and in order."""
     case = case_of(item)
-    if case is None or "tx.frequency_stability" in case.marked:
+    if case is None or in_chamber(item):
         return "fm-bench" if case is None else "fm-chamber"
     return f"fm-{'tx' if transmits(item) else 'rx'}-{case.channel.name.encode().hex()}"
 
@@ -135,14 +136,15 @@ class Collection:
             refuse(config, items, self._problems[0])
             return
         self._order(items)
+        gather_chamber_tests(items)
         items.sort(key=lambda item: not aligns(item))
         for item in filter(is_radio_test, items):
             self._run.header.tests.append(CaseEntry(id=id_of(item), status="not run"))
         if resumes(config):
             self._run.header.notes.append("Tests that passed in an earlier run may be left out.")
         self._run.reads_deviation = any(map(_reads_deviation, items))
-        in_chamber = (case_of(item) for item in items if group_of(item) == "fm-chamber")
-        self._run.chamber_channels = list(dict.fromkeys(c.channel for c in in_chamber if c))
+        counted = (c for c in map(case_of, items) if c and "tx.frequency_stability" in c.marked)
+        self._run.chamber_channels = list(dict.fromkeys(case.channel for case in counted))
 
     def _account_for_limits(self, items: list[pytest.Item]) -> None:
         """A limit that a user wrote down is expected to bite, and at a station it must."""
@@ -247,7 +249,7 @@ class Collection:
             places,
             key=lambda n: (
                 transmits(items[n]),
-                group_of(items[n]) == "fm-chamber",
+                in_chamber(items[n]),
                 channels[places[n].channel.name],
             ),
         )

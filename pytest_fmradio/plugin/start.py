@@ -13,6 +13,8 @@ from pytest_fmradio.plugin.items import STATION, is_worker, resumes
 from pytest_fmradio.plugin.options import read_options
 from pytest_fmradio.plugin.recording import Recorder
 from pytest_fmradio.plugin.run import Run
+from pytest_fmradio.plugin.schedule.chamber import SharedChamber
+from pytest_fmradio.plugin.schedule.estimate import Estimate
 from pytest_fmradio.plugin.station import ShiftStart, Station
 from pytest_fmradio.runs.options import Options
 
@@ -23,6 +25,7 @@ def start(config: pytest.Config) -> None:
     run = config.stash[RUN] = Run(config, options, parallel.arrange(config, options))
     register = config.pluginmanager.register
     register(Collection(run), "fmradio-collection")
+    register(Estimate(run), "fmradio-estimate")
     if parallel.workers(config) and not is_worker(config):
         register(parallel.Lifeline(config, run.interrupts), "fmradio-lifeline")
     station = config.pluginmanager.get_plugin(STATION)
@@ -33,6 +36,7 @@ def start(config: pytest.Config) -> None:
         return
     allure = AllureView.if_wanted(config)
     register(Execution(run, allure), "fmradio-execution")
+    register(SharedChamber(run), "fmradio-chamber")
     if not is_worker(config):
         recorder = Recorder(run, allure)
         register(recorder, "fmradio-recorder")

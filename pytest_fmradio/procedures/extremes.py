@@ -5,15 +5,10 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
-from pytest_fmradio.bench.safety.soak import AMBIENT_C, SOAK_S
-from pytest_fmradio.procedures.steps.instruments import (
-    NOT_FED,
-    ChannelInstruments,
-    Procedures,
-    drawn,
-)
+from pytest_fmradio.bench.safety.soak import AMBIENT_C
+from pytest_fmradio.procedures.chamber import Call, Errand, Stay, Turn, tour
+from pytest_fmradio.procedures.steps.instruments import NOT_FED, ChannelInstruments, Procedures
 from pytest_fmradio.procedures.steps.sharing import Memo
-from pytest_fmradio.procedures.steps.stages import staged
 from pytest_fmradio.results.measurement import Curve, Measurement, Point
 
 _Reading = Measurement | tuple[Measurement, ...]
@@ -21,7 +16,9 @@ T = TypeVar("T", bound=_Reading)
 Corner = tuple[float, float]
 """A temperature in °C, and a supply in volts."""
 
-_STANDBY_S = 60.0
+# For the estimate: a receiver's readings at one corner, and a transmitter's warming by its duty.
+_RECEIVER_S = 20.0
+_WARMING_S = {"intermittent": 300.0, "semi-continuous": 1800.0, "continuous": 1800.0}
 
 
 def supplies_v(on: Procedures) -> tuple[float, float]:
@@ -40,46 +37,55 @@ def at_corners(
     measure: Callable[[ChannelInstruments], T],
     when_hot: Callable[[], None] | None = None,
 ) -> dict[Corner, T]:
-    """Empty if the supply does not feed the radio. Nothing is shared with normal conditions."""
-    bench, supply, found = on.bench, on.job.supply, dict[Corner, T]()
+    """Empty if the supply does not feed the radio. Nothing is shared with normal conditions.
+
+    A transmitter gives `when_hot`, which warms it before its hot readings.
+    """
+    bench, supply, supplies = on.bench, on.job.supply, list(dict.fromkeys(supplies_v(on)))
     temperatures = sorted({min(on.conditions.temperatures), max(on.conditions.temperatures)})
-    supplies = dict.fromkeys(supplies_v(on))
     for celsius in temperatures:
         bench.interlock.check_temperature(celsius)
     for volts in supplies:
         bench.interlock.check_supply(volts)
-    if drawn(on.job).void:
-        return {}
 
-    def visit(celsius: float, then_s: float) -> list[T]:
-        bench.silence()
-        supply.off()
-        on.job.chamber.go_to(celsius)
-        bench.wait(SOAK_S, f"Soaking unpowered at {celsius:g} °C", then_s)
-        supply.on()
-        bench.wait(_STANDBY_S, "On standby", then_s)
+    def read(turn: Turn, stay: Stay) -> list[T]:
         on.radio.select()
         on.radio.set_squelch(0)
         on.radio.set_ctcss()
-        if when_hot and celsius > AMBIENT_C:
+        on.radio.set_dcs()
+        if when_hot and turn == Turn.HOT_TRANSMITTER:
             when_hot()
         readings = []
         for volts in supplies:
-            with on.step(f"At {named((celsius, volts))}"):
+            with on.step(f"On {on.channel.name} at {named((stay.celsius, volts))}"):
                 supply.set(volts)
                 job = ChannelInstruments(bench, on.channel, on.conditions, memo=Memo())
                 readings.append(measure(job))
+        bench.silence()
         supply.set(on.declared.supply_v)
         return readings
 
-    work = f"{measure.__module__}.{measure.__qualname__} at {list(supplies)} V on {on.channel.name}"
-    for done, celsius in enumerate(temperatures, 1):
-        go = partial(visit, celsius, (len(temperatures) - done) * SOAK_S)
-        readings = staged(on, f"{celsius:g} °C", work, list[_Reading], go)
-        found |= {(celsius, volts): it for volts, it in zip(supplies, readings, strict=True)}
-    # Whatever follows, in this test or script, expects normal conditions.
+    def call(celsius: float) -> Call:
+        turn, seconds = Turn.RECEIVER, _RECEIVER_S * len(supplies)
+        if when_hot and celsius > AMBIENT_C:
+            turn, seconds = Turn.HOT_TRANSMITTER, _WARMING_S[on.declared.duty]
+        elif when_hot:
+            turn, seconds = Turn.COLD_TRANSMITTER, 0.0
+        work = f"{measure.__module__}.{measure.__qualname__} at {supplies} V on {on.channel.name}"
+        conditions = "" if when_hot else repr(on.watched.actual)
+        return Call(
+            celsius, turn, work, partial(read, turn), list[_Reading], seconds, False, conditions
+        )
+
+    if (readings := tour(Errand(on, list(map(call, temperatures))))) is None:
+        return {}
+    # Whatever follows in a script, or in a test of the user's own, expects normal conditions.
     on.job.chamber.restore()
-    return found
+    return {
+        (celsius, volts): reading
+        for celsius, at_supplies in zip(temperatures, readings, strict=True)
+        for volts, reading in zip(supplies, at_supplies, strict=True)
+    }
 
 
 def over_corners(

@@ -1,7 +1,7 @@
 """The radio's supply and climate."""
 
 from pytest_fmradio.bench.port.instrument import PortInstrument
-from pytest_fmradio.bench.safety.soak import AMBIENT_C, SOAK_S
+from pytest_fmradio.bench.safety.soak import AMBIENT_C, SOAK_S, catching_up_s
 from pytest_fmradio.errors import BenchError
 from pytest_fmradio.inputs.figures import in_unit
 from pytest_fmradio.instruments import roles
@@ -64,10 +64,11 @@ class Chamber(PortInstrument[roles.Chamber]):
 
     def restore(self) -> None:
         """If a test moved the chamber, bring it and the radio back to ambient."""
-        if self._bench.chamber_moved:
+        if self._bench.chamber_moved and not self._bench.soak.may_stay:
             soak_s = self._bench.soak.owed_s()
             if soak_s < SOAK_S and abs(self.temperature().value - AMBIENT_C) > _WITHIN_C:
                 soak_s = SOAK_S
+            soak_s += max(catching_up_s(self._bench.radio, self._bench.soak.away_c) - SOAK_S, 0)
             self.go_to(AMBIENT_C)
             self._bench.wait(soak_s, "Letting the radio return to ambient")
             self._bench.chamber_moved = False

@@ -7,12 +7,21 @@ from contextlib import suppress
 
 from pytest_fmradio.bench.file.resolved import BenchFile
 from pytest_fmradio.bench.safety.locks import shared_file
+from pytest_fmradio.inputs.radio_file import RadioFile
 
 AMBIENT_C = 25.0
 SOAK_S = 3600.0
 
 # Nobody watches the chamber on its way back, so it is taken to be a slow one.
 _RAMP_S_PER_C = 60.0
+
+
+def catching_up_s(radio: RadioFile, step_c: float) -> float:
+    """How long the radio takes to come within 1 °C of the air, by its declared time constant.
+
+    It may have been 1 °C behind before the step.
+    """
+    return (radio.thermal_s or 0.0) * math.log(step_c + 1)
 
 
 class Soak:
@@ -25,6 +34,13 @@ class Soak:
             self._path = shared_file(address, chamber.table.adapter, ".soak")
         self._away_c, self._over_at = 0.0, math.inf
         self._inherited = False
+        self.may_stay = False
+        """True during a test that sets its own temperatures, and needs no return to ambient."""
+
+    @property
+    def away_c(self) -> float:
+        """The furthest that the radio has been from ambient since it last soaked there."""
+        return self._away_c
 
     def recall(self) -> str | None:
         """A caution, if an earlier run left a soak undone."""

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from pytest_fmradio.procedures.extremes import Corner, at_corners, over_corners
+from pytest_fmradio.procedures.extremes import at_corners, over_corners
 from pytest_fmradio.procedures.receiver.rejection import adjacent_rejection
 from pytest_fmradio.procedures.receiver.sensitivity import usable_level
-from pytest_fmradio.procedures.steps import ReceiverSteps, shared
+from pytest_fmradio.procedures.steps import ReceiverSteps
 from pytest_fmradio.procedures.steps.instruments import ChannelInstruments
 from pytest_fmradio.results.measurement import Measurement
 
@@ -14,23 +14,18 @@ _NOT_KEYED = "no transmission before the hot reading"
 
 def extreme_sensitivity(rx: ReceiverSteps) -> Measurement:
     """The worst usable sensitivity of the corners."""
-    found = {corner: both[0] for corner, both in _visits(rx).items()}
+    found = {corner: both[0] for corner, both in at_corners(rx, _read).items()}
     return replace(over_corners(found, max, "Usable sensitivity", "dBm"), partial=_NOT_KEYED)
 
 
 def extreme_selectivity(rx: ReceiverSteps) -> Measurement:
     """The worst adjacent-channel selectivity of the corners."""
-    found = {corner: both[1] for corner, both in _visits(rx).items()}
+    found = {corner: both[1] for corner, both in at_corners(rx, _read).items()}
     return replace(over_corners(found, min, "Selectivity", "dB"), partial=_NOT_KEYED)
 
 
-@shared
-def _visits(rx: ReceiverSteps) -> dict[Corner, tuple[Measurement, ...]]:
-    """One visit to the chamber serves both, since the soaks take far longer than the readings."""
-    return at_corners(rx, _read)
-
-
 def _read(job: ChannelInstruments) -> tuple[Measurement, ...]:
+    """Both quantities at once, since the soaks take far longer than the readings."""
     rx = ReceiverSteps(job)
     level = usable_level(rx, None)
     able = rx.interferers and rx.interferers[0].specs.tones >= len(rx.conditions.adjacent_tones)

@@ -54,10 +54,12 @@ def spurious_response(rx: ReceiverSteps) -> Measurement:
     responses = predicted = predicted_responses(rx.declared, rx.channel)
     points: list[Point] = []
     gaps: list[str | None] = []
+    swept = 0
     note, missed = "Only the predicted responses were checked; --fm-full-sweep finds others.", []
     if span_hz := _span_hz(rx):
         found_hz, depth = _swept(rx, span_hz, reference_dbm)
         responses = predicted | {hz: "a response" for hz in found_hz if hz not in predicted}
+        swept = depth.readings or 0
         points += [
             Point(span_hz[1], depth.value, "any other frequency", "at least", depth.limited_by)
         ]
@@ -78,6 +80,7 @@ def spurious_response(rx: ReceiverSteps) -> Measurement:
         worst,
         value=min((point.value for point in points), default=math.nan),
         points=tuple(points),
+        readings=(worst.readings or 0) + swept,
         gap=next(filter(None, gaps), None),
         reference_dbm=reference_dbm,
         notes=(note,),
@@ -86,14 +89,14 @@ def spurious_response(rx: ReceiverSteps) -> Measurement:
     )
 
 
-def expected_sweep(rx: ReceiverSteps) -> tuple[Span, float] | None:
-    """The span that will be swept, and about how many readings that takes. Nothing is measured."""
+def expected_sweep(rx: ReceiverSteps) -> float:
+    """About how many readings the sweep will take, if there is one. Nothing is measured."""
     if not (span_hz := _span_hz(rx)):
-        return None
-    span_hz = _reached(rx, span_hz)
-    if span_hz[0] >= span_hz[1]:
-        return None
-    return span_hz, screen_readings(rx, span_hz, _limit_db(rx) + _co_channel_db(rx))
+        return 0.0
+    low, high = _reached(rx, span_hz)
+    return (
+        screen_readings(rx, (low, high), _limit_db(rx) + _co_channel_db(rx)) if low < high else 0.0
+    )
 
 
 def _span_hz(rx: ReceiverSteps) -> Span | None:
@@ -127,13 +130,15 @@ def _swept(
     depth = Measurement(0.0, "dB", bound="at least", limited_by="the sweep's depth")
     if span_hz[0] >= span_hz[1]:
         return (), depth
+    before = rx.bench.journal.readings
     swept = screen(rx, span_hz, _limit_db(rx, reference_dbm) + less_db) or sweep(rx, span_hz)
     if swept.masking_db is not None:
         # The whole comb carries the generator's noise, though one line of it has to be heard.
         total = replace(depth, value=swept.masking_db)
         depth = allowing_for_masking(rx, total, [(rx.wanted, span_hz[1])])
         less_db += total.value - depth.value
-    return swept.responses_hz, replace(depth, value=swept.depth_db - less_db)
+    readings = rx.bench.journal.readings - before
+    return swept.responses_hz, replace(depth, value=swept.depth_db - less_db, readings=readings)
 
 
 def _ratios(

@@ -32,6 +32,10 @@ class Stages:
         self.reused: list[str] = []
         """The titles of the stages that this test has taken from an earlier sitting."""
 
+    def holds(self, title: str, key: str) -> bool:
+        """Whether an earlier sitting has most likely done this work."""
+        return any(stage.key.startswith(f"{title}: {key}, number") for stage in self.earlier)
+
 
 STAGES: WeakKeyDictionary[BaseBench, Stages] = WeakKeyDictionary()
 """For each bench whose run can be resumed."""

@@ -1,6 +1,8 @@
 """The physical parameters of a simulated radio. The defaults are a good one with no habits."""
 
-from pydantic import Field
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
 
 from pytest_fmradio.inputs.fields import (
     Amps,
@@ -16,6 +18,7 @@ from pytest_fmradio.inputs.fields import (
     SignedHertz,
     Volts,
     Watts,
+    low_then_high,
 )
 from pytest_fmradio.inputs.tables import Table
 
@@ -186,6 +189,14 @@ class Crystal(Table):
     offset: Ppm = 0.15
     per_degree: Ppm = 0.008
     per_supply: Ppm = Field(0.5, description="For a change of 100 %")
+    thermal_time_constant: Seconds = Field(600.0, gt=0, description="Of following the air")
+    compensated: Annotated[tuple[Celsius, Celsius], AfterValidator(low_then_high)] | None = Field(
+        None, description="Within these temperatures, per_degree has no effect"
+    )
+
+    def drift_ppm(self, celsius: float) -> float:
+        low, high = self.compensated or (25.0, 25.0)
+        return self.per_degree * (celsius - min(max(celsius, low), high))
 
 
 class Currents(Table):

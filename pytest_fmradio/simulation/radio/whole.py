@@ -22,7 +22,6 @@ from pytest_fmradio.simulation.signals import AtAntenna, Carrier, Emission, mill
 from pytest_fmradio.simulation.unit import Unit
 
 _HEATING_S = 300.0
-_SOAK_S = 600.0
 _CRYSTAL_SHARE_OF_HEATING = 0.2
 _DEAD_BELOW = 0.6
 # Of a long wait, only this much is followed through each change in a looped waveform.
@@ -111,7 +110,7 @@ class SimulatedRadio:
         """The carrier while keyed, and otherwise the centre of the receiver."""
         crystal, hz = self.parts.crystal, (self.keyed and self.tx_hz) or self.channel_hz
         celsius = self.case_c + _CRYSTAL_SHARE_OF_HEATING * self.heating_c
-        ppm = crystal.offset + self.trims.effect("frequency") + crystal.per_degree * (celsius - 25)
+        ppm = crystal.offset + self.trims.effect("frequency") + crystal.drift_ppm(celsius)
         return hz * (1 + (ppm + crystal.per_supply * (self.supply_ratio - 1)) / 1e6)
 
     def advance(self, seconds: float, antenna: Callable[[], AtAntenna]) -> None:
@@ -173,7 +172,8 @@ class SimulatedRadio:
     def warm(self, seconds: float, air_c: float) -> None:
         goal_c = self.parts.transmitter.heating if self.keyed else 0.0
         self.heating_c += (goal_c - self.heating_c) * -math.expm1(-seconds / _HEATING_S)
-        self.case_c += (air_c - self.case_c) * -math.expm1(-seconds / _SOAK_S)
+        lag_s = self.parts.crystal.thermal_time_constant
+        self.case_c += (air_c - self.case_c) * -math.expm1(-seconds / lag_s)
 
     def emission(self) -> Emission | None:
         if not self.keyed:

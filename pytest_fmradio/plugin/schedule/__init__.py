@@ -1,0 +1,1 @@
+"""Looking ahead through the plan: which tests share the chamber, and how long all will take."""
