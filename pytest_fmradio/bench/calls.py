@@ -131,6 +131,17 @@ class Calls:
         with self.profile.spending("settling"):
             self.wait(settled_at - self.clock.now())
 
+    @contextmanager
+    def watching(self) -> Iterator[None]:
+        """Do not wait for the generators, as the readings will show when their change is over."""
+        settled_at = self._sources_settled_at
+        if not self.plain:
+            self._sources_settled_at = 0.0
+        try:
+            yield
+        finally:
+            self._sources_settled_at = max(self._sources_settled_at, settled_at)
+
     def wait(self, seconds: float, title: str = "Waiting", then_s: float = 0.0) -> None:
         """Wait on the bench's clock. `then_s` is the work that follows, for the time left."""
         if self.key:

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from pytest_fmradio.bench.waiting import looks
 from pytest_fmradio.errors import LimitError
-from pytest_fmradio.procedures.searching.switching import Switching, find_switching
+from pytest_fmradio.procedures.searching.switching import FIRST_STRIDE, Switching, find_switching
 from pytest_fmradio.procedures.steps import ReceiverSteps
 from pytest_fmradio.results.budget import repeatability
 from pytest_fmradio.results.measurement import Curve, Measurement
@@ -94,10 +95,18 @@ class Muting:
         return (known[above] + known[below]) / 2
 
     def opening(
-        self, apply: Callable[[float], None], span: tuple[float, float], likely: float, unit: str
+        self,
+        apply: Callable[[float], None],
+        span: tuple[float, float],
+        likely: float,
+        unit: str,
+        stride: float = FIRST_STRIDE,
     ) -> Measurement:
-        """The least level that opens it."""
+        """The least level that opens it. `stride` is how far `likely` may well be out."""
         readings = self._rx.bench.journal.readings
+        # A squelch that wanders can agree with itself over two pairs of trials by luck.
+        pairs = 2 if self._rx.job.quick else 4
+        search = partial(find_switching, span=span, likely=likely, stride=stride, least_pairs=pairs)
         seen: list[tuple[float, bool | None]] = []
 
         def opens_at(level: float, *, patiently: bool = False) -> bool:
@@ -106,14 +115,14 @@ class Muting:
             return seen[-1][1] is not False
 
         self._unmuted_db, self._shut_at, self._steady = {}, None, unit != "dBm"
-        found = find_switching(opens_at, span, likely)
+        found = search(opens_at)
         if found.beyond != "below":
             # A receiver that is only slow must not be taken for one that is shut.
             level = max(found.at - _BEYOND_LUCK_DB * (not found.beyond), span[0])
             if opens_at(level, patiently=True) and seen[-1][1]:
                 self._patience_s = self._long_s
                 seen.clear()
-                found = find_switching(opens_at, span, likely)
+                found = search(opens_at)
         self._switch(False)
         told = [(level, float(opened)) for level, opened in seen if opened is not None]
         label = f"Level at the antenna port ({unit.replace('uV', 'µV')})"
@@ -129,7 +138,9 @@ class Muting:
         rx.bench.silence()
         self._switch(True)
         shut_db = self._noise_db - _SHUT_DB
-        if not any(rx.level_db() < shut_db for _ in looks(rx.bench, CLOSING_PATIENCE_S)):
+        with rx.bench.watching():
+            shuts = any(rx.level_db() < shut_db for _ in looks(rx.bench, CLOSING_PATIENCE_S))
+        if not shuts:
             raise LimitError(
                 f"On {rx.channel.name} the receiver is not muted after "
                 f"{CLOSING_PATIENCE_S:g} s with no signal."

@@ -8,9 +8,13 @@ from pytest_fmradio.procedures.bench_checks.blame import no_reference
 from pytest_fmradio.procedures.receiver.muting import Muting
 from pytest_fmradio.procedures.receiver.sensitivity import open_noise_db, quieting_level
 from pytest_fmradio.procedures.receiver.squelch_setting import least_setting
+from pytest_fmradio.procedures.searching.switching import FIRST_STRIDE
 from pytest_fmradio.procedures.steps import ReceiverSteps, shared
 from pytest_fmradio.results.measurement import Measurement, combined
 
+_LIKELY_DBM = -122.0
+# A squelch at its threshold opens on a signal that is only just readable.
+_UNDER_QUIETING_DB = 5.0
 _CARRIER_SHARE = 0.6
 _HEARD_DB = 4.0
 _OFF_TUNE_HZ = (0.0, 12.0, 24.0, 44.0)
@@ -19,11 +23,12 @@ _OFF_TUNE_HZ = (0.0, 12.0, 24.0, 44.0)
 @shared
 def squelch_threshold(rx: ReceiverSteps) -> Measurement:
     """The least normally modulated level that opens a squelch set just to stay shut."""
-    leak = quieting_level(rx, None).void
-    muting, missed = _at_threshold(rx)
+    quieting = quieting_level(rx, None)
+    leak, (muting, missed) = quieting.void, _at_threshold(rx)
     with rx.step("Find the least level that opens the squelch from shut"):
         rx.wanted.ready()
-        found = _wanted_opening(rx, muting)
+        likely_dbm = None if no_reference(quieting) else quieting.value - _UNDER_QUIETING_DB
+        found = _wanted_opening(rx, muting, "squelch", likely_dbm)
     return replace(found, void=leak or found.void, partial=missed)
 
 
@@ -45,7 +50,7 @@ def ctcss_opening(rx: ReceiverSteps) -> Measurement:
     with rx.step(f"Find the least level at which {tone_hz:g} Hz opens the receiver"):
         rx.wanted.ready()
         rx.wanted.modulate(rx.deviation_hz(rx.conditions.ctcss_deviation), tone_hz)
-        found = _wanted_opening(rx, muting)
+        found = _wanted_opening(rx, muting, "CTCSS")
     return replace(found, void=leak or found.void)
 
 
@@ -72,8 +77,19 @@ def _at_threshold(rx: ReceiverSteps) -> tuple[Muting, str | None]:
     return Muting(rx, lambda muted: rx.radio.set_squelch(setting * muted), noise_db), missed
 
 
-def _wanted_opening(rx: ReceiverSteps, muting: Muting) -> Measurement:
-    found = muting.opening(rx.wanted.level, rx.wanted.range_dbm(), -122.0, "dBm")
+def _wanted_opening(
+    rx: ReceiverSteps, muting: Muting, what: str, likely_dbm: float | None = None
+) -> Measurement:
+    search, stride_db = f"{what} opening", FIRST_STRIDE
+    if (earlier_dbm := rx.start(search)) is not None:
+        likely_dbm, stride_db = round(earlier_dbm + 0.5, 1), 1.0
+    elif likely_dbm is not None and not rx.job.plain:
+        likely_dbm, stride_db = round(likely_dbm), FIRST_STRIDE / 3
+    else:
+        likely_dbm = _LIKELY_DBM
+    found = muting.opening(rx.wanted.level, rx.wanted.range_dbm(), likely_dbm, "dBm", stride_db)
+    if not (found.void or found.bound):
+        rx.ended(search, found.value)
     rx.wanted.off()
     if found.bound == "at most" and found.value < -135:
         raise LimitError(

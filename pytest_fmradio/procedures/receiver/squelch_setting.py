@@ -68,7 +68,8 @@ class _Squelch:
     def least_step(self, step: float, likely: float | None = None) -> float:
         """From `step` upwards. The first trials are made at the likely one and just under it."""
         low, high = step - 1, self.steps + 1.0
-        for first in (step,) if likely is None else (likely, likely - 1):
+        unlikely = step == 1 and not self._rx.job.plain
+        for first in (likely, likely - 1) if likely else [step] * (not unlikely):
             if low < first < high:
                 low, high = (low, first) if self._shuts(first) else (first, high)
         _, step = bisect(self._shuts, (low, high), 1)

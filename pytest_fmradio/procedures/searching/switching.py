@@ -16,9 +16,8 @@ from pytest_fmradio.dsp.types import Real
 from pytest_fmradio.procedures.searching.crossing import bisect
 
 _STEP = 0.5
-_FIRST_STRIDE = 6.0
+FIRST_STRIDE = 6.0
 _NEAREST_CHECK = 0.6
-_LEAST_PAIRS = 2
 _MOST_PAIRS = 8
 _SPREADS = np.geomspace(0.1, 4, 14)
 _LAPSES = 0.005
@@ -36,7 +35,12 @@ class Switching:
 
 
 def find_switching(
-    is_on: Callable[[float], bool], span: tuple[float, float], likely: float
+    is_on: Callable[[float], bool],
+    span: tuple[float, float],
+    likely: float,
+    *,
+    stride: float = FIRST_STRIDE,
+    least_pairs: int = 2,
 ) -> Switching:
     """Where `is_on` turns true, on a scale like decibels. It is never called outside `span`."""
     trials: Trials = []
@@ -48,18 +52,20 @@ def find_switching(
         trials.append((level, is_on(level)))
         return trials[-1][1]
 
-    level, stride = within(likely), _FIRST_STRIDE
+    level = within(likely)
     first = trial(level)
     end = span[0] if first else span[1]
     while trials[-1][1] == first:
         if level == end:
             return Switching(end, 0.0, "below" if first else "above")
         before, level = level, within(level + (-stride if first else stride))
+        if abs(end - level) < stride / 4:
+            level = end
         trial(level)
         stride *= 2
     bisect(trial, (min(before, level), max(before, level)), _STEP)
     for pairs in range(_MOST_PAIRS):
-        if pairs >= _LEAST_PAIRS and _agree(trials):
+        if pairs >= least_pairs and _agree(trials):
             break
         fitted = _fit(trials, span)
         for side in (-1, 1):
