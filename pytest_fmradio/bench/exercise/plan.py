@@ -24,6 +24,9 @@ _FILTERS = Demodulation(None, 15000), Demodulation(50, 3000), Demodulation(300, 
 _UNDER_VOX = 0.1
 _EVERY_RADIO = ("set_ptt", "cautions")
 _WITHHELD = {
+    "send_dtmf": "it needs the radio keyed",
+    "send_tone_burst": "it needs the radio keyed",
+    "set_external_fm": "only generator_a uses it, and only with a modulation_source",
     "set_temperature": "it would start the chamber",
     "set_trim": "it would change the radio's alignment",
     "store_trims": "it would change the radio's alignment",
