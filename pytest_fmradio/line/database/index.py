@@ -70,16 +70,14 @@ class Index:
         # Two scans are much quicker than a join, whose keys are in no order.
         with stamping(self.folder.top, names) as stamps:
             with self.database.transaction() as connection:
-                run_of = _runs(connection)
-                rows = _tuples(connection, query)
-                held = {name: (was, run_of.get(id)) for name, was, id in rows}
-            now, runs, due = stamps(), [], []
-        for name, it in zip(names, now, strict=True):
-            was, run = held.get(name, (None, None))
-            if run and was == it:
+                run_of, rows = _runs(connection), list(_tuples(connection, query))
+            unmatched = dict(zip(names, stamps(), strict=True))
+        runs = list[Run]()
+        for name, was, id in rows:
+            if unmatched.get(name) == was and (run := run_of.get(id)):
                 runs.append(run)
-            else:
-                due.append(name)
+                del unmatched[name]
+        due = list(unmatched)
         self.update(due)
         for start in range(0, len(due), _BATCH):
             whole = [storable(n) for n in due[start : start + _BATCH] if n not in self.damaged]
