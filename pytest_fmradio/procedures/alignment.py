@@ -224,9 +224,10 @@ class Alignment:
                 )
             return scaled(reading.value)
 
-        # Units that arrive with one value usually leave with much the same other one.
+        # Units that arrive with one value usually leave with much the same other one. A reading
+        # that stands in for `afresh` is scaled to it at the value found, so it has to start there.
         search = f"{name} trim from {found}"
-        earlier = None if bench.plain else bench.starts.get(search, self._job.channel)
+        earlier = None if bench.plain or afresh else bench.starts.get(search, self._job.channel)
         first = found if earlier is None else round(earlier)
         try:
             with bench.step(f"Set the {name} trim, found at {found}"):

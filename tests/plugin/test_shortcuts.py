@@ -176,10 +176,10 @@ def test_a_spoilt_cache_costs_only_time(station, pytester, spoil):
     assert station(chosen).verdict == "pass"
 
 
-def test_a_station_starts_a_trim_where_the_units_before_ended(station):
-    others = (f"--fm-waive=test_align_{it}" for it in ("power", "deviation", "squelch", "rssi"))
-    options = "test_align_frequency", "--fm-align", *others
-    first, second = (station(*options, bench="sim:mistuned@line", channel="vhf-low") for _ in "12")
+def test_a_station_aligns_unit_after_unit_and_starts_where_the_last_ended(station):
+    options = {"bench": "sim:mistuned@line", "channel": "vhf-low"}
+    first, second = (station("test_align", "--fm-align", **options) for _ in range(2))
+    assert (first.verdict, second.verdict) == ("pass", "pass")
     cold, warm = (ran.measurement("align.frequency")["adjustment"] for ran in (first, second))
     assert warm["readings"] == 1 < cold["readings"]
     assert warm["as_found"] == cold["as_found"]
