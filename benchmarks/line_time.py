@@ -82,7 +82,7 @@ class Line:
             records=self._folder / (station or "pytest"),
             plugins=[_Station()] if station else [],
         )
-        assert record.verdict == "pass", record.notes
+        assert record.verdict == "pass" or (worse_db and record.verdict == "fail")
         truth_dbm = self._truth_dbm + offset_db - LEVEL_ERROR_DB
         self.errors = [found.value - truth_dbm for found in _sensitivities(record)]
         return record

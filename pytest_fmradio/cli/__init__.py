@@ -29,7 +29,7 @@ _COMMANDS = {
     "export": "convert records to CSV or OpenHTF JSON",
     "stats": "yield, Pareto, Cpk and drift over many records",
     "trend": "plot each quantity over firmware builds, and name the build at which it stepped",
-    "index": "bring the results database level with a folder of records, or rebuild it",
+    "index": "add a folder's new and changed records to the results database, or rebuild it",
 }
 
 

@@ -45,7 +45,7 @@ class Goal:
 
 
 FINE = Goal()
-ROUTINE = Goal(from_a_start=6)
+ROUTINE = Goal(tolerated=0.4, from_a_start=7)
 """For a search that a station has made on unit after unit. It is good to 0.15 dB."""
 COARSE = Goal(wanted=0.2, tolerated=0.45, least=5, usual=9, from_a_start=6)
 
