@@ -21,9 +21,9 @@ def reader(pytester):
 
 @pytest.fixture
 def example(pytester, reader):
-    def follow(name, examples=EXAMPLES, **keys):
+    def follow(name, examples=EXAMPLES):
         os.chdir(copy_of(name, pytester.path, examples))
-        return reader.follow(Path("README.md"), **keys)
+        return reader.follow(Path("README.md"))
 
     return follow
 
@@ -96,8 +96,7 @@ def test_released_firmware_gate(example):
 
 
 def test_released_end_of_line(example):
-    """Its golden unit and its first unit. Each further scan costs a process."""
-    done = example("end_of_line", RELEASED, most_scans=2)
-    assert exit_codes(done) == [0] * 5, done
-    assert "Final yield: 100.0 % (1 of 1)" in done[2].output
-    assert count("fm-records/*.html", "openhtf/*", "mes-outbox/*", "results.csv") == [2, 2, 1, 1]
+    done = example("end_of_line", RELEASED)
+    assert exit_codes(done) == [0, 1, 0, 0, 0], done
+    assert "Final yield: 66.7 % (2 of 3)" in done[2].output
+    assert count("fm-records/*.html", "openhtf/*", "mes-outbox/*", "results.csv") == [5, 5, 4, 1]

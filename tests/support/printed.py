@@ -31,10 +31,10 @@ class Reader:
     def __init__(self, pytester):
         self._pytester = pytester
 
-    def follow(self, page, most_scans=None):
+    def follow(self, page):
         """Each command's outcome. A `text` block is what the commands before it must print."""
         text, done, latest = page.read_text("utf-8"), [], []
-        scans = _SCAN.findall(text)[:most_scans]
+        scans = _SCAN.findall(text)
         for kind, body in _BLOCK.findall(text):
             if kind == "sh":
                 ran = (
