@@ -8,6 +8,7 @@ import sys
 import tomllib
 from datetime import UTC, datetime, timedelta
 from importlib import import_module
+from pathlib import Path
 
 import pytest
 import tomli_w
@@ -28,7 +29,10 @@ with contextlib.suppress(ImportError):
     settings.load_profile("quick")
 
 
-# These come with the development tools, and would take a third of each child's start.
+# At its usual threshold the garbage collector takes much of the time.
+gc.set_threshold(50_000)
+
+# No test needs these plugins, which would slow each run's start and end.
 LEAN = "-p no:hypothesispytest -p no:anyio -p no:unraisableexception"
 
 
@@ -39,6 +43,8 @@ def _ready_for_pytester():
     for name in ("PYTEST_XDIST_WORKER", "PYTEST_XDIST_WORKER_COUNT", "PYTHONDONTWRITEBYTECODE"):
         os.environ.pop(name, None)
     os.environ["PYTEST_ADDOPTS"] = LEAN
+    paths = str(Path(__file__).parent / "support" / "children"), os.environ.get("PYTHONPATH")
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
     # pytester unloads whatever a run imported, and numpy's extensions cannot be loaded twice.
     ours = (
         module.name for module in pkgutil.walk_packages(pytest_fmradio.__path__, "pytest_fmradio.")
@@ -49,7 +55,6 @@ def _ready_for_pytester():
             import_module(name)
     # All of that stays to the end, so the collector need not look through it again and again.
     gc.freeze()
-    gc.set_threshold(50_000)
 
 
 @pytest.fixture

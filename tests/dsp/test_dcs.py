@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy import signal
+from support.breadth import THOROUGH
 from support.waves import noise, nrz, sine, speech
 
 from pytest_fmradio.dsp.signalling import dcs, golay
@@ -56,6 +57,8 @@ def test_every_code_comes_back_under_speech_and_noise(letter):
     assert len(DCS_CODES) == 104
     voices = [speech(0.6, 4000, RATE, seed) for seed in range(8)]
     for seed, code in enumerate(DCS_CODES):
+        if not THOROUGH and letter != "NI"[seed % 2]:
+            continue  # Each code is tried one way up.
         sent = dcs.waveform(code, RATE, 0.6, 500, inverted=letter == "I", start_s=seed / 77)
         found = decode(sent + voices[seed % 8] + noise(len(sent), 400, seed) - 900)
         assert [name for name in found.codes if letter in name] == [code + letter]

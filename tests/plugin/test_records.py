@@ -62,7 +62,7 @@ def test_the_hook_gets_the_finished_record_and_its_failure_is_no_pass(pytester, 
 
 @pytest.mark.parametrize("serial", ["../x", "=1+1", "<b>", "CON", "Nº 7", "a\\b:c=d #e"])
 def test_a_serial_stays_text(pytester, suite, serial):
-    ran = suite("-k", "usable_sens", f"--fm-serial={serial}", "--alluredir=r")
+    ran = suite("-k", "fm_tx and distortion", f"--fm-serial={serial}", "--alluredir=r")
     assert ran.record["serial"] == serial
     (path,) = pytester.path.glob("fm-records/*")
     assert path.name[0].isdigit()
@@ -95,7 +95,7 @@ def test_two_workers_give_one_record_with_the_same_values(suite):
     def values(ran):
         return {m["test"]: (m["value"], m["uncertainty"]) for m in ran.measurements}
 
-    some = "sensitivity or power or limiting or stability"
+    some = "sensitivity or carrier_power or limiting or stability"
     serial, parallel = (
         suite("--fm-seed=5", "--fm-band=vhf,uhf", "-k", some, *n, channel=None)
         for n in ((), ("-n2",))
@@ -118,7 +118,6 @@ def test_a_bench_and_a_unit_for_each_worker(suite, tmp_path):
             "--fm-serial=A",
             "--fm-serial=B",
             bench=good,
-            process=True,
         )
     assert too_many.exit_code == pytest.ExitCode.USAGE_ERROR
     assert "cannot share one real bench" in too_many.output

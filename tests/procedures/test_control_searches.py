@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from support.breadth import also
 
 from pytest_fmradio import Measurement, Specs
 from pytest_fmradio.procedures.searching.crossing import find_crossing
@@ -63,7 +64,7 @@ def test_a_clean_switch_is_found_within_a_step(threshold, likely):
     assert find_switching(is_on, (-140, 0), likely).at == pytest.approx(threshold, abs=0.4)
 
 
-@pytest.mark.parametrize("spread", [0.3, 1.0, 2.0])
+@pytest.mark.parametrize("spread", [*also(0.3, 1.0), 2.0])
 def test_a_noisy_switch_states_a_deviation_that_holds_the_truth(spread):
     rng = np.random.default_rng(1)
     found = [

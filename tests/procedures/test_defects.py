@@ -96,11 +96,20 @@ NEAR_A_HABIT = (
     "deaf squelch-sticks dead-decoder deaf-decoder weak-audio rx-hum poor-capture thirsty "
     "overheating overdeviating peaky-limiter slow-limiter no-limiter tx-hum off-frequency"
 )
+# Many standards limit these, each under its own conditions. `make test` asks only the thesis.
+BY_THE_THESIS = (
+    "deaf low-if-gain squelch-sticks leaky-if poor-image weak-mixer low-power overheating "
+    "tone-on-top peaky-limiter slow-limiter drifting"
+)
 IN_THE_CHAMBER = {name for name, quantity in QUANTITIES.items() if "chamber" in quantity.roles}
 
 
 def parts_of(unit):
     return tomllib.loads(config_file("units", unit).read_text())
+
+
+def standards_for(unit):
+    return () if unit in BY_THE_THESIS.split() and not THOROUGH else ("--fm-standard=all",)
 
 
 def within_reach(unit, must):
@@ -123,7 +132,7 @@ def test_every_quantity_and_every_defective_unit_is_in_the_table():
 def test_a_defect_fails_what_it_explains(suite, unit):
     must, may = (set(names.split()) for names in DEFECTS[unit])
     chosen = within_reach(unit, must) if THOROUGH else must
-    ran = suite("--fm-standard=all", *only(*chosen), bench=f"sim:{unit}")
+    ran = suite(*standards_for(unit), *only(*chosen), bench=f"sim:{unit}")
     assert (ran.verdict, ran.exit_code) == ("fail", 1)
     assert len(ran.measurements) == len(ran.record["tests"])
     assert must <= ran.with_outcome("fail")
@@ -135,11 +144,11 @@ def test_a_defect_still_fails_under_the_habits_of_a_handheld(suite, tmp_path, un
     habits, defect = parts_of("handheld"), parts_of(unit)
     (tmp_path / "both.toml").write_text(tomli_w.dumps(merge(habits, defect)))
     must = DEFECTS[unit][0].split()
-    ran = suite("--fm-standard=all", *only(*must), bench=f"sim:{tmp_path / 'both.toml'}")
+    ran = suite(*standards_for(unit), *only(*must), bench=f"sim:{tmp_path / 'both.toml'}")
     assert set(must) <= ran.with_outcome("fail")
 
 
-@pytest.mark.parametrize("unit", ["narrowband", "handheld", *also("good")])
+@pytest.mark.parametrize("unit", ["handheld", *also("good", "narrowband")])
 def test_the_good_radios_pass_every_standard(suite, unit):
     channel = None if THOROUGH else "vhf"
     ran = suite("--fm-standard=all", *only(*HERE), bench=f"sim:{unit}", channel=channel)

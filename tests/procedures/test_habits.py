@@ -1,9 +1,10 @@
 """Radios that take their time, and have coarse controls. No timing is declared unless said."""
 
 import math
+from functools import cache
 
 import pytest
-from support.breadth import THOROUGH
+from support.breadth import THOROUGH, also
 
 from pytest_fmradio import BenchError, open_bench
 from pytest_fmradio.errors import InconclusiveError, LimitError
@@ -40,9 +41,9 @@ def measure(unit_file):
     return measure
 
 
-def test_the_handheld_passes_the_thesis(suite):
-    # test_defects.py has it on VHF.
-    assert suite(bench="sim:handheld", channel=None if THOROUGH else "uhf").verdict == "pass"
+@pytest.mark.parametrize("channel", ["uhf", *also("hf", "vhf")])
+def test_the_handheld_passes_the_thesis(suite, channel):
+    assert suite(bench="sim:handheld", channel=channel).verdict == "pass"
 
 
 def test_the_same_seed_gives_the_same_results(suite):
@@ -58,7 +59,7 @@ def test_the_same_seed_gives_the_same_results(suite):
 
 
 @pytest.mark.parametrize("hiss", ["46 dB", "80 dB"])
-@pytest.mark.parametrize("declared", ["-110 dBm", "-60 dBm"])
+@pytest.mark.parametrize("declared", ["-60 dBm", *also("-110 dBm")])
 def test_a_dead_decoder_never_passes(suite, unit_file, radio_file, hiss, declared):
     ran = suite(
         "-k", "ctcss_opening", "--fm-standard=declared",
@@ -69,20 +70,29 @@ def test_a_dead_decoder_never_passes(suite, unit_file, radio_file, hiss, declare
     assert ran.measurements[0]["bound"] == "at least"
 
 
+@cache
+def without_delay(name):
+    with open_bench("sim") as bench:
+        return getattr(bench.receiver("vhf"), name)()
+
+
 @pytest.mark.parametrize(
     ("quantity", "habit"),
     [
-        ("rx.squelch_threshold", 'squelch_opening = "1.2 s"'),
+        *also(("rx.squelch_threshold", 'squelch_opening = "1.2 s"')),
         ("rx.squelch_threshold", 'squelch_opening = "4 s"'),
         ("rx.squelch_threshold", 'battery_save = "0.8 s"'),
-        ("rx.squelch_threshold", 'squelch_tail = "0.4 s"'),
+        *also(("rx.squelch_threshold", 'squelch_tail = "0.4 s"')),
         ("rx.squelch_threshold", 'squelch_tail = "2.5 s"'),
         ("rx.ctcss_opening", 'ctcss_opening = "0.9 s"'),
         ("rx.ctcss_opening", 'ctcss_tail = "1.5 s"'),
     ],
 )
 def test_a_delay_does_not_move_the_opening_level(measure, quantity, habit):
-    prompt, slow = measure(quantity), measure(quantity, f"receiver.{habit}")
+    prompt, slow = (
+        without_delay(quantity.removeprefix("rx.")),
+        measure(quantity, f"receiver.{habit}"),
+    )
     assert slow.bound is None
     assert slow.value == pytest.approx(
         prompt.value, abs=2 * math.hypot(slow.scatter, prompt.scatter)
@@ -104,7 +114,9 @@ def test_a_declared_opening_time_saves_time_and_a_wrong_one_does_no_harm(unit_fi
 
 def test_a_wandering_squelch_is_given_the_scatter_that_it_shows(measure):
     jitter = 'receiver.squelch_jitter = "1.5 dB"'
-    runs = [measure("rx.squelch_threshold", jitter, seed=seed) for seed in range(6)]
+    runs = [
+        measure("rx.squelch_threshold", jitter, seed=seed) for seed in range(6 if THOROUGH else 3)
+    ]
     values = [run.value for run in runs]
     mean = sum(values) / len(values)
     assert sum(run.scatter for run in runs) / len(runs) > 0.7

@@ -5,6 +5,7 @@ import pytest
 from pytest_fmradio.simulation.configs import config_file
 
 NO_SWITCH = ["instruments.switch", "setups"]
+POOR_MIXER = 'receiver.ip3 = "-32 dBm"'
 TWO_GENERATORS = 'networks = [{kind = "star", roles = ["generator_a", "generator_b"]}]\n'
 
 
@@ -59,6 +60,13 @@ def test_blocking_does_not_hide_a_response_from_the_sweep(suite, unit_file, shor
     assert (found["outcome"], found["value"]) == ("fail", pytest.approx(65, abs=1.5))
 
 
+def test_two_clean_generators_find_a_product(suite, bench_file, unit_file):
+    clean = bench_file(TWO_GENERATORS, ["instruments.smb2"])
+    assert (
+        suite("-k", "intermodulation", bench=f"{unit_file(POOR_MIXER)}@{clean}").verdict == "fail"
+    )
+
+
 @pytest.mark.parametrize("options", [(), ("--fm-go-no-go",)])
 @pytest.mark.parametrize(
     ("changes", "without"),
@@ -72,9 +80,7 @@ def test_blocking_does_not_hide_a_response_from_the_sweep(suite, unit_file, shor
 def test_noise_does_not_hide_a_two_generator_product(
     suite, bench_file, unit_file, changes, without, options
 ):
-    unit, without = unit_file('receiver.ip3 = "-32 dBm"'), [*without, "instruments.smb2"]
-    clean = bench_file(TWO_GENERATORS, ["instruments.smb2"], name="clean.toml")
-    assert suite("-k", "intermodulation", bench=f"{unit}@{clean}").verdict == "fail"
+    unit, without = unit_file(POOR_MIXER), [*without, "instruments.smb2"]
     noisy = bench_file(TWO_GENERATORS + changes, without)
     assert suite("-k", "intermodulation", *options, bench=f"{unit}@{noisy}").verdict != "pass"
 

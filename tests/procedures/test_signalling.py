@@ -24,7 +24,7 @@ def test_a_defect_fails_its_quantity_and_is_named(suite, tmp_path, unit):
         assert any(words in test["message"] for test in failed)
 
 
-@pytest.mark.parametrize("unit", ["narrowband", "handheld", *also("good")])
+@pytest.mark.parametrize("unit", ["handheld", *also("good", "narrowband")])
 def test_a_good_radio_passes_them_all(suite, tmp_path, unit_file, unit):
     radio = declaring(tmp_path, "ht-125" if unit == "narrowband" else "ht-100")
     bench = unit_file('[transmitter]\ntime_out = "60 s"', unit) + "@line"

@@ -94,12 +94,12 @@ def test_a_late_program_is_read_in_step(receiver, words):
 
 @pytest.mark.parametrize(
     ("wait_s", "keys", "muted"),
-    [(19, {}, False), (21, {}, True), (86400, {}, True), (86400, {"longest_wait": "5 s"}, False)],
+    [(4, {}, False), (6, {}, True), (86400, {}, True), (86400, {"longest_wait": "2 s"}, False)],
 )
 def test_waits_push_samples_through_up_to_a_cap(receiver, wait_s, keys, muted):
     plain = {"input": "f32", "input_full_scale": "10 kHz", "rate": 8000}
-    words = "loud=0.25", "mute_after=20"
-    with receiver(*words, **plain, **{"longest_wait": "25 s"} | keys) as bench:
+    words = "loud=0.25", "mute_after=5"
+    with receiver(*words, **plain, **{"longest_wait": "7 s"} | keys) as bench:
         job = listening(bench)
         job.generators.wanted.unmodulate()
         job.audio_analyzer.level()
@@ -142,21 +142,21 @@ def test_the_phase_runs_on_through_blocks_and_changes(tmp_path):
     assert 2990 < np.abs(hz).max() < 3030
 
 
-@pytest.mark.parametrize(
-    ("act", "message"),
-    [
-        (lambda job: job.generators.interferers[0].on(-30, 156.025e6), "generator_b's .* 1 MHz"),
-        (lambda job: job.generators.wanted.modulate(30e3), "generator_a's .* 48 kHz wide"),
-        (lambda job: job.impulse_generator.on(80), "impulses"),
-        (lambda job: job.radio.set_squelch(0.5), "Add 'squelch' to its `controls`"),
-        (lambda job: job.radio.set_ctcss(require=88.5), "Add 'ctcss' to its `controls`"),
-    ],
-)
-def test_what_cannot_reach_the_program_is_an_error_for_that_reading_alone(receiver, act, message):
+OUT_OF_REACH = [
+    (lambda job: job.generators.interferers[0].on(-30, 156.025e6), "generator_b's .* 1 MHz"),
+    (lambda job: job.generators.wanted.modulate(30e3), "generator_a's .* 48 kHz wide"),
+    (lambda job: job.impulse_generator.on(80), "impulses"),
+    (lambda job: job.radio.set_squelch(0.5), "Add 'squelch' to its `controls`"),
+    (lambda job: job.radio.set_ctcss(require=88.5), "Add 'ctcss' to its `controls`"),
+]
+
+
+def test_what_cannot_reach_the_program_is_an_error_for_that_reading_alone(receiver):
     with receiver() as bench:
-        job = listening(bench)
-        act(job)
-        with pytest.raises(BenchError, match=f"^The receiver program .*{message}"):
-            job.audio_analyzer.sinad()
-        bench.make_safe()
-        assert listening(bench).audio_analyzer.sinad().value > 50
+        for act, message in OUT_OF_REACH:
+            job = listening(bench)
+            act(job)
+            with pytest.raises(BenchError, match=f"^The receiver program .*{message}"):
+                job.audio_analyzer.sinad()
+            bench.make_safe()
+            assert listening(bench).audio_analyzer.sinad().value > 50

@@ -20,7 +20,9 @@ def number(key, default=0.0):
     return float(keys.get(key, default))
 
 
-rate, count = number("rate"), int(number("block", 480))
+rate = number("rate")
+# Short blocks are slow, and are needed only to time what is loud.
+count = int(number("block", 480 if "loud" in keys else rate / 10))
 width = np.dtype(TYPES[taken]).itemsize * (1 + taken.startswith("c"))
 output = Path(keys["to"]).open("wb") if "to" in keys else sys.stdout.buffer  # noqa: SIM115
 delayed = np.zeros(round(number("delay") * rate))
