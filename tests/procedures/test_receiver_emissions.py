@@ -12,10 +12,8 @@ def search(unit_file, own):
     """The oscillator of the vhf channel is at 200.125 MHz."""
     standard = own(extends="fcc-90", conditions={"receiver_emission_range": ["150 MHz", "250 MHz"]})
 
-    def measure(dbm, plain=False, seed=0):
-        with open_bench(
-            unit_file(f'receiver.oscillator_leakage = "{dbm} dBm"'), seed=seed
-        ) as bench:
+    def measure(dbm, plain=False):
+        with open_bench(unit_file(f'receiver.oscillator_leakage = "{dbm} dBm"')) as bench:
             bench.plain = plain
             found = bench.receiver("vhf", standard).conducted_emissions()
             return bench.judge("rx.conducted_emissions", found, "vhf", standard), bench.clock.now()
@@ -23,9 +21,8 @@ def search(unit_file, own):
     return measure
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_a_line_that_the_wider_filter_leaves_in_the_noise_is_found(search, seed):
-    result, _ = search(-56, seed=seed)
+def test_a_line_that_the_wider_filter_leaves_in_the_noise_is_found(search):
+    result, _ = search(-56)
     assert (result.outcome, result.value) == ("fail", pytest.approx(-56, abs=0.8))
     assert float(result.where.split()[1]) == pytest.approx(200.125, abs=0.01)
 

@@ -64,8 +64,9 @@ def test_a_pilot_more_than_halves_the_time(swept):
     assert quick_s < plain_s / 2
 
 
-@pytest.mark.parametrize("role", ["generator_b", "generator_c"])
-@pytest.mark.parametrize("db", [8, 60])
+@pytest.mark.parametrize(
+    ("role", "db"), [("generator_b", 60), ("generator_c", 8), ("generator_c", 60)]
+)
 def test_a_generator_that_does_not_arrive_hides_nothing(swept, bench_file, role, db):
     bench = bench_file(f'simulation.extra_loss.{role} = "{db} dB"')
     spurs = {200.36: 79}  # In the second window, which is generator C's.

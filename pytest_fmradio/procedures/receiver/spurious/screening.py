@@ -31,8 +31,8 @@ _HARM_DB = 6.0
 _USUAL_HARM_DB = 4.5
 _LOSSES_DB = range(6, 27)
 _IN_HAND_DB = 1.0
-_TRIAL_PLACES = 7
-_SHALLOWEST_DB = 40
+_TRIAL_PLACES, _TRIAL_APART_HZ = 7, 2e6
+_SHALLOWEST_DB, _USUALLY_BORNE_DB = 40, 3
 _USUAL_DEPTH_DB = 84.0
 _MOST_DEVIATION_HZ = 200e3
 # Windows overlap by what a generator's deviation may be short.
@@ -191,14 +191,24 @@ def _quick_depth(rx: ReceiverSteps, span_hz: Span, /) -> float | None:
     if not (it := _start(rx)):
         return None
     low, high = span_hz
+    apart_hz = min(_TRIAL_APART_HZ, (high - low) / _TRIAL_PLACES / 2)
     loss_db = it.probe(rx.wanted, (0, _width_hz(rx.wanted)), 0).over_db
     top_db = math.floor(_strongest_db(rx, span_hz) - loss_db)
 
+    if top_db < _SHALLOWEST_DB or high - low < _NARROWEST_HZ:
+        rx.generators.off()
+        return None
+
     def depth_at(hz: float) -> float:
         def blocks(db: float) -> bool:
-            return it.harm_db(it.group(hz, high, db, 1), db) > _USUAL_HARM_DB
+            # A response harms the pilot too, but not at both frequencies.
+            groups = (it.group(at_hz, high, db, 1) for at_hz in (hz, hz + apart_hz))
+            return all(it.harm_db(group, db) > _USUAL_HARM_DB for group in groups)
 
-        return bisect(blocks, (_SHALLOWEST_DB - 1, top_db + 1), 1)[0]
+        # Most receivers bear nearly the whole level.
+        near_db = max(top_db - _USUALLY_BORNE_DB, _SHALLOWEST_DB)
+        span_db = (_SHALLOWEST_DB - 1, near_db) if blocks(near_db) else (near_db, top_db + 1)
+        return bisect(blocks, span_db, 1)[0]
 
     with rx.step("Find the level that the receiver bears"):
         places = np.linspace(low, high, _TRIAL_PLACES, endpoint=False)
