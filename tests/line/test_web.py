@@ -260,6 +260,31 @@ def test_only_the_page_itself_acts_and_each_turn_only_once(extra):
     assert records("serial", "verdict") == [("HT-ASKS", "aborted")]
 
 
+def test_a_reading_is_typed_on_the_page_and_a_live_one_is_shown(browser, extra, bench_file):
+    from playwright.sync_api import expect
+
+    meter = 'driver = "operator", address = "", max_input = "1 W", power_uncertainty = "5 %"'
+    path = bench_file(f'instruments.e4418 = {{ {meter} }}\ninstruments.rig.by_hand = ["volume"]')
+    then_volume = "    bench.receiver('vhf').set_volume(100)\n"
+    Path("test_line.py").write_text(TEST + then_volume)
+    options = f"--bench={path}", "--simulated", "--listen=127.0.0.1:0", "--", "--fm-channel=vhf"
+    page = browser.new_page()
+    with station(*options, "--fm-plan=quick") as process:
+        page.goto(f"http://127.0.0.1:{process.port}/")
+        page.get_by_label("Scan a serial").fill("HT1")
+        page.keyboard.press("Enter")
+        done = page.get_by_role("button", name="Done")
+        for typed, then in [("4.8", "not a number with"), ("4.80 mW", "volume")]:
+            expect(page.get_by_label("Reading")).to_be_focused()
+            expect(done).to_be_enabled()
+            page.keyboard.type(f"{typed}\n")
+            expect(page.locator(".prompt")).to_contain_text(then)
+        expect(page.locator(".prompt output")).to_contain_text("V: good")
+        done.click()
+        expect(page.locator(".word")).to_have_text("PASS")
+    assert records("measurements")[0][0][0]["value"] == pytest.approx(4.8)
+
+
 @pytest.mark.parametrize(
     ("listen", "token", "message"),
     [

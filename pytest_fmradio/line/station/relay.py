@@ -7,13 +7,14 @@ from pathlib import Path
 
 from pytest_fmradio.bench.safety.interrupts import interrupt_main_thread
 from pytest_fmradio.errors import BenchError
+from pytest_fmradio.instruments.prompts import Prompt
 
 # Windows delivers no signal to a thread that waits with no timeout.
 _WAKE_S = 0.2
 
 
 class Relay:
-    """A `Console` whose operator is at the station's page."""
+    """A console whose operator is at the station's page."""
 
     def __init__(self, events: Path, descriptor: int) -> None:
         self._events = events.open("ab", buffering=0)
@@ -33,16 +34,19 @@ class Relay:
     def waiting(self, message: str) -> None:
         self.send(waiting=message)
 
-    def ask(self, instruction: str) -> None:
+    def ask(self, instruction: str) -> str:
+        prompt = Prompt.of(instruction)
         self._asked += 1
-        self.send(ask=instruction, prompt=self._asked)
+        self.send(ask=prompt, prompt=self._asked, typed=prompt.typed)
         try:
             while not self._closed:
                 try:
-                    if int(self._answers.get(timeout=_WAKE_S)) == self._asked:
-                        return
+                    number, text = json.loads(self._answers.get(timeout=_WAKE_S))
+                    if number == self._asked:
+                        return str(text)
                 except queue.Empty:
-                    continue
+                    if prompt.meanwhile and (live := prompt.meanwhile()):
+                        self.send(live=live)
         finally:
             self.send(ask=None)
         self.tell(instruction)

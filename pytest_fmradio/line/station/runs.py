@@ -69,10 +69,10 @@ class Runs:
     def reset(self) -> None:
         self._stopped = False
 
-    def answer(self, prompt: int) -> None:
-        """The operator has done what the run's prompt of this number asked."""
+    def answer(self, prompt: int, text: str) -> None:
+        """The operator has done what the run's prompt of this number asked, or typed this."""
         if worker := self._running:
-            worker.send(str(prompt))
+            worker.send(json.dumps([prompt, text]))
 
     def _follow(self, job: str, file: Path, watch: Callable[[dict[str, Any]], None]) -> int:
         """Returns the exit code. However this ends, the run has ended first."""

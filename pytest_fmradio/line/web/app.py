@@ -99,12 +99,13 @@ def _action(shift: Shift, panels: Sequence[Panel], name: str, body: Any) -> Call
     if name == "operator" or (name == "scan" and text("text").lower().startswith(BADGE)):
         who = text("text")
         return lambda: change_operator(who)
+    body = {"reading": "", **body}
     panel = dict(enumerate(panels))[body["fixture"]]
     actions: dict[str, tuple[Callable[..., None], tuple[str, ...]]] = {
         "scan": (panel.scan, ("turn", "text")),
         "repair": (panel.repair, ("turn", "text")),
         "override": (panel.override, ("turn", "engineer", "code", "reason")),
-        "answer": (panel.answer, ("turn",)),
+        "answer": (panel.answer, ("turn", "reading")),
         "stop": (panel.stop, ()),
     }
     method, keys = actions[name]

@@ -43,6 +43,8 @@ class Panel:
                 "stopping": self._stopping,
                 "progress": self._progress,
                 "prompt": self._prompt and self._prompt["ask"],
+                "typed": bool(self._prompt and self._prompt["typed"]),
+                "live": self._prompt and self._prompt.get("live"),
                 "messages": self._messages[-_MOST_MESSAGES:],
                 "sign": sign and {key: getattr(sign, key) for key in shown},
                 "page": bool(sign and sign.page),
@@ -71,11 +73,11 @@ class Panel:
             override = self._shift.override(self._serial, engineer, code, reason)
             self._start(Scan(self._serial, override=override))
 
-    def answer(self, turn: str) -> None:
+    def answer(self, turn: str, text: str) -> None:
         with self._lock:
             self._require(turn, self._prompt is not None)
             assert self._prompt
-            self._fixture.runs.answer(self._prompt["prompt"])
+            self._fixture.runs.answer(self._prompt["prompt"], text)
             self._prompt, self._turn = None, secrets.token_hex(16)
 
     def stop(self) -> None:
@@ -130,6 +132,8 @@ class Panel:
                 self._progress = event
             elif "ask" in event:
                 self._prompt, self._turn = event if event["ask"] else None, secrets.token_hex(16)
+            elif "live" in event and self._prompt:
+                self._prompt = self._prompt | event
             elif "waiting" in event and self._progress:
                 self._progress = self._progress | event
             elif "told" in event and event["told"] not in self._messages[-1:]:

@@ -91,7 +91,7 @@ class Panel {
     onSubmit($(".scan", this.root), act("scan"));
     onSubmit($(".repair", this.root), act("repair"));
     onSubmit($(".override form", this.root), act("override"));
-    $(".prompt button", this.root).addEventListener("click", () => act("answer")({}));
+    onSubmit($(".prompt", this.root), act("answer"));
     $(".stop", this.root).addEventListener("click", () => act("stop")({}));
     $("main").append(this.root);
   }
@@ -113,6 +113,9 @@ class Panel {
     part("progress").value = view.progress?.total ? (view.progress.number - 0.5) / view.progress.total : 0;
     part(".prompt").hidden = !view.prompt;
     write(part(".prompt p"), view.prompt ?? "");
+    write(part(".prompt output"), view.live ?? "");
+    part(".prompt output").hidden = !view.live;
+    part(".prompt input").hidden = !view.typed;
     list(part(".messages"), view.messages);
     list(part(".reasons"), view.sign?.reasons ?? []);
     list(part(".cautions"), view.sign?.cautions ?? []);
@@ -126,10 +129,12 @@ class Panel {
 
     this.turn = view.turn;
     part(".override").open = false;
+    part(".prompt").reset();
     part(".repair").reset();
     part(".override form").reset();
     const free = [this.field, document.body].includes(document.activeElement);
     if (needs === "repair" && free) part(".repair input").focus();
+    if (view.typed && free && panels.length === 1) part(".prompt input").focus();
     clearTimeout(this.settling);
     part(".prompt button").disabled = true;
     this.settling = setTimeout(() => { part(".prompt button").disabled = false; }, SETTLE_MS);
