@@ -121,7 +121,7 @@ def test_the_same_seed_gives_the_same_readings():
 
 def test_a_simulated_bench_never_runs_its_capture_program(desk):
     bench = desk('instruments.dongle.command = ["no-such-program", "{frequency}"]')
-    assert bench.identities["dongle"] == "rtl_tcp, R820T tuner"
+    assert bench.identities["dongle"] == "SIMULATED rtl_tcp, R820T tuner"
 
 
 def test_the_card_finds_the_racks_sensitivity(desk):

@@ -96,7 +96,8 @@ class RtlTcp:
         # rtl_sdr takes the nearest step, and rtl_tcp would take the next higher.
         asked = round(10 * tuning.gain_db)
         gain = min(gains, key=lambda step: abs(step - asked), default=asked)
-        self.identity = f"rtl_tcp, {name} tuner" + f" at {gain / 10:g} dB" * (gain != asked)
+        self.identity = "SIMULATED " * stream.on_request
+        self.identity += f"rtl_tcp, {name} tuner" + f" at {gain / 10:g} dB" * (gain != asked)
         settings = {RATE: tuning.rate_hz, CORRECTION: 0, AGC: 0, MANUAL_GAIN: 1, GAIN: gain}
         return stream.take(settings, tuning.frequency_hz, 2 * count, timed)
 
