@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pytest_fmradio.bench.bench import BaseBench
+from pytest_fmradio.bench.console import Console
 from pytest_fmradio.bench.file.resolved import load_bench_file
 from pytest_fmradio.bench.normal_conditions import normal_conditions, require_normal
-from pytest_fmradio.bench.people import Asker
 from pytest_fmradio.bench.safety.interrupts import Interrupts
 from pytest_fmradio.errors import InputError, suggest
 from pytest_fmradio.inputs.radio_file import Channel, load_radio
@@ -41,7 +41,7 @@ class Bench(BaseBench):
         seed: int = 0,
         *,
         drivers: Mapping[str, type[Driver]] | None = None,
-        console: Asker | None = None,
+        console: Console | None = None,
         interrupts: Interrupts | None = None,
     ) -> None:
         path, unit, shipped = _resolve(str(bench))

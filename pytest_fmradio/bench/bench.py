@@ -8,15 +8,15 @@ from typing import Any, Self
 from pytest_fmradio.bench.calibration import Corrections, load_corrections
 from pytest_fmradio.bench.calls import Calls
 from pytest_fmradio.bench.connections import PortFactory, clock_of, confirm, make_driver, visa_ports
+from pytest_fmradio.bench.console import Console, Terminal
 from pytest_fmradio.bench.file.resolved import BenchFile
 from pytest_fmradio.bench.file.tables import SetupName
-from pytest_fmradio.bench.people import Asker, People
+from pytest_fmradio.bench.people import People
 from pytest_fmradio.bench.safety.interrupts import Interrupts
 from pytest_fmradio.bench.safety.keying import Key
 from pytest_fmradio.bench.safety.safe_state import Action, attempt_all, safe_steps
 from pytest_fmradio.bench.safety.soak import Soak
 from pytest_fmradio.bench.starts import Starts
-from pytest_fmradio.bench.terminal import Terminal
 from pytest_fmradio.errors import BenchError, SafetyError, suggest
 from pytest_fmradio.inputs import signalling
 from pytest_fmradio.inputs.radio_file import Channel, RadioFile
@@ -35,7 +35,7 @@ class BaseBench(Calls):
         radio: RadioFile,
         calibration: Path,
         *,
-        console: Asker | None = None,
+        console: Console | None = None,
         interrupts: Interrupts | None = None,
         simulator: Callable[[ExitStack], tuple[PortFactory, Clock]] | None = None,
     ) -> None:

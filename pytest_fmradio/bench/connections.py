@@ -8,10 +8,10 @@ from functools import partial
 
 import pyvisa
 
+from pytest_fmradio.bench.console import Console
 from pytest_fmradio.bench.file.resolved import BenchFile, Instrument
 from pytest_fmradio.bench.file.tables import SwitchReadBack
 from pytest_fmradio.bench.journal import Journal
-from pytest_fmradio.bench.people import Asker
 from pytest_fmradio.bench.safety.locks import lock_address
 from pytest_fmradio.bench.safety.safe_state import attempt
 from pytest_fmradio.errors import BenchError, InputError
@@ -75,7 +75,7 @@ def make_driver(
     ports: PortFactory,
     clock: Clock,
     journal: Journal,
-    console: Asker,
+    console: Console,
     stack: ExitStack,
 ) -> Driver:
     log, timeout_s = partial(journal.log, instrument.name), instrument.specs.timeout_s

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Protocol, runtime_checkable
 
+from pytest_fmradio.bench.console import Console
 from pytest_fmradio.bench.file.resolved import BenchFile
 from pytest_fmradio.bench.journal import Journal
 from pytest_fmradio.bench.safety.keying import Key
@@ -14,13 +15,6 @@ from pytest_fmradio.instruments.prompts import Prompt, Task
 
 _LONG_STEP = 6
 _NEED_NO_QUIET = ("read_voltage", "read_temperature")
-
-
-class Asker(Protocol):
-    def ask(self, instruction: str) -> str | None:
-        """As a `Console`'s. For a `Prompt` that is `typed`, it returns the operator's text."""
-
-    def tell(self, message: str) -> None: ...
 
 
 @runtime_checkable
@@ -38,7 +32,7 @@ class Attended(Protocol):
     key: Key | None
 
     @property
-    def console(self) -> Asker: ...
+    def console(self) -> Console: ...
 
 
 def worked_by_hand(layout: BenchFile) -> list[str]:

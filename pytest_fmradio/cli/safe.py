@@ -7,12 +7,14 @@ from typing import Any
 
 from pytest_fmradio.bench.bench import BaseBench
 from pytest_fmradio.bench.connections import PortFactory, make_driver
+from pytest_fmradio.bench.people import worked_by_hand
 from pytest_fmradio.bench.safety.safe_state import CUT_THE_SUPPLY, attempt, safe_steps
 from pytest_fmradio.cli.arguments import add_bench_arguments, bench_from, bench_names
 from pytest_fmradio.errors import FmRadioError, SafetyError
-from pytest_fmradio.instruments.roles import Roles
+from pytest_fmradio.instruments.roles import GENERATORS, Roles
 
 _STEP_S = 20.0
+_SOURCES = (*GENERATORS, "audio_source")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -55,7 +57,9 @@ def make_safe(bench: BaseBench) -> None:
                 problems.append("The radio's supply has been cut.")
     if problems:
         raise SafetyError("The bench may not be safe: " + "\n".join(problems))
-    print(f"Bench {bench.name} is in its safe state." + " SIMULATED." * bench.simulated)
+    by_hand = [role for role in worked_by_hand(bench.layout) if role in _SOURCES]
+    but = f", except that only the operator can switch off {', '.join(by_hand)}" * bool(by_hand)
+    print(f"Bench {bench.name} is in its safe state{but}." + " SIMULATED." * bench.simulated)
 
 
 def _call(

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import pytest
 
-from pytest_fmradio.bench.terminal import Terminal
+from pytest_fmradio.bench.console import Terminal
 from pytest_fmradio.inputs.figures import show_seconds
 
 _WORTH_SHOWING_S = 10.0

@@ -7,7 +7,7 @@ from typing import Any, Protocol, cast
 
 import pytest
 
-from pytest_fmradio.bench.people import Asker
+from pytest_fmradio.bench.console import Console
 from pytest_fmradio.errors import BenchError, FmRadioError, SafetyError
 from pytest_fmradio.inputs.figures import show_seconds
 from pytest_fmradio.plugin.fixtures import RUN
@@ -19,7 +19,7 @@ from pytest_fmradio.results.record import Record
 _LONG_S = 10.0
 
 
-class RemoteConsole(Asker, Protocol):
+class RemoteConsole(Console, Protocol):
     def waiting(self, message: str) -> None:
         """Say how long a wait has left, in place of the last such message."""
 

@@ -12,6 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pytest_fmradio import BenchError, InputError, NoReadingError
+from pytest_fmradio.cli import main
 from pytest_fmradio.errors import InconclusiveError, SafetyError, UnequippedError
 from pytest_fmradio.instruments.roles import Demodulation
 from pytest_fmradio.library import Bench
@@ -331,3 +332,8 @@ def test_at_a_terminal_a_reading_is_typed_and_the_cap_withdraws_the_prompt(pytes
                 shown += os.read(ours, 4096)
     assert (shown.count(b"\nGOT"), b"GOT 4.2" in shown, run.returncode) == (1, True, 1)
     assert b"the answer does not count" in shown
+
+
+def test_fmradio_safe_does_not_vouch_for_a_source_that_it_cannot_switch(capsys):
+    assert main(["safe", "--bench", "sim:by-hand"]) == 0
+    assert "only the operator can switch off generator_a" in capsys.readouterr().out
