@@ -101,8 +101,7 @@ def test_the_chamber_visits_each_temperature_once_for_all_channels_and_standards
     ran = suite("-k", "stability", "--fm-standard=all", channel=None)
     assert len(ran.measurements) > 9
     visits = [float(text.split()[1]) for _, text in sent if "SPOINT " in text]
-    # ETSI's supplies differ from the others', so it has a visit of its own to -20 °C.
-    assert sorted(c for c in visits if c != 25) == [-30, -20, -20, -10, 0, 10, 20, 30, 40, 50, 55]
+    assert [c for c in visits if c != 25] == [-30, -20, -10, 0, 10, 20, 30, 40, 50, 55]
 
 
 @pytest.mark.parametrize(
