@@ -32,7 +32,7 @@ _DEFAULT_SIMULATED_BENCH = "rack"
 
 
 class Bench(BaseBench):
-    """Its files are read and checked when it is made; `with` opens the instruments."""
+    """A bench. Its files are read and checked when it is made; `with` opens the instruments."""
 
     def __init__(
         self,

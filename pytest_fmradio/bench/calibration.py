@@ -57,7 +57,10 @@ class Corrections:
 def load_corrections(
     path: Path | None, identities: Mapping[str, str], interval_s: float, simulated: bool
 ) -> Corrections:
-    """A stale calibration still corrects, but narrows no uncertainty. Another bench's is unused."""
+    """The corrections for this bench.
+
+    A stale calibration is applied, but narrows no uncertainty. Another bench's is not applied.
+    """
     if path is None or not path.exists():
         return Corrections(CalibrationEntry(state="absent"))
     text, source = read_text(path)

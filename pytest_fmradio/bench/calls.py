@@ -67,7 +67,7 @@ class Calls:
 
     @property
     def supply_v(self) -> float:
-        """As last set."""
+        """The voltage to which the supply was last set."""
         return cast(float, self._settings.get(("supply", "set_voltage"), [self.radio.supply_v])[0])
 
     def has(self, role: str) -> bool:

@@ -28,7 +28,7 @@ class Condition:
 
 
 def normal_conditions(bench: BaseBench) -> list[Condition]:
-    """Each is measured where there is a sensor, or else taken from the bench file."""
+    """The supply and climate: measured where there is a sensor, or else from the bench file."""
     declared, roles = bench.layout.tables.conditions, bench.roles
 
     def known(

@@ -99,7 +99,7 @@ class People:
         return clock.act(task) if isinstance(clock, Stage) else None
 
     def _guard(self, task: Task) -> Callable[[], str] | None:
-        """The cap's timer unkeys by itself. This sees that no answer counts after it has."""
+        """Refuse an answer that comes after the key-down cap has unkeyed the radio."""
         key, layout = self._bench.key, self._bench.layout
         if not key or not (key.down or key.held) or task[1:] == ("ptt", (False,)):
             return None

@@ -90,7 +90,10 @@ def _section(title: str, rows: list[tuple[str, ...]]) -> None:
 
 
 def _refusals(bench: Bench) -> dict[str, str]:
-    """By channel. A level that the radio can confirm is taken as confirmed, and is not set."""
+    """Why keying would be refused, by channel.
+
+    Nothing is set: a power level that the radio is able to confirm counts as confirmed.
+    """
     confirms = bench.radio_has("set_power") and bench.driver("radio").confirms_power
     refusals = {}
     for channel in (channel for channel in bench.radio.channels if not channel.receive_only):

@@ -40,7 +40,10 @@ def add_report_arguments(parser: ArgumentParser) -> None:
 
 
 def folders(written: Sequence[str]) -> list[Path]:
-    """A URL in a folder's place is not quoted back: it may hold a password."""
+    """The folders named.
+
+    A URL given in a folder's place is not quoted, as it may hold a password.
+    """
     if any("://" in text for text in written):
         raise InputError("A URL stands where a folder should. Put --database before it.")
     return list(map(Path, written)) or [records_folder()]

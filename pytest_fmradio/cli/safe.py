@@ -22,7 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    """Each of the project's benches is tried, whatever became of the one before."""
+    """Make each of the project's benches safe, even if an earlier one failed."""
     failures = []
     for name in bench_names(arguments):
         try:
@@ -35,7 +35,10 @@ def run(arguments: Namespace) -> int:
 
 
 def make_safe(bench: BaseBench) -> None:
-    """Unlike a run, it goes on past an instrument that will not open, and powers nothing up."""
+    """Reach the safe state, going on past any instrument that will not open.
+
+    Nothing is powered up.
+    """
     problems = []
     with ExitStack() as stack:
         bench.interrupts.install(stack)

@@ -34,7 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def _bench(arguments: Namespace) -> Bench:
-    """The project's bench may be a real one, or the very file that this command writes."""
+    """The bench to serve. The project's may be a real one, or the file that this command writes."""
     if arguments.bench is None:
         try:
             if find_project().values("fm-bench"):

@@ -52,5 +52,5 @@ def has_gap(samples: Complex, rate_hz: float) -> bool:
 
 
 def looped(samples: Real, count: int) -> Real:
-    """One turn of a loop, in another number of samples."""
+    """Resample one period of a repeating waveform to `count` samples."""
     return np.asarray(scipy.fft.irfft(scipy.fft.rfft(samples), count) * (count / len(samples)))

@@ -59,6 +59,6 @@ def deviation_meter(
 
 
 def deemphasis(hz: Real, time_constant_s: float = DEEMPHASIS_S) -> Complex:
-    """One pole, with unity gain at 1 kHz."""
+    """The response of a one-pole de-emphasis, with unity gain at 1 kHz."""
     turn = 2j * np.pi * time_constant_s
     return np.asarray(abs(1 + turn * 1000) / (1 + turn * hz))

@@ -92,7 +92,7 @@ def _jump(samples: Complex, edge: float) -> float:
 
 
 def _click(values: Real | Complex, edge: float) -> tuple[float, float]:
-    """Its height half way to the edge and near the edge, which is in cycles a sample."""
+    """A click's height half way to the band's edge, and near it. `edge` is in cycles a sample."""
     spectrum, bins = (
         scipy.fft.fft(values * audio.taper(len(values))),
         scipy.fft.fftfreq(len(values)) / edge,
@@ -109,7 +109,7 @@ def _click(values: Real | Complex, edge: float) -> tuple[float, float]:
 
 
 def bridged(values: Real, rate_hz: float, gaps_s: list[float], reach_s: float) -> Real:
-    """With a straight line in place of each gap."""
+    """The values, with a straight line in place of each gap."""
     values, reach = values.copy(), max(2, round(reach_s * rate_hz))
     for at in (round(gap_s * rate_hz) for gap_s in gaps_s):
         first, last = max(at - reach, 2), min(at + reach, len(values) - 3)

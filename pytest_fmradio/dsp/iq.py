@@ -33,7 +33,7 @@ class SampleFormat:
 
     @classmethod
     def named(cls, name: str) -> "SampleFormat | None":
-        """By its SigMF name, such as `cu8` or `ci16_le`. Little-endian unless it says."""
+        """The format with this SigMF name, such as `cu8`. It is little-endian unless it says."""
         found = re.fullmatch(r"c(f32|f64|[iu](?:8|16|32))(_le|_be)?", name)
         if not found:
             return None
@@ -182,7 +182,7 @@ def frame_powers(samples: Real | Complex, window: Real, hop: int, size: int | No
 
 
 def frequencies(size: int, rate_hz: float) -> Real:
-    """Those of the bins of `frame_powers`."""
+    """The frequencies of the bins of `frame_powers`."""
     return np.asarray(scipy.fft.fftshift(scipy.fft.fftfreq(size, 1 / rate_hz)))
 
 

@@ -121,7 +121,7 @@ def _is_foreign(part: Complex, channel: iq.Channel) -> bool:
 
 
 def _pieces(samples: Complex, rate_hz: float) -> Complex:
-    """Each too short to fade."""
+    """The samples in pieces of 10 ms, each too short for the signal to fade in it."""
     size = round(0.01 * rate_hz)
     return samples[: len(samples) // size * size].reshape(-1, size)
 

@@ -82,7 +82,7 @@ class Lines:
         return max(round(low_hz / self.step_hz), _FEWEST_CYCLES), round(last) + 1
 
     def _line(self, top: int) -> Line:
-        """Between the bins, from the shape of the window's main lobe."""
+        """The line at this peak, interpolated between bins by the shape of the window's lobe."""
         before, at, after = map(float, self.amplitudes[top - 1 : top + 2])
         shift = 2 * (after - before) / (before + 2 * at + after)
         return Line((top + shift) * self.step_hz, at * (1 - shift**2) / float(np.sinc(shift)))
@@ -131,6 +131,9 @@ def sinad_db(
     band: audio.Band | None = None,
     weighting: str = "flat",
 ) -> float:
-    """Of samples that are not whole periods. Only a filter needs the taper, which hides clicks."""
+    """The SINAD of samples that are not whole periods.
+
+    The taper hides clicks, so it is used only where a filter needs it.
+    """
     window = None if band is None and weighting == "flat" else audio.taper(len(samples))
     return audio.sinad_db(samples, rate_hz, tone_hz, band, weighting, window)

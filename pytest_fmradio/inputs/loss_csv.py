@@ -149,7 +149,7 @@ def _fieldfox(heading: list[str], key: str, value: str) -> list[str]:
 
 
 def _is_heading(cells: list[str], among_data: bool) -> bool:
-    """Among the data, a remark such as "Recalibrated at 400 MHz" starts no new table."""
+    """Whether this row starts a table. A remark such as "Recalibrated at 400 MHz" does not."""
     names = [cell for cell in cells if FREQUENCY.search(cell) and not _NUMERIC.fullmatch(cell)]
     if among_data and (_numbers_in(cells) or not any(map(_names_frequency, names))):
         return False

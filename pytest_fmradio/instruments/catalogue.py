@@ -29,7 +29,10 @@ def shipped_drivers() -> tuple[str, ...]:
 
 
 def find_driver(name: str, bench_file: Path, own: Mapping[str, type[Driver]]) -> type[Driver]:
-    """By its id among `own`, the shipped drivers and the entry points; or as `file.py:Class`."""
+    """Find a driver by its id, or as `file.py:Class`.
+
+    An id is looked up in `own`, the shipped drivers and the entry points.
+    """
     found: object
     if name in own:
         found = own[name]

@@ -28,7 +28,7 @@ class Wire(Protocol):
     def write(self, message: str) -> None: ...
 
     def read_byte(self, timeout_s: float) -> str:
-        """One character or more."""
+        """Wait for one character or more, and return them."""
 
     def clear(self) -> None: ...
 
@@ -36,7 +36,7 @@ class Wire(Protocol):
 
 
 class SerialPort:
-    """It stays open through a `clear`, because opening it may restart a radio."""
+    """A serial port. It stays open through a `clear`, because opening it may restart a radio."""
 
     def __init__(self, device: str, framing: "Framing") -> None:
         self._device, self._framing = device, framing

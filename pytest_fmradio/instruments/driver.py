@@ -64,7 +64,7 @@ class Driver:
 
     @classmethod
     def defaults_with(cls, options: Any) -> Specs:
-        """For a driver whose specs depend on its options."""
+        """The default specs. Override this if they depend on the driver's options."""
         return cls.defaults
 
     @classmethod
@@ -215,7 +215,7 @@ class RadioDriver(Driver):
             raise self._cannot("set_dcs")
 
     def send_dtmf(self, digits: str) -> None:
-        """While keyed. The digits are of 0 to 9, A to D, * and #."""
+        """Send these digits while keyed. They are 0 to 9, A to D, * and #."""
         raise self._cannot("send_dtmf")
 
     def send_tone_burst(self) -> None:
@@ -227,11 +227,11 @@ class RadioDriver(Driver):
         raise self._cannot("read_rssi")
 
     def read_trim(self, name: str) -> float:
-        """One of the radio file's `trims`, for the channel and power level in use."""
+        """Read one of the radio file's `trims`, for the channel and power level in use."""
         raise self._cannot("read_trim")
 
     def set_trim(self, name: str, value: int) -> None:
-        """It takes effect at once, and lasts until the radio is switched off."""
+        """Set a trim. It takes effect at once, and lasts until the radio is switched off."""
         raise self._cannot("set_trim")
 
     def store_trims(self) -> None:

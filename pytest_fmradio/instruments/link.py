@@ -14,8 +14,10 @@ _MAX_STALE_REPLIES = 8
 
 
 class Link:
-    """Any exchange that does not end cleanly leaves the link out of step, be it by a time-out,
-    garbage or Ctrl-C. The next one first clears the port and calls `recover`.
+    """The exchange of messages with one instrument.
+
+    A time-out, garbage or Ctrl-C leaves the link out of step. The next exchange then clears the
+    port and calls `recover` first.
     """
 
     def __init__(
@@ -83,7 +85,7 @@ class Link:
         return value
 
     def unkeying(self, *commands: str, proof: Iterable[tuple[str, str]] = ()) -> Unkeying | None:
-        """For the guardian to send these commands. None unless this is a serial port or a socket.
+        """How the guardian can send these commands, or None unless this is a serial port or socket.
 
         `proof` has queries, each with a pattern that its reply must match.
         """

@@ -55,7 +55,7 @@ class Framing:
         return self.echo or self.prompt is not None or self.ignore is not None
 
     def serial_settings(self) -> dict[str, Any]:
-        """As PyVISA names them."""
+        """The serial settings, under PyVISA's names."""
         settings = {
             "baud_rate": self.baud or None,
             "stop_bits": self.stop_bits and {1: StopBits.one, 2: StopBits.two}[self.stop_bits],
@@ -126,7 +126,7 @@ class VisaPort:
             return self._opened(timeout_s).read_raw().decode("latin-1")
 
     def read_byte(self, timeout_s: float) -> str:
-        """Unlike `read`, it loses nothing when it times out."""
+        """Read one character. Unlike `read`, this loses nothing when it times out."""
         with as_os_error():
             return self._opened(timeout_s).read_bytes(1).decode("latin-1")
 
@@ -175,7 +175,7 @@ class as_os_error(contextlib.AbstractContextManager[None]):
 
 
 def _send_at_once(resource: MessageBasedResource) -> None:
-    """Without this a query after a write waits some 40 ms for the peer's delayed ACK.
+    """Stop a query after a write from waiting some 40 ms for the peer's delayed ACK.
 
     pyvisa-py 0.8 cannot set VI_ATTR_TCPIP_NODELAY, so it is set on the socket itself.
     """

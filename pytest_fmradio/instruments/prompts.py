@@ -29,7 +29,7 @@ class Prompt(str):
 
     @classmethod
     def of(cls, text: str, **facts: object) -> Self:
-        """With the facts of `text`, if that is a prompt too."""
+        """A prompt with these facts, and with those of `text` if that is a prompt already."""
         prompt = cls(text)
         vars(prompt).update(getattr(text, "__dict__", {}), **facts)
         return prompt

@@ -120,14 +120,14 @@ class DeviationMeter(Protocol):
         """Hz, positive for either peak."""
 
     def read_distortion(self, carrier_hz: float, filters: Demodulation) -> float:
-        """Per cent, of a 1 kHz modulating tone."""
+        """The distortion of a 1 kHz modulating tone, in per cent."""
 
     def read_tone(self, carrier_hz: float, filters: Demodulation) -> float:
         """The modulating frequency in Hz."""
 
 
 class FullDeviationMeter(DeviationMeter, Protocol):
-    """With the methods that a driver may leave out."""
+    """A deviation meter that also has the optional methods."""
 
     def hold_peak(self, carrier_hz: float, filters: Demodulation) -> None:
         """Start holding the greatest positive peak. Asked only where `specs.peak_hold` is true."""
@@ -167,7 +167,7 @@ class IqCapture(Protocol):
         """Start to record, and return at the first sample."""
 
     def read_held_iq(self) -> Captured:
-        """With the carrier's frequency at 0 Hz. Raises if any sample was lost."""
+        """The recorded samples, with the carrier at 0 Hz. Raises if any sample was lost."""
 
     def drop_iq(self) -> None: ...
 

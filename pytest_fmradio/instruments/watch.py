@@ -34,7 +34,7 @@ _RESTORING = ("set_voltage", "set_temperature")
 
 
 def needs_watching(driver: type[Driver]) -> bool:
-    """A shipped driver limits its own waits, and a person is never hurried."""
+    """Whether this is a user's own driver. Shipped ones limit their own waits."""
     by_a_person = driver.manual or getattr(driver, "manual_ptt", False)
     return not (_is_shipped(driver) or by_a_person)
 

@@ -60,7 +60,7 @@ _shared_shape = lru_cache(maxsize=4096)(Shape)
 
 
 class Run(NamedTuple):
-    """All but the shape are columns of the database's `attempts`."""
+    """One run. Every field but `shape` is a column of the database's `attempts`."""
 
     id: str
     """Equal for copies of a record."""
@@ -148,7 +148,7 @@ def _reading(r: Result) -> tuple[float | None, ...]:
 
 
 def _with_outcome(record: Record, outcome: str) -> frozenset[str]:
-    """Each quantity on its channel with its parameters, and each test that has no quantity."""
+    """What had this outcome: quantities by channel and parameters, and tests with no quantity."""
     measuring = {result.test for result in record.measurements}
     results = (result for result in record.measurements if result.outcome == outcome)
     return frozenset(

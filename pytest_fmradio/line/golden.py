@@ -72,6 +72,6 @@ class Golden:
 
 
 def _without_mismatch(result: Result) -> float:
-    """One unit on one bench has the same mismatch each time, so that excuses no drift."""
+    """The uncertainty without its mismatch, which is the same each time for one unit and bench."""
     mismatch = (term.standard for term in result.budget if term.distribution == "U-shaped")
     return math.sqrt(max(result.uncertainty**2 - (COVERAGE * math.hypot(*mismatch)) ** 2, 0))

@@ -63,7 +63,7 @@ class History:
         self._arrivals.close()
 
     def attempts(self, serial: str, *, simulated: bool) -> list[Attempt] | None:
-        """Oldest first, without golden runs. None if the server is down: history is unknown."""
+        """The serial's attempts, oldest first, without golden runs. None if the server is down."""
         index, column = self._index, attempts.c
         its = column.serial_key == serial_key(serial)
         query = (

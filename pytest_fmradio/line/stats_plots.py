@@ -70,7 +70,10 @@ def spread(series: Series, simulated: bool) -> bytes:
 
 
 def draw_limits(axes: Any, series: Series, low: float, high: float) -> list[tuple[Any, str]]:
-    """Those near enough to values from `low` to `high`. Returns the legend's entry for each."""
+    """Draw the limits that lie near the values from `low` to `high`.
+
+    Returns the legend's entries.
+    """
     key, span = [], max(high - low, 1e-12)
     for side, limit in (("min", series.lower), ("max", series.upper)):
         if limit is not None:

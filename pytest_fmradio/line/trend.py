@@ -37,7 +37,7 @@ class Course:
 
 @dataclass(frozen=True)
 class Trend:
-    """Of one model, real or simulated."""
+    """The trend of one model, from either its real runs or its simulated ones."""
 
     simulated: bool
     model: str
@@ -49,7 +49,7 @@ class Trend:
 
 
 def usable(run: Run) -> bool:
-    """A run that was cut short by its bench is not believed. One that only records is."""
+    """Whether the run counts. One that its bench cut short does not; one that only records does."""
     return bool(run.firmware) and not run.golden and run.verdict not in ("error", "aborted")
 
 
@@ -83,6 +83,6 @@ def _trend(runs: list[Run], series: list[Series], risk: float) -> Trend:
 
 
 def _are_versions(names: list[str]) -> bool:
-    """As 1.4.9 and build-12 are. A commit's hash says nothing of its order."""
+    """Whether the names give an order, as 1.4.9 and build-12 do and a commit's hash does not."""
     found = [re.fullmatch(r"(\D*)\d+(\.\d+)*", name) for name in names]
     return all(found) and len({match[1].lstrip("vV") for match in found if match}) == 1

@@ -64,7 +64,7 @@ def summarise_runs(runs: Sequence[Run], selection: Selection) -> list[Summary]:
 
 
 def _summary(copies: list[Run], selection: Selection) -> Summary:
-    """In few passes over the runs, since with 100,000 of them each pass shows."""
+    """Summarise in few passes over the runs, since each pass is slow when there are 100,000."""
     every = distinct(copies)
     attempts: defaultdict[Hashable, _Tries] = defaultdict(list)
     for run in every:
@@ -130,7 +130,10 @@ def _grouped(units: _Units, name_of: Callable[[Run], str]) -> dict[str, Yield]:
 
 
 def _is_cleared(tries: _Tries) -> bool:
-    """A retest that leaves out what failed clears nothing."""
+    """Whether the unit has since passed all that it failed.
+
+    A retest that omits it clears nothing.
+    """
     failing: frozenset[str] = frozenset()
     for run in tries:
         failing = (failing - run.shape.passed) | run.shape.failed

@@ -35,7 +35,7 @@ class Case:
 
     @property
     def limit(self) -> Limit | None:
-        """That of a test of one quantity."""
+        """The limit, if the test has exactly one quantity."""
         return self.limits[0] if len(self.marked) == 1 else None
 
     @property
@@ -52,7 +52,7 @@ def case_of(item: pytest.Item) -> Case | None:
 
 
 def cases_for(radio: RadioFile, channels: list[Channel], standards: list[Standard]) -> list[Case]:
-    """With no limits yet, since a parameter's marks exist only once its test does."""
+    """The cases, with no limits yet: a parameter's marks exist only once its test does."""
     return [
         Case(channel, standard, standard.conditions(radio, channel))
         for channel in channels
@@ -88,7 +88,7 @@ def with_limits(
 
 
 def late_limit(item: pytest.Item) -> str | None:
-    """A limit that comes after the test's case was made would not bite."""
+    """An error if a limit was added after the test's case was made, too late to be checked."""
     case = case_of(item)
     if len(list(item.iter_markers("fm_limit"))) > (len(case.rules) if case else 0):
         return (

@@ -94,7 +94,7 @@ class LimitCheck:
         return self._enter(self._judge(measurement, unit, replace(limit, edges=())), measurement)
 
     def sweep(self, name: str | None = None, *, min: Side = None, max: Side = None) -> "Sweep":
-        """For a `with` block, whose points are judged and plotted as one result at its end."""
+        """Open a `with` block, whose points are judged and plotted as one result at its end."""
         __tracebackhide__ = True
         with self._remembering_errors():
             return Sweep(self, self._limit(self._name(name, None), min, max, "limit.sweep"))
@@ -124,7 +124,7 @@ class LimitCheck:
 
     @contextmanager
     def _remembering_errors(self, wanted: bool = True) -> Iterator[None]:
-        """No marker stands for this limit, so a test that caught the error could pass unjudged."""
+        """Remember any error here, or a test that caught it could pass with no limit checked."""
         try:
             yield
         except InputError as error:

@@ -116,7 +116,7 @@ class Collection:
     def pytest_collection_modifyitems(
         self, config: pytest.Config, items: list[pytest.Item]
     ) -> Generator[None, None, None]:
-        """After every other plugin has chosen and ordered."""
+        """Check and order the tests, after every other plugin has chosen and ordered them."""
         # A misspelling comes first, since it may be the cause of any other problem.
         self._problems[:0] = filter(None, (unknown_key(config), unknown_marker(config, items)))
         self._collected = list(items)
@@ -147,7 +147,7 @@ class Collection:
         self._run.chamber_channels = list(dict.fromkeys(case.channel for case in counted))
 
     def _account_for_limits(self, items: list[pytest.Item]) -> None:
-        """A limit that a user wrote down is expected to bite, and at a station it must."""
+        """Report the user's own limits that no test checks. At a station that stops the run."""
         run, header = self._run, self._run.header
         if run.at_station and not run.options.standards:
             add_cautions(header, [_DEFAULT_IN_FORCE])
@@ -166,7 +166,7 @@ class Collection:
                 self._cautions += run.remarks[standard]
 
     def pytest_report_collectionfinish(self) -> list[str]:
-        """Before any bench time is spent."""
+        """Show the cautions before any bench time is spent."""
         return [CAUTION + line for line in self._cautions]
 
     def _give_limits(self, item: pytest.Item) -> bool:

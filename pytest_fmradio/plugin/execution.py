@@ -40,7 +40,7 @@ Wrapper = Generator[None, Any, Any]
 
 
 class Execution:
-    """Each report carries `fmradio`, plain data from which the recorder builds the record."""
+    """Runs each test. Its report carries `fmradio`, the data from which the record is built."""
 
     def __init__(self, run: Run, allure: AllureView | None) -> None:
         self._run, self._allure = run, allure
@@ -59,7 +59,7 @@ class Execution:
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_runtest_protocol(self, item: pytest.Item) -> Wrapper:
-        """Between a test's phases a signal waits, or reports would show the test as passed."""
+        """Defer signals between a test's phases, or reports would show the test as passed."""
         run = self._run
         with run.interrupts.deferred(then_raise=False):
             result = yield
@@ -212,7 +212,7 @@ class Execution:
             self._allure.describe(item, case_of(item), entry, results, self._run)
 
     def _if_equipped(self, item: pytest.Item) -> Wrapper:
-        """Some lacks show only once the radio is open. --fm-skip-unequipped covers those too."""
+        """Apply --fm-skip-unequipped to a lack that shows only once the radio is open."""
         __tracebackhide__ = True
         run = self._run
         try:
@@ -262,7 +262,7 @@ class Execution:
             self._distrust()
 
     def _distrust(self) -> None:
-        """Any other test may have flashed the radio, or turned a knob behind a driver's back."""
+        """Forget all results and settings: a test may have flashed the radio or turned a knob."""
         self._run.memo = Memo()
         if self._run.is_open:
             self._run.bench.forget()

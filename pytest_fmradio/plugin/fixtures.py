@@ -183,7 +183,7 @@ def audio_capture(_fm_job: ChannelInstruments) -> fm.AudioCapture:
 
 @pytest.fixture
 def modulation_source(_fm_job: ChannelInstruments) -> fm.ModulationSource:
-    """Any waveform as the wanted generator's FM. It is off after the test."""
+    """Plays any waveform as the wanted generator's FM. It is off after the test."""
     return _fm_job.modulation_source
 
 

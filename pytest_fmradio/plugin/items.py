@@ -29,7 +29,7 @@ NO_BENCH = "Say on which bench: --fm-bench=FILE, or --fm-bench=sim for the simul
 
 
 def is_radio_test(item: pytest.Item) -> bool:
-    """An autouse fixture that takes `bench` does not make one: a run must not pass on those."""
+    """Whether this is a radio test. An autouse fixture that takes `bench` does not make it one."""
     names = getattr(item, "fixturenames", ())
     if CASE in names or item.get_closest_marker("fm_limit"):
         return True
@@ -60,7 +60,7 @@ def parameters_of(item: pytest.Item) -> dict[str, str]:
 
 
 def _as_text(value: object) -> str | None:
-    """None where the text would be too long for a label, or would differ in the next run."""
+    """A parameter as text, or None if that is too long for a label or differs from run to run."""
     if isinstance(value, Enum):
         return value.name
     text = getattr(value, "__name__", None) or str(value)
@@ -74,7 +74,7 @@ def fixtures_of(item: pytest.Item) -> "Mapping[str, Sequence[pytest.FixtureDef[A
 
 
 def is_foreign(fixture: "pytest.FixtureDef[Any]") -> bool:
-    """A fixture of the project's own, or of another plugin, may do anything to the radio."""
+    """Whether the fixture is the project's or another plugin's, and so may alter the radio."""
     return not fixture.func.__module__.startswith("pytest_fmradio.")
 
 

@@ -31,7 +31,7 @@ def own_limits(case: Case | None) -> Iterator[Unchecked]:
 def unplanned(
     selection: Selection, planned: Sequence[pytest.Item], collected: Sequence[pytest.Item]
 ) -> Iterator[Unchecked]:
-    """Those that no planned test checks. A channel filter excuses the other channels."""
+    """The user's limits that no planned test checks, on the channels that were selected."""
     radio = selection.bench.radio
     cases = [case for case in map(case_of, planned) if case]
     checked = {(c.standard, it.quantity, c.channel.name) for c in cases for it in c.limits}

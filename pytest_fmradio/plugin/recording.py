@@ -138,7 +138,7 @@ class Recorder:
     def pytest_sessionfinish_at_a_station(
         self, session: pytest.Session
     ) -> Generator[None, Any, Any]:
-        """Until every plugin has had its say on the exit code, the saved record reads aborted."""
+        """Keep the saved record as aborted until every plugin has had its say on the exit code."""
         if not self._station:
             return (yield)
         with self._run.interrupts.deferred(then_raise=False):
@@ -169,7 +169,7 @@ class Recorder:
         return self._sheets[slot]
 
     def _note_skip(self, sheet: Sheet, test: CaseEntry, skip: dict[str, Any]) -> None:
-        """A limit of the user's own is lost with its test, after the plan was found sound."""
+        """Note the user's own limits that go unchecked because their test skipped itself."""
         run, unequipped = self._run, skip["unequipped"]
         if unequipped:
             sheet.leave_out(test)
@@ -199,7 +199,7 @@ class Recorder:
             self._publish(sheet)
 
     def _filtered_channels(self, record: Record) -> set[str]:
-        """Those that --fm-channel or --fm-band left out."""
+        """The channels that --fm-channel or --fm-band left out."""
         options = self._run.options
         if not (options.channels or options.bands):
             return set()

@@ -99,7 +99,7 @@ class _Stamping:
 
 
 class ShiftStart:
-    """While the plan is checked: make the bench safe, since a power cut may have left it keyed."""
+    """Makes the bench safe as the plan is checked, since a power cut may have left it keyed."""
 
     def __init__(self, run: Run, station: Station) -> None:
         self._run, self._station = run, station

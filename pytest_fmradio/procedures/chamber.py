@@ -144,7 +144,7 @@ class Stay:
 
 
 def errand_of(procedure: Callable[[], object]) -> Errand | None:
-    """That of a procedure that touches nothing before its tour, which is as far as it is run.
+    """Find a procedure's errand, by running it as far as its tour. It must touch nothing before.
 
     None if it has its result already, or is refused: its own test will then say why.
     """
@@ -249,7 +249,7 @@ def _itinerary(
 
 
 def _soak_s(bench: BaseBench, step_c: float, brief: bool) -> float:
-    """A radio that is declared too slow for the hour gets longer."""
+    """The soak after this step. A radio that is declared too slow for the hour gets longer."""
     return max(catching_up_s(bench.radio, step_c), 0.0 if brief else SOAK_S)
 
 

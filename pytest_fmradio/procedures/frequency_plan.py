@@ -17,12 +17,12 @@ def search_range_hz(radio: RadioFile, channel: Channel, harmonic: int = 3) -> tu
 
 
 def usual_bandwidth_hz(frequency_hz: float) -> float:
-    """In which an emission is read, where the standard states no other."""
+    """The bandwidth in which an emission is read, if the standard states no other."""
     return 100e3 if frequency_hz < 1e9 else 1e6
 
 
 def receiver_emission_range_hz(radio: RadioFile, channel: Channel) -> tuple[float, float]:
-    """That of 47 CFR 15.33(b), as recalled. An oscillator of unknown side is taken to be high."""
+    """The range of 47 CFR 15.33(b), as recalled. An oscillator of unknown side counts as high."""
     first_if_hz = sum(radio.intermediate_frequencies_hz[:1])
     oscillator_hz = channel.frequency_hz + first_if_hz * (radio.injection[:1] != ("low",))
     highest_hz = max((oscillator_hz, first_if_hz, *radio.crystals_hz))

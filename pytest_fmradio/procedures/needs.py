@@ -16,7 +16,10 @@ _ADJACENT = ("rx.selectivity", "rx.extreme_selectivity")
 def lacking_roles(
     layout: BenchFile, roles: Iterable[str], setup: SetupName | None = None
 ) -> list[str]:
-    """By default, meters are wanted in the transmit set-up and sources in the receive one."""
+    """The roles that the bench lacks.
+
+    Unless `setup` is given, meters must be in the transmit set-up, and sources in the receive one.
+    """
     lacks = []
     for role in roles:
         where: SetupName = setup or ("transmit" if role in RF_METERS else "receive")

@@ -22,7 +22,7 @@ def open_raw(
 
 @contextmanager
 def open_raw_audio(path: Path, form: SampleFormat, rate_hz: float) -> Iterator[Recording]:
-    """Each sample is stored as `form` stores I or Q."""
+    """Open headerless audio, in which each sample is stored as `form` stores I or Q."""
     size = form.part.itemsize
 
     def decode(data: bytes) -> Samples:

@@ -33,7 +33,7 @@ class Baseline:
         self.sha256 = hashlib.sha256(self._record.model_dump_json().encode()).hexdigest()
 
     def regressions(self, record: Record, but_for: Container[str]) -> list[str]:
-        """Leaving out those of the tests named."""
+        """The results that are worse than the baseline, apart from those of the tests named."""
         comparison = compare(self._record, record, self._tolerances)
         return [str(it) for it in comparison.in_state("worse") if it.new.test not in but_for]
 

@@ -31,7 +31,7 @@ def file_of(test_id: str) -> str:
 
 
 def kept_tests(record: Record, progress: Progress) -> dict[str, CaseEntry]:
-    """A test that has failed is over, however it then ended. So is one that ran to a decision."""
+    """The tests that are over: those that ran to a decision, or failed before being cut short."""
     finished, kept = set(progress.finished), {}
     for test in record.tests:
         if test.id in finished and test.status == "fail":
@@ -136,7 +136,7 @@ class Interrupted:
                 write_atomically(tally, str(sittings))
 
     def _refuse_a_copy(self, folder: Path) -> None:
-        """A copy may be from before a failure."""
+        """Refuse an older copy of the record, since it may be from before a failure."""
         record = self.record
         for other in folder.glob(f"{file_stem(record).rpartition('-')[0]}-??????.json"):
             is_original = False
@@ -184,7 +184,7 @@ def _sitting(record: Record) -> Sitting:
 
 
 def _tell_of_sittings(record: Record) -> None:
-    """In notes, which every report shows."""
+    """Describe each sitting in the record's notes, which every report shows."""
     for number, sitting in enumerate(record.sittings, 1):
         note = f"Sitting {number} of this resumed run began"
         note += f" at {in_utc(sitting.started):%Y-%m-%d %H:%M} UTC" if sitting.started else ""

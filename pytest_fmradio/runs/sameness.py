@@ -21,7 +21,7 @@ def unrecorded(options: Options, baseline_sha256: str | None) -> dict[str, str]:
 
 
 def plan_differences(old: Record, then: Progress, new: Record, now: Progress) -> Iterator[str]:
-    """As far as can be told before the bench is open."""
+    """How the new plan differs from the old, as far as can be told before the bench is open."""
     yield from _changes(_settings(old) | then.options, _settings(new) | now.options)
     # Instruments may say that they are simulated only once they are asked.
     if new.simulated and not old.simulated:

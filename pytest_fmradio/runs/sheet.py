@@ -22,7 +22,7 @@ class Sheet:
         self._left_out: dict[str, str] = {}
 
     def describe_opened(self, header: Record) -> None:
-        """Each pytest-xdist worker sends its header, and none may undo another's notes."""
+        """Take in the header of an open bench. No pytest-xdist worker may undo another's notes."""
         for name in _OPENED_FIELDS:
             setattr(self.record, name, getattr(header, name))
         self.record.notes += [note for note in header.notes if note not in self.record.notes]
@@ -56,7 +56,7 @@ class Sheet:
         return True
 
     def put_in_order(self) -> None:
-        """Once, after the last test."""
+        """Put the record's entries in order. Call this once, after the last test."""
         record = self.record
         record.measurements.sort(key=lambda result: self._places.get(result.test, 0))
         record.left_out += [LeftOut(id=id, reason=why) for id, why in self._left_out.items()]

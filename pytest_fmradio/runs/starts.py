@@ -45,6 +45,6 @@ def _read(path: Path) -> Ends:
 
 
 def _path(records: Path, bench: Bench) -> Path:
-    """One file for each model of radio on each bench."""
+    """The file of starts for this model of radio on this bench."""
     names = json.dumps([bench.radio.model, bench.name, str(bench.layout.path)])
     return records / ".starts" / f"{hashlib.sha256(names.encode()).hexdigest()[:16]}.cache"

@@ -21,7 +21,7 @@ _NO_READING = "none"
 
 
 class Hands:
-    """It is also the bench's clock, which is how the bench finds it."""
+    """Acts out the operator's prompts. The bench finds it because it is also the bench's clock."""
 
     def __init__(self, world: World, boxes: Mapping[str, Box], panels: Iterable[Panel]) -> None:
         """`panels` control the radio too, but must leave alone what is set by hand."""

@@ -135,7 +135,7 @@ class World:
         )
 
     def _at_antenna(self, time_s: float) -> AtAntenna:
-        """With the generators as settled as they are at that time."""
+        """The signals at the antenna port, with the generators as settled as they are by then."""
         if self.route not in ("all", "receive"):
             return AtAntenna()
         impulses, carriers = self.impulses, []

@@ -132,7 +132,7 @@ def _settings(bench: BaseBench, role: str) -> Iterator[Call]:
 
 
 def _readings(bench: BaseBench, role: str, name: str, method: Any) -> Iterator[Call]:
-    """As many calls as it takes to use each detector, weighting or band once."""
+    """Enough calls of this method to use each detector, weighting or band once."""
     known, hints = _arguments(bench, role), get_type_hints(method)
     choices: dict[str, list[Any]] = {}
     for parameter in list(inspect.signature(method).parameters.values())[1:]:
@@ -153,7 +153,7 @@ def _readings(bench: BaseBench, role: str, name: str, method: Any) -> Iterator[C
 
 
 def _arguments(bench: BaseBench, role: str) -> dict[str, list[Any]]:
-    """By the names that the protocols give them."""
+    """The values to try for each argument, by the argument's name in the protocols."""
     specs, radio = bench.layout.roles[role].specs, bench.radio
     hz = radio.channels[0].transmitting.frequency_hz
     known: dict[str, list[Any]] = {

@@ -24,7 +24,7 @@ class Line(NamedTuple):
 
 
 class Transcript(Journal):
-    """Unlike a test's journal, it shortens nothing."""
+    """A journal that keeps every message whole, where a test's journal shortens long ones."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -33,7 +33,7 @@ class Attempt:
 
 @dataclass
 class Trial:
-    """One instrument's part."""
+    """The calls that were tried on one instrument, and how each went."""
 
     name: str
     identity: str = ""
@@ -56,7 +56,7 @@ def _by_hand(instrument: Instrument) -> str:
 
 
 class Exercise:
-    """It takes a bench that is not open, and opens each driver itself, so nothing can key."""
+    """Tries the drivers of a bench that is not open. It opens each itself, so nothing can key."""
 
     def __init__(self, bench: BaseBench, ports: PortFactory, clock: Clock, log: Transcript) -> None:
         self._bench, self._ports, self._clock, self._log = bench, ports, clock, log
@@ -180,7 +180,11 @@ class Exercise:
         )
 
     def _refusal(self, driver: Any, start: int) -> str | None:
-        """Some instruments are as silent for want of a signal as for a query that they lack."""
+        """Why a query got no answer, if the instrument says that it refused it.
+
+        Silence alone proves nothing, since some instruments are also silent when they have no
+        signal.
+        """
         sent = self._sent(driver, start)
         if isinstance(driver, ScpiDriver):
             with suppress(BenchError):

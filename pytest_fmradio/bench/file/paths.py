@@ -14,7 +14,7 @@ _RF_ROLES = (*RF_SOURCES, *RF_METERS)
 
 
 class Paths:
-    """A role with no entry is taken as connected directly, the cautious case for the interlock."""
+    """Each role's loss. A role with no entry has none, which is cautious for the interlock."""
 
     def __init__(self, tables: BenchTables, path: Path, antenna_ohms: float, roles: set[str]):
         self._losses: dict[str, Loss] = {}

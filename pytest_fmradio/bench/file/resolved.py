@@ -44,7 +44,7 @@ class BenchFile:
 
     @property
     def simulated(self) -> bool:
-        """Also true of plain pyvisa-sim, whose answers are canned."""
+        """Whether the bench is simulated. Plain pyvisa-sim, with its canned answers, counts too."""
         return self.tables.simulated or self.tables.visa.endswith("@sim")
 
     @property

@@ -91,7 +91,7 @@ def distortion(percent: float, uncertainty_db: float = 1.0) -> Measurement:
 class AudioSource(PortInstrument[roles.AudioSource]):
     @property
     def specs(self) -> Specs:
-        """With its levels as they are at the microphone."""
+        """The source's specs, with its levels as they are at the microphone."""
         return source_specs(self._bench)
 
     def on(self, level: str | float, frequency: str | float = TEST_TONE_HZ) -> float:

@@ -64,7 +64,7 @@ class Take:
 
     @property
     def times_s(self) -> Real:
-        """Of each sample, from the first."""
+        """The time of each sample, counted from the first."""
         return np.arange(len(self._whole.samples)) / self.rate_hz
 
     @property
@@ -80,7 +80,7 @@ class Take:
 class IqTake(Take):
     @property
     def samples(self) -> Complex:
-        """With the transmit channel at 0 Hz. The SDR's full scale is 1."""
+        """The IQ samples, with the transmit channel at 0 Hz. The SDR's full scale is 1."""
         return np.asarray(self._whole.samples)
 
     @cached_property
@@ -104,7 +104,7 @@ class IqTake(Take):
 
     @cached_property
     def power_db(self) -> Real:
-        """From the steady carrier's power, smoothed to 3 kHz."""
+        """The power relative to that of the steady carrier, smoothed to 3 kHz."""
         return np.asarray(10 * np.log10(self._trace.power / self._trace.steady_power + 1e-20))
 
     @cached_property
@@ -182,7 +182,7 @@ def _recording(
 
 
 class ModulationSource(PortInstrument[roles.ModulationSource]):
-    """Any waveform as generator A's FM."""
+    """Frequency-modulates generator A with any waveform."""
 
     def play(self, deviation_hz: ArrayLike, rate_hz: float) -> None:
         """Loop these samples, from the first. The generator's own tone, if set, is added."""

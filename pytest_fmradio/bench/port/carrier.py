@@ -22,7 +22,7 @@ class Carrier:
         """In the latest transmission. None where nothing looked."""
 
     def wait_until_steady(self) -> None:
-        """Just after keying. With no carrier in time, the test goes on and finds that."""
+        """Wait for the carrier after keying. If none comes, the test goes on and finds that."""
         bench, self.came_up = self._bench, None
         declared_s = bench.radio.key_up_s
         if declared_s is not None or not self._meter:
@@ -38,7 +38,7 @@ class Carrier:
         bench.unsettle(began_s + lock_s.get(self._channel, 0.0) - bench.clock.now())
 
     def is_there(self) -> bool | None:
-        """None where the bench has no meter to tell by."""
+        """Whether there is a carrier, or None if the bench has no meter that could tell."""
         if not self._meter:
             return None
         return (self._hertz() if self._meter == "counter" else self._watts()) is not None
@@ -74,7 +74,10 @@ class Carrier:
         return steady(bench, count, agree, KEY_UP_PATIENCE_S)[1] is not None
 
     def _is_up(self, old: float | None, new: float | None) -> bool:
-        """A driver stage may sit at a low level for a while, so that is not taken as steady."""
+        """Whether two readings agree near rated power.
+
+        A driver stage may first sit at a low level.
+        """
         if old is None or new is None or new < self._rated_w / 4:
             return False
         return abs(new / old - 1) <= _STEADY_POWER

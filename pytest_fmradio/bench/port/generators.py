@@ -29,7 +29,7 @@ class Signal(PortInstrument[roles.Generator]):
         *,
         modulated: bool = True,
     ) -> None:
-        """On channel and with normal modulation, unless told otherwise."""
+        """Switch on at this level. By default the signal is on channel, with normal modulation."""
         self.ready(frequency, modulated=modulated)
         self.level(level)
 
@@ -111,7 +111,7 @@ class Signal(PortInstrument[roles.Generator]):
 
     @property
     def range_hz(self) -> tuple[float, float]:
-        """Where the generator tunes and its path loss is known."""
+        """The frequencies to which the generator tunes, and at which its path loss is known."""
         ranges = self.specs.frequency_range_hz, self._bench.paths.range_hz(self.role)
         return max(low for low, _ in ranges), min(high for _, high in ranges)
 
@@ -122,7 +122,7 @@ class Signal(PortInstrument[roles.Generator]):
 
     @property
     def uncertainty_db(self) -> float:
-        """Of the level at the antenna port, at the frequency to which it is tuned."""
+        """The uncertainty of the level at the antenna port, at the present frequency."""
         in_band = abs(self.frequency_hz - self._channel.frequency_hz) < _IN_BAND_HZ
         return self.level_uncertainty_db("receiver" if in_band else "out of band")
 

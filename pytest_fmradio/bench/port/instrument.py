@@ -46,7 +46,7 @@ class PortInstrument(Generic[D]):
 
     @property
     def uncertainty_db(self) -> float:
-        """Of a level at the antenna port."""
+        """The uncertainty of a level at the antenna port."""
         return self.level_uncertainty_db("receiver")
 
     def level_uncertainty_db(self, *ports: Port) -> float:

@@ -38,7 +38,7 @@ class DeviationMeter(PortInstrument[roles.FullDeviationMeter]):
         return max((self.read(side, filters) for side in ("peak+", "peak-")), key=lambda m: m.value)
 
     def rms(self, filters: Demodulation = VOICE) -> Measurement:
-        """In Hz. Tens of hertz are read on the external voltmeter, where one is calibrated."""
+        """The RMS deviation in Hz. A calibrated external voltmeter reads the smallest values."""
         reading = self.read("rms", filters)
         calibration = self._bench.corrections.calibration
         scale = calibration and self._bench.has("demod_voltmeter") and calibration.volts_per_hz
@@ -81,7 +81,7 @@ class DeviationMeter(PortInstrument[roles.FullDeviationMeter]):
         return Measurement(shown, "Hz", scatter=0.3 * step_hz)
 
     def distortion(self) -> Measurement:
-        """Of a 1 kHz tone after the standard, de-emphasised receiver, in per cent."""
+        """The distortion of a 1 kHz tone in per cent, after de-emphasis."""
         carrier_hz = self._channel.frequency_hz
         return distortion(self._driver.read_distortion(carrier_hz, STANDARD_RECEIVER))
 
@@ -228,7 +228,7 @@ class SpectrumAnalyzer(PortInstrument[roles.SpectrumAnalyzer]):
 
     @property
     def uncertainty_db(self) -> float:
-        """Of an emission's level at the antenna port, away from the carrier."""
+        """The uncertainty of an emission's level at the antenna port, away from the carrier."""
         return self.level_uncertainty_db("out of band")
 
     def level_uncertainty_db(self, *ports: Port) -> float:

@@ -93,7 +93,7 @@ class Radio(PortInstrument[roles.RadioControl]):
         self._driver.select_channel(self._channel)
 
     def set_volume(self, fraction: float) -> float:
-        """From 0 to 1. Returns the setting made, which on a stepped control is the nearest."""
+        """Set the volume, from 0 to 1. Returns the setting made, which may be the nearest step."""
         steps, people = self.specs.volume_steps, self._bench.people
         fraction = _fraction(fraction)
         setting = round(fraction * steps) / steps if steps else round(fraction, 4)
@@ -115,7 +115,7 @@ class Radio(PortInstrument[roles.RadioControl]):
         return issubclass(radio.driver, HandRadio) or "volume" in named
 
     def set_squelch(self, fraction: float) -> None:
-        """From 0, which is open, to 1."""
+        """Set the squelch, from 0 (open) to 1."""
         self._driver.set_squelch(round(_fraction(fraction), 4))
 
     def set_ctcss(
@@ -148,7 +148,7 @@ class Radio(PortInstrument[roles.RadioControl]):
 
     @contextmanager
     def _calling(self, method: str, seconds: float) -> Iterator[None]:
-        """Some radios key themselves for a call, which would go round the interlock."""
+        """Require the radio to be keyed already: one that keys itself would evade the interlock."""
         bench = self._bench
         if not (bench.key and bench.key.down):
             raise SafetyError(f"Refusing to {method} unkeyed. Call it inside `radio.keyed()`.")

@@ -18,7 +18,7 @@ _MOST_PROMPTS = 6
 
 
 class ForPower(float):
-    """A setting that says what audio power it is for. A knob has no position to go back to."""
+    """A volume setting that knows its audio power, since a knob has no position to go back to."""
 
     watts: float
     on_noise: bool

@@ -21,7 +21,7 @@ class Interlock:
         """For each power assumed, in watts, the most that was measured."""
 
     def note_power(self, channel: Channel, power_dbm: float, supply_v: float) -> None:
-        """A radio that has given more than its file says is believed from then on."""
+        """Assume this power from now on, if it is more than the radio file allows for."""
         assumed_w, dbm = self._assumed_w(channel), power_dbm - self._boost_db(supply_v)
         self._seen_dbm[assumed_w] = max(self._seen_dbm.get(assumed_w, dbm), dbm)
         self.check_keying(channel, supply_v)

@@ -77,7 +77,7 @@ class Interrupts:
 
 
 def interrupt_main_thread() -> None:
-    """In the way that also wakes a main thread that is asleep."""
+    """Interrupt the main thread, even if it is asleep."""
     if sys.platform == "win32":
         signal.raise_signal(signal.SIGINT)
     else:

@@ -149,7 +149,7 @@ class Key:
             self._ours.now = False
 
     def _asked_of_the_driver(self, keyed: bool) -> None:
-        """Stands for the driver's `set_ptt`, so that no way to the PTT goes round the guards."""
+        """Replaces the driver's `set_ptt`, so that every way to the PTT passes the guards."""
         if getattr(self._ours, "now", False) or keyed == self.down:
             self._drivers_own(keyed)
         elif keyed:

@@ -58,7 +58,7 @@ class RadioControl:
         return getattr(radio.driver, method, inherited) is not inherited
 
     def take_over(self, driver: Any, is_keyed: Callable[[], bool]) -> None:
-        """From here on, the driver's own methods pass through the bench."""
+        """Wrap the driver's methods, so that every later call passes through the bench."""
         self._driver = driver
         operator = HandRadio(driver.context)
         operator.uses_dcs, driver.rated_power_w = True, self._radio.rated_power_w
@@ -95,7 +95,7 @@ class RadioControl:
             driver.set_power = set_power
 
     def check_keying_as_it_stands(self, supply_v: float) -> None:
-        """For a keying that sets nothing first, so that any level may have come to be in use."""
+        """Check a keying that selects no channel first, and so might be at any power level."""
         self._interlock.confirmed_level, channels = None, self._radio.channels
         possible = [channel for channel in channels if not channel.receive_only] or channels
         for channel in [self.channel] if self.channel else possible:

@@ -15,7 +15,10 @@ CUT_THE_SUPPLY = "cut the supply"
 def safe_steps(
     roles: Roles, stuck: bool, supply_v: float, soak: Soak | None
 ) -> list[tuple[str, str, Action]]:
-    """After the unkeying: each step's name, role and action. A moved chamber has a `soak`."""
+    """The name, role and action of each step after the unkeying.
+
+    Give `soak` if the chamber was moved.
+    """
 
     def ambient() -> None:
         roles.chamber.set_temperature(AMBIENT_C)
@@ -61,6 +64,6 @@ def attempt(action: Action, limit_s: float, tries: int = 1) -> str | None:
 
 
 def attempt_all(steps: Iterable[tuple[str, Action, float]]) -> list[str]:
-    """A second try costs little, and starts with a link that has been cleared."""
+    """Try each step, and try a failed one again on a link that has been cleared."""
     failed = ((title, attempt(action, limit_s, tries=2)) for title, action, limit_s in steps)
     return [f"could not {title}: {why}" for title, why in failed if why]

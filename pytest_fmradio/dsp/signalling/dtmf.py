@@ -31,7 +31,7 @@ _RAMP_S = 0.001
 
 
 class Digit(NamedTuple):
-    """Each tone's frequency is as measured, and its deviation is its own peak."""
+    """One key as it was received, with each tone's measured frequency and peak deviation."""
 
     key: str
     start_s: float
@@ -77,7 +77,9 @@ def waveform(
     twist_db: float = 0.0,
     error: float = 0.0,
 ) -> Real:
-    """Each key and then a pause. `deviation_hz` is the peak of the two tones together.
+    """The tones of each key, each followed by a pause.
+
+    `deviation_hz` is the peak of the two tones together.
 
     `twist_db` raises the high tone over the low. An `error` of 0.01 makes both 1 % high.
     """
@@ -153,7 +155,7 @@ class _Frames:
     def find(
         self, groups: Sequence[Sequence[float]], reach: float
     ) -> Iterator[tuple[int, float, float, list[tuple[float, float]]]]:
-        """Where one tone of each group sounds: which, from when, how long, and the lines."""
+        """Each stretch with one tone of each group: its key, start, length and lines."""
         heights = [np.stack([self._height(hz, reach) for hz in group]) for group in groups]
         shape = [len(group) for group in groups]
         keys = np.ravel_multi_index([each.argmax(axis=0) for each in heights], shape)

@@ -22,7 +22,7 @@ def bits(sent: int) -> list[int]:
 
 
 def names(sent: int, codes: Iterable[str]) -> tuple[str, ...]:
-    """Those of `codes` that a repeated word equals, in order, such as ("023N", "047I").
+    """The `codes` that equal this repeated word, in order, such as ("023N", "047I").
 
     Nothing marks a word's start, so all its rotations are one signal. N is normal polarity, in
     which a 1 raises the frequency, and I is inverted.

@@ -201,7 +201,7 @@ class Hamlib(HamlibSettings):
             self._width_asked = width
 
     def _shift_by(self, shift_hz: int, in_band: bool) -> None:
-        """A shift that cannot be made stops keying, and no receiver test."""
+        """Set the repeater shift. If that cannot be done, only keying is refused."""
         self._shift_is_lacking = bool(shift_hz)
         if not self._able.can("set Repeater Duplex"):
             return

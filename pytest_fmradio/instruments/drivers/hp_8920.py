@@ -249,7 +249,7 @@ class Hp8920(HpScreenDriver):
     def _listen(
         self, source: str, detector: Detector, filters: Demodulation, weighting: Weighting = "flat"
     ) -> None:
-        """One analyser serves the loudspeaker and the discriminator, so all of it is set."""
+        """Set up the whole audio analyser, which the loudspeaker and the discriminator share."""
         slots = {1: _HIGH_PASS[filters.high_pass_hz], 2: _LOW_PASS[filters.low_pass_hz]}
         if weighting != "flat":
             slot, name = getattr(self.context.options, f"{weighting.replace('-', '_')}_filter")

@@ -82,7 +82,7 @@ class Esg(ScpiDriver):
         self._check_levelled()
 
     def _check_levelled(self) -> None:
-        """A level that it cannot make is accepted, and reads back as if it could."""
+        """Raise if the output is unlevelled. Such a level is accepted, and even reads back."""
 
         def check() -> None:
             if int(self.link.number("STAT:QUES:POW:COND?")) & _UNLEVELLED:

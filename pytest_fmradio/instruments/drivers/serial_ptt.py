@@ -87,7 +87,11 @@ def _port_name(address: str) -> str:
 
 
 def _drop_lines_on_closing(port: serial.SerialBase, drop: bool) -> None:
-    """That unkeys an ordinary interface however this process ends, but keys an inverted one."""
+    """Choose whether the system drops RTS and DTR when the port closes.
+
+    Dropping them unkeys an ordinary interface however this process ends, but it would key an
+    inverted one.
+    """
     if sys.platform != "win32" and (descriptor := getattr(port, "fd", None)) is not None:
         import termios
 

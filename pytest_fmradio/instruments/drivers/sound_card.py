@@ -48,7 +48,7 @@ class SoundCardOptions(Table):
 
 
 class SoundCard(Driver):
-    """Its `address` is the device's name, or a part of it, or its number."""
+    """A sound card. Its `address` is the device's name, a part of that, or its number."""
 
     kinds = ("audio_analyzer", "audio_source", "audio_capture", "modulation_source")
     Options = SoundCardOptions

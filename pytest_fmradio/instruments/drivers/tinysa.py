@@ -66,7 +66,7 @@ class TinySa(LinkedDriver):
         self._attenuate(_MOST_ATTENUATION_DB)
 
     def send(self, command: str) -> None:
-        """It says nothing unless it objects."""
+        """Send a command. The tinySA replies only if it refuses."""
         if reply := self.link.query(command):
             raise self.link.failed(f"refused {command!r}: {reply[:80]!r}. Update its firmware.")
 
@@ -110,7 +110,7 @@ class TinySa(LinkedDriver):
         self.once("attenuation", db, send)
 
     def _setting(self, name: str) -> float:
-        """It gives a line of usage, and then the value."""
+        """Read a setting back. The tinySA answers with a line of usage, and then the value."""
         reply = self.link.query(query := f"{name} ?")
         if not (found := re.search(r"\n(\d+(?:\.\d+)?) ?(k?)(?:Hz)?$", reply)):
             raise self.link.garbled(query, reply)

@@ -152,7 +152,7 @@ def _figures(typed: str, scales: list[Scale]) -> list[float]:
 
 
 def _half_a_digit(text: str) -> float:
-    """In the figure's base unit."""
+    """Half of the last digit that was typed, in the figure's base unit."""
     found, unit = _LAST_DIGIT.search(text), re.split(r"[\d.,]", text)[-1]
     assert found
     half = Decimal(5).scaleb(int(found[2] or 0) - len(found[1] or "") - 1)

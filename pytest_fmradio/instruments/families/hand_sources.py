@@ -92,7 +92,7 @@ class HandSources(Driver):
         return Prompt.of(f"On {name}, switch the {output} output off.", task=task)
 
     def _set_generator(self) -> None:
-        """While it is off, its settings are saved up for one prompt."""
+        """Prompt for the settings. While the generator is off they are saved for one prompt."""
         if not self._rf_on:
             return
         fm = " and ".join(f"{show_hz(d)} deviation at {show_hz(hz)}" for hz, d in self._tones)
@@ -114,7 +114,7 @@ class HandSources(Driver):
 
 
 def show_volts(volts: float) -> str:
-    """To three figures."""
+    """A voltage to three significant figures."""
     scale, unit = next(((s, u) for s, u in ((1, "V"), (1e-3, "mV")) if volts >= s), (1e-6, "µV"))
     return f"{volts / scale:#.3g}".rstrip(".").replace("1.00e+03", "1000") + f" {unit}"
 

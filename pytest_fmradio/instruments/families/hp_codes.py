@@ -23,7 +23,7 @@ class HpCodeDriver(LinkedDriver):
         raise NotImplementedError
 
     def changed(self, codes: Mapping[str, str]) -> str:
-        """Those of `codes` that are not in force already, joined."""
+        """The `codes` that are not in force already, joined into one message."""
         fresh: list[str] = []
         for group, code in codes.items():
             self.once(group, code, lambda code=code: fresh.append(code))  # type: ignore[misc]

@@ -15,7 +15,7 @@ ONE_OR_MORE = BeforeValidator(lambda v: v if isinstance(v, list | tuple) else [v
 
 
 class LineOptions(Table):
-    """Each overrides the driver's own `framing`."""
+    """Keys that override the driver's own `framing`."""
 
     baud: int | None = Field(None, ge=0)
     stop_bits: Literal[1, 2] | None = None

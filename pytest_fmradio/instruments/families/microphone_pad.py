@@ -10,7 +10,7 @@ from pytest_fmradio.instruments.specs import Specs
 
 
 class PadOptions(Table):
-    """Of a source that needs a pad. Its driver takes levels at the microphone."""
+    """The options of a source that needs a pad. Its driver takes levels at the microphone."""
 
     microphone_pad_db: PositiveDb = Field(
         0.0,

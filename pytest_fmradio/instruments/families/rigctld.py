@@ -54,11 +54,11 @@ class Abilities:
         return f"{self.lines.get('Mfg name', '')} {self.lines.get('Model name', '')}".strip()
 
     def can(self, what: str) -> bool:
-        """Such as `get PTT`."""
+        """Whether the radio has this ability, such as `get PTT`."""
         return self.lines.get(f"Can {what}") != "N"
 
     def lists(self, heading: str, item: str) -> bool:
-        """Such as `AF` under `Set level`."""
+        """Whether the item is listed under the heading, such as `AF` under `Set level`."""
         return not self.lines or item in re.findall(r"[\w-]+", self.lines.get(heading, ""))
 
     def mode_for(self, narrow: bool, now: Mode | None) -> str | None:

@@ -90,14 +90,17 @@ Messages = Annotated[tuple[Name, ...], ONE_OR_MORE]
 
 
 class ReadBack(Table):
-    """With no `reply`, the answer must be the first of the action's values that is sent."""
+    """A query that confirms a setting. With no `reply`, it must return the first value sent."""
 
     query: Name
     reply: Name | None = None
     tolerance: float | None = None
 
     def accepts(self, read: float, action: str, sent: float) -> bool:
-        """By default a rounding to one decimal, or 2 % of an audio level."""
+        """Whether the value read confirms the one sent.
+
+        By default it may be rounded to one decimal, and an audio level may be 2 % out.
+        """
         usual = 0.02 * sent if action == "set_audio" else 0.051
         return abs(read - sent) <= (usual if self.tolerance is None else self.tolerance)
 

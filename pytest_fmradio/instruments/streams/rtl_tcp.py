@@ -115,7 +115,7 @@ class _Requested:
         return self._take(self._count, 0), 0.0
 
     def drop(self) -> None:
-        """It stops by itself."""
+        """Nothing is needed, since this capture stops by itself."""
 
 
 class _Stream:
@@ -145,7 +145,10 @@ class _Stream:
         self._reader.start()
 
     def is_in_step(self) -> bool:
-        """Not after a long loss of samples, which looks like a queue that never clears."""
+        """Whether the stream is live.
+
+        A long loss of samples looks like a queue that never clears.
+        """
         with self._changed:
             lag = _GREATEST_LAG_S * self._bytes_per_s
             self._changed.wait_for(

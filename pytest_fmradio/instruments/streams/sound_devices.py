@@ -34,7 +34,7 @@ def find_device(library: Any, address: str, direction: Direction) -> int:
 
 
 def _by_number(devices: list[Any], number: int, able: list[int]) -> list[int]:
-    """That entry, or else the other direction of the same card in the same host API."""
+    """The entry with this number, or else the same card's other direction in that host API."""
     if number in able:
         return [number]
     if number >= len(devices) or not (card := _card(devices[number])):

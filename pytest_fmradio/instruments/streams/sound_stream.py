@@ -29,7 +29,7 @@ class SoundStream(Protocol):
         """Samples that were all taken after this call."""
 
     def play_whole(self, loop: Real) -> float:
-        """As `play`, for any waveform, and from its first sample."""
+        """Like `play`, but for any waveform, and starting at its first sample."""
 
     def hold(self, count: int) -> Held:
         """Let samples flow for a timed capture of this many, as 32-bit floats."""

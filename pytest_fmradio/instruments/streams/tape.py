@@ -32,7 +32,9 @@ class Held(Protocol):
 
 
 class Tape:
-    """A piece is never early, so the promptest one tells when the stream began.
+    """Times a stream by its promptest piece, since a piece can arrive late but never early.
+
+    If no piece after the stretch is as prompt as one before it, samples were lost in between.
 
     If no piece after the stretch is as prompt as one before it, samples were lost in between.
     """
@@ -48,7 +50,7 @@ class Tape:
         """Stops whatever feeds it."""
 
     def add(self, piece: bytes | memoryview) -> bool:
-        """From the thread that reads the stream. False once no more is wanted."""
+        """Take a piece from the thread that reads the stream. Returns whether more is wanted."""
         now_s, seconds = time.monotonic(), self._count / self._rate_hz
         with self._changed:
             if self._done:

@@ -29,7 +29,10 @@ class Taken(FmRadioError):
 
 @contextmanager
 def claim_in_folder(folder: Path, key: str, holder: str) -> Iterator[None]:
-    """Among those who share the folder. The system frees the lock of a process that dies."""
+    """Keep the serial from other stations that share the folder.
+
+    The system frees the lock of a process that dies.
+    """
     place = folder / ".claims"
     place.mkdir(exist_ok=True)
     note = place / f"{fingerprint(key)}.holder"

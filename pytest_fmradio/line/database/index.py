@@ -96,7 +96,7 @@ class Index:
                 self.damaged[name] = str(error)
 
     def store(self, entries: Sequence[Entry]) -> None:
-        """In one transaction, which can be repeated: a run has one row, whoever sends it."""
+        """Store the entries in one transaction. Sending a run twice still gives it one row."""
         runs = [digest(entry.record) for entry in entries]
         mine = (files.c.source == self.source) & files.c.name.in_([e.name for e in entries])
         with self.database.transaction(write=True) as connection:
@@ -181,7 +181,7 @@ def _runs(connection: sql.Connection, *where: sql.ColumnElement[bool]) -> dict[s
 
 
 def _tuples(connection: sql.Connection, query: sql.Select[Any]) -> Iterator[Any]:
-    """Straight from the driver, a few at a time, which for many rows takes half as long."""
+    """The query's rows, straight from the driver. For many rows that takes half as long."""
     dialect, driver = connection.dialect, cast(Any, connection.connection.driver_connection)
     sent = query.compile(dialect=dialect).construct_expanded_state()
     is_sqlite = dialect.name == "sqlite"
@@ -249,7 +249,7 @@ def _attempt(record: Record, run: Run, path: Path) -> _Row:
 
 
 def _measurement(attempt_id: str, position: int, r: Result) -> tuple[object, ...]:
-    """In the order of the table's columns."""
+    """A result as a row, in the order of the table's columns."""
     parameters = ", ".join(map("=".join, parameters_of(r)))
     return (
         *(attempt_id, position, storable(r.quantity), storable(r.channel), r.frequency),

@@ -16,7 +16,7 @@ WORTH_A_PROCESS = 20_000
 
 
 def stamp(path: str) -> str | None:
-    """None if the file has gone."""
+    """The file's size and time, or None if it has gone."""
     try:
         found = os.stat(path)  # noqa: PTH116
     except OSError:

@@ -75,7 +75,7 @@ def conclude(ended: Ended, simulated: bool, letterhead: dict[str, str]) -> Concl
 
 
 def _label(record: Record, path: Path) -> list[str]:
-    """Only now, since until the hook has returned the pass may yet be withdrawn."""
+    """Write the label. This comes after the record hook, which may still withdraw the pass."""
     try:
         write_labels(record, path)
     except (OSError, InputError) as error:

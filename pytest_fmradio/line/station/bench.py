@@ -16,7 +16,10 @@ NEEDS_THE_FLAG = (
 
 
 class StationBench:
-    """Only the run can load a bench whole, since the project's conftest may bring its drivers."""
+    """What the station knows of its bench.
+
+    Only a run can load the whole bench, since the project's conftest may bring its drivers.
+    """
 
     def __init__(self, name: str, units: Sequence[str], where: str) -> None:
         self._name = self._base = name

@@ -36,7 +36,10 @@ class Scan:
 
 
 class Fixture:
-    """One thread at a time may call `take`. Any may call `runs.stop` and `runs.answer`."""
+    """One bench of a station.
+
+    Only one thread may call `take` at a time, but any may call `runs.stop` and `runs.answer`.
+    """
 
     def __init__(self, shift: Shift, name: str, terminal: str | None, remote: bool) -> None:
         """A run's prompts go to the `terminal`, or if `remote` to the watcher."""
@@ -145,7 +148,7 @@ class Fixture:
         arguments = self._arguments(serial, shift.begin(serial), next(shift.seeds), shift.operator)
 
         def index() -> None:
-            """Asking for a serial's attempts enters its new records, whose names are not known."""
+            """Enter the serial's new records in the database, by asking for its attempts."""
             with suppress(FmRadioError):
                 self._history.attempts(serial, simulated=settings.simulated)
 

@@ -48,7 +48,7 @@ class Worker:
         self._input.close()
 
     def exit_code(self, timeout_s: float | None = None) -> int | None:
-        """Of the run, or None if that is still under way after `timeout_s`."""
+        """The run's exit code, or None if it is still under way after `timeout_s`."""
         if self._exit_codes is not None:
             if not select.select([self._exit_codes], [], [], timeout_s)[0]:
                 return None
@@ -60,7 +60,7 @@ class Worker:
         return self._process.returncode
 
     def close(self) -> None:
-        """Only between runs, when it has no instrument open."""
+        """Kill the process. Call this only between runs, when it has no instrument open."""
         self._process.kill()
         self._input.close()
         self._process.wait()

@@ -73,7 +73,10 @@ class Review:
 
 
 def wrong_kind_of_bench(record: Record, simulated: bool) -> str | None:
-    """Some simulated instruments show themselves only in their replies."""
+    """An objection, if the bench is not real or simulated as the station expects.
+
+    This is asked after the run, as some simulated instruments show it only in their replies.
+    """
     if record.instruments and record.simulated != simulated:
         return NEEDS_THE_FLAG if record.simulated else _NOT_SIMULATED
     return None

@@ -36,7 +36,7 @@ class Ruling:
 
 
 def rule(serial: str, earlier: Sequence[Earlier], settings: Settings) -> Ruling:
-    """Every attempt counts, or stopping a test that goes badly would be a way round the limit."""
+    """Apply the retest rules. Every attempt counts, or stopping a bad test would evade them."""
     barred: list[str] = []
     cautions: list[str] = []
     decided = [attempt for attempt in earlier if attempt.verdict in ("pass", "fail")]

@@ -24,7 +24,7 @@ class Ended:
 
 
 class Runs:
-    """Where a worker serves only one run, the next is started while the present one tests."""
+    """Runs the attempts. If a worker serves only one, the next loads while this one tests."""
 
     def __init__(
         self, plan: Sequence[str], folder: Path | None, terminal: str | None, remote: bool

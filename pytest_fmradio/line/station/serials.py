@@ -21,7 +21,7 @@ class Serials:
             self.require(self._example, settings.where("example"))
 
     def require(self, serial: str, where: str) -> None:
-        """For a serial in the settings. Whoever wrote those can read the pattern."""
+        """Check a serial from the settings. The error quotes the pattern, for an engineer."""
         if self.problem(serial):
             pattern = self._pattern.pattern
             raise InputError(f"{where}: {serial!r} does not match the pattern {pattern}")
@@ -35,7 +35,7 @@ class Serials:
         return f"{serial!r} is not a serial of this product. Scan the serial label{like}."
 
     def words(self, text: str, what: str, serial: str = "") -> str:
-        """A name or a note. One more pull of the scanner's trigger must not stand for it."""
+        """Check a name or a note, so that a stray scan cannot stand for one."""
         text = text.strip()
         if not text or not is_legible(text):
             raise InputError(f"Give {what}, as one line of at most 200 characters.")

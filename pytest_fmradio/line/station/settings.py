@@ -118,7 +118,7 @@ def _numbered(benches: list[str]) -> dict[str, str]:
 
 
 def _anchored(values: dict[str, Any], file: Path) -> dict[str, Any]:
-    """With each path whole, since pytest may run in another folder."""
+    """The values with their paths made absolute, since pytest may run in another folder."""
 
     def toml(name: str) -> str:
         return str(beside(file, name.strip())) if re.search(r"(?i)\.toml\s*$", name) else name

@@ -99,7 +99,7 @@ class _Worker:
 
 
 def _load_ahead() -> None:
-    """All that is the same for every unit. None of the project's files is read."""
+    """Load all that is the same for every unit. None of the project's files is read."""
     for name in _AHEAD:
         importlib.import_module(name)
     importlib.import_module("pytest_fmradio.results.views.pages").template("certificate.html")

@@ -47,7 +47,7 @@ def make_app(shift: Shift, panels: Sequence[Panel], access: Access) -> ASGIApp:
         return _reply(json.dumps(view).encode(), "application/json")
 
     def certificate(request: Request) -> Response:
-        """A link can carry no token. The turn is as secret, since only the state tells it."""
+        """Serve a certificate. A link can carry no token, so the equally secret turn stands in."""
         for panel in panels:
             if (path := panel.page(request.path_params["turn"])) and path.is_file():
                 return _reply(path.read_bytes(), "text/html", "style-src 'unsafe-inline'")

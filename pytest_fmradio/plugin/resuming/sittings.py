@@ -22,7 +22,7 @@ from pytest_fmradio.runs.sheet import Sheet
 
 
 class Sittings:
-    """For a run whose tests and record are in one process, so that a failure is saved at once."""
+    """Saves a run's progress, and each failure at once. Tests and record must share a process."""
 
     def __init__(self, run: Run, baseline: Baseline | None) -> None:
         self._run, self._baseline = run, baseline
@@ -55,7 +55,7 @@ class Sittings:
     def pytest_collection_modifyitems(
         self, items: list[pytest.Item]
     ) -> Generator[None, None, None]:
-        """After the plan is complete."""
+        """Once the plan is complete, replace the tests that an earlier sitting decided."""
         yield
         run, since = self._run, ""
         for item in items:
@@ -108,7 +108,10 @@ class Sittings:
             self.progress.finished.append(test.id)
 
     def other_test_failed(self, error: str) -> None:
-        """One that is no radio test. It runs again in each sitting, but its failure stands."""
+        """Keep the failure of a test that is no radio test.
+
+        It stands even if a later try passes.
+        """
         self.progress.errors.append(error)
         self._save()
 
@@ -177,7 +180,7 @@ class Sittings:
         self._save()
 
     def _keep_notes(self) -> None:
-        """Those of the plan and the bench. A later sitting writes the rest anew."""
+        """Save the notes on the plan and the bench. A later sitting writes the other notes anew."""
         earlier = self.earlier.progress.notes if self.earlier else []
         self.progress.notes = list(dict.fromkeys([*earlier, *self._run.header.notes]))
 

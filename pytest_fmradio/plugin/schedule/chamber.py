@@ -24,7 +24,7 @@ def in_chamber(item: pytest.Item) -> bool:
 
 
 def gather_chamber_tests(items: list[pytest.Item]) -> None:
-    """Move each down to the next, so that the radio need not return to ambient in between.
+    """Move the chamber tests together, so that the radio need not return to ambient between them.
 
     No test passes one that may alter the radio.
     """

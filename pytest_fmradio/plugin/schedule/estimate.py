@@ -24,7 +24,7 @@ class Estimate:
         self._run = run
 
     def pytest_report_collectionfinish(self, items: Sequence[pytest.Item]) -> list[str]:
-        """By now the tests that an earlier sitting decided are no longer among the radio tests."""
+        """Give the estimate. Tests that an earlier sitting decided are not among the `items`."""
         tests = [it for it in items if is_radio_test(it) and not it.get_closest_marker("skip")]
         parts = self._seconds(tests)
         if (total_s := sum(parts.values())) < _WORTH_TELLING_S:
@@ -43,7 +43,7 @@ class Estimate:
         return [line]
 
     def _seconds(self, tests: list[pytest.Item]) -> Counter[str]:
-        """By what they are spent on. Work that several standards share counts once."""
+        """The seconds, by what they are spent on. Work that several standards share counts once."""
         run, parts = self._run, Counter[str]()
         counted: set[object] = set()
         return_s = 0.0

@@ -35,12 +35,12 @@ def falls_short(rx: ReceiverSteps, ratio: Measurement) -> bool:
 
 
 def beyond_blame(ratio: Measurement) -> bool:
-    """No interferer has spoilt the reception, or none was needed to."""
+    """Whether there is nothing to blame on the bench, as no interferer set this ratio."""
     return bool(ratio.void or ratio.limited_by or ratio.bound == "at least")
 
 
 def limited(ratio: Measurement, by: str) -> Measurement:
-    """The radio is at least this good; a go/no-go failure, though, now shows nothing."""
+    """The ratio as a bound that the bench has set. A go/no-go failure then shows nothing."""
     if ratio.bound == "at most":
         return replace(ratio, doubt=f"{by} may have set this")
     return replace(ratio, bound="at least", limited_by=by)

@@ -24,7 +24,7 @@ _NEGLIGIBLE_DB = 1.0
 def blaming_generator_noise(
     rx: ReceiverSteps, ratio: Measurement, wanted: Wanted, signal: Signal, offset_hz: float
 ) -> Measurement:
-    """Against a wanted signal, the interferer's noise can only make the radio look worse."""
+    """Make the ratio a bound if the interferer's noise may have made the radio look worse."""
     if beyond_blame(ratio):
         return ratio
     noise_dbc = _noise_dbc(rx, signal, offset_hz, look=falls_short(rx, ratio))
@@ -49,7 +49,7 @@ def blaming_generator_noise(
 def allowing_for_masking(
     rx: ReceiverSteps, ratio: Measurement, sources: Iterable[tuple[Signal, float]], order: int = 1
 ) -> Measurement:
-    """Where a response is itself the signal, noise hides it, and the radio looks better.
+    """Lower a ratio by as much as generator noise, which hides the response, may have raised it.
 
     `sources` are the generators with their offsets. The response grows `order` dB for each dB.
     """
@@ -68,7 +68,7 @@ def allowing_for_masking(
 
 
 def _noise_dbc(rx: ReceiverSteps, signal: Signal, offset_hz: float, *, look: bool) -> float | None:
-    """At this offset: as declared, or with `look` as the analyser sees it."""
+    """The generator's noise at this offset: as declared, or with `look` as the analyser sees it."""
     noise_dbc = signal.specs.sideband_noise_dbc
     if look and can_connect_directly(rx.bench, signal.role):
         seen_dbc = _seen_noise_dbc(rx, signal.role)

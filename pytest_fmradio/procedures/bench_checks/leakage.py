@@ -57,7 +57,7 @@ def checked_for_leaks(
 
 
 def may_hide_a_leak(rx: ReceiverSteps, found: Measurement, read: Callable[[], float]) -> bool:
-    """A go/no-go pass whose reading the pad does not lower is at a ceiling, where no leak shows."""
+    """Whether a go/no-go pass is at SINAD's ceiling, where the pad cannot show a leak."""
     if found.bound != "at most" or found.limited_by or not _has_automatic_pad(rx):
         return False
     lowered = _reading_at(found) - _FELT_DB
@@ -77,12 +77,15 @@ def needs_a_closer_look(rx: ReceiverSteps, found: Measurement, quantity: str) ->
 
 
 def _may_screen(rx: ReceiverSteps, found: Measurement) -> bool:
-    """Only in the shipped tests, where a closer look can follow without a second search."""
+    """Whether one reading may do. Only a shipped test can look closer with no second search."""
     return bool(rx.memo) and not (rx.job.plain or found.bound) and _has_automatic_pad(rx)
 
 
 def _vanishes_behind_the_pad(rx: ReceiverSteps, read: Callable[[], float], trace_db: float) -> bool:
-    """Both kinds of leak go round the pad. The level stays, so no generator has to settle."""
+    """Whether the pad silences the signal, as it would not if either kind of leak went round it.
+
+    The level is not changed, so no generator has to settle.
+    """
     with rx.padded():
         return read() <= trace_db
 

@@ -30,7 +30,7 @@ class Finding:
 
 
 def findings(bench: BaseBench, channel: Channel) -> list[Finding]:
-    """For the roles that the bench has. Nothing is keyed, and nobody is asked to re-cable."""
+    """Check the requirements on each role. Nothing is keyed, and nobody is asked to re-cable."""
     found = [f for role in filter(bench.has, GENERATORS) for f in _generator(bench, role, channel)]
     found += [f for f in _others(bench, channel) if bench.has(f.role)]
     if bench.has("demod_voltmeter") and bench.specs("demod_voltmeter").selective:
@@ -46,7 +46,10 @@ def _declared(
     unit: str,
     meets: Callable[[Any], bool],
 ) -> Finding:
-    """From the bench file or the driver. The cautious stand-ins of `Specs` say nothing."""
+    """A finding from the bench file or the driver.
+
+    The cautious defaults of `Specs` do not count.
+    """
     instrument = bench.layout.roles.get(role)
     if (
         instrument is None

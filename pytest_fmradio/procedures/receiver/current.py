@@ -16,7 +16,7 @@ _MOST_READINGS = 50
 
 @shared
 def standby(rx: ReceiverSteps) -> Measurement:
-    """With no signal and the squelch shut: a mean, since battery-save makes it rise and fall."""
+    """The current with the squelch shut. It is a mean, as battery-save makes it rise and fall."""
     clock = rx.bench.clock
     with rx.step("Shut the squelch and read the current"):
         rx.bench.silence()
@@ -35,7 +35,7 @@ def standby(rx: ReceiverSteps) -> Measurement:
 
 @shared
 def receiving(rx: ReceiverSteps) -> Measurement:
-    """At rated audio power."""
+    """The current at rated audio power."""
     volume = rx.volume_for(100)
     with rx.step("Read the current"):
         rx.strong_signal()

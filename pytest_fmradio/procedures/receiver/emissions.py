@@ -103,7 +103,7 @@ def _range_hz(rx: ReceiverSteps) -> tuple[Span, Span]:
 
 
 def _bands(rx: ReceiverSteps, start_hz: float, stop_hz: float) -> Iterator[tuple[Span, float]]:
-    """Each has one limit and one bandwidth."""
+    """The range in parts, each with one limit and one bandwidth."""
     corners = map(round, limit.corners_hz) if (limit := _limit(rx)) else ()
     edges = {start_hz, stop_hz, 1e9, *_LOW_BANDWIDTHS_HZ, *corners}
     for span in pairwise(sorted(hz for hz in edges if start_hz <= hz <= stop_hz)):
@@ -132,7 +132,7 @@ class _OnAnalyzer(Carrier):
 
 @shared
 def _why_unproved(rx: ReceiverSteps) -> str | None:
-    """An analyser that is not connected also sees no emission."""
+    """Key once, to prove the analyser's path. A disconnected one would see no emission either."""
     with rx.step("Key, to see that the analyser is connected"), rx.radio.keyed():
         short_db = _OnAnalyzer(rx.job).shortfall_db()
     if short_db < _MOST_SHORT_DB:

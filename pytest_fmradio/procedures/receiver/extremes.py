@@ -25,7 +25,7 @@ def extreme_selectivity(rx: ReceiverSteps) -> Measurement:
 
 
 def _read(job: ChannelInstruments) -> tuple[Measurement, ...]:
-    """Both quantities at once, since the soaks take far longer than the readings."""
+    """Read sensitivity and selectivity together, since the soaks take far longer than they do."""
     rx = ReceiverSteps(job)
     level = usable_level(rx, None)
     able = rx.interferers and rx.interferers[0].specs.tones >= len(rx.conditions.adjacent_tones)

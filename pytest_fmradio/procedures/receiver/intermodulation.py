@@ -120,7 +120,7 @@ def _side(
 
 
 def _best_trim(rx: ReceiverSteps, level: Measurement) -> float:
-    """Leaves the far interferer there. A trim must beat the readings' scatter to be taken."""
+    """Trim the far interferer, and leave it there. A gain within the scatter is not taken."""
     target_db = rx.conditions.degraded_sinad if _has_wanted(rx) else rx.conditions.sinad
     # The search has shown what the SINAD is at this level with no trim.
     level_dbm, untrimmed_db = level.value, None if level.bound or rx.job.plain else target_db
@@ -147,7 +147,10 @@ def _best_trim(rx: ReceiverSteps, level: Measurement) -> float:
 def _blaming_the_generators(
     rx: ReceiverSteps, ratio: Measurement, wanted: Wanted, offset_hz: float, trim_hz: float
 ) -> Measurement:
-    """By the pad where there is one, or else by the intercept that the bench file declares."""
+    """Make the ratio a bound if the generators' own product may have set it.
+
+    The pad shows that, where there is one. Otherwise the declared intercept does.
+    """
     bench, signals = rx.bench, _pair(rx)
     if beyond_blame(ratio):
         return ratio

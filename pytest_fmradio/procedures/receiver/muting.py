@@ -84,7 +84,11 @@ class Muting:
         return False
 
     def _known_unmuted_db(self, level: float) -> float | None:
-        """Between two levels that gave much the same. Impulses hardly change it at any level."""
+        """The open output at this level, if it can be inferred without a reading.
+
+        It can between two levels that gave much the same, and with impulses, which hardly change
+        it.
+        """
         known = self._unmuted_db
         if self._steady and known:
             return min(known.values())

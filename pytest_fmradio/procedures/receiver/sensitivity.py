@@ -111,7 +111,7 @@ def set_volume_for_sinad(rx: ReceiverSteps) -> Volume:
 
 
 def _while_the_signal_is_strong(rx: ReceiverSteps) -> None:
-    """Setting the volume has left the generator as the tests that follow need it."""
+    """Measure ahead for the tests that need the strong signal that has just set the volume."""
     for procedure in (audio.audio_power, audio.distortion, audio.hum_and_noise):
         if f"rx.{procedure.__name__}" in rx.job.coming and not ahead(rx, procedure):
             break
@@ -172,7 +172,7 @@ def _leak_at_quieting(rx: ReceiverSteps, gate: Gate | None, /) -> str | None:
 
 
 def open_noise_db(rx: ReceiverSteps) -> float:
-    """With no signal, set the volume for a quarter of rated power; the noise in dBV."""
+    """With no signal, set the volume for a quarter of rated power. Returns the noise in dBV."""
     rx.set_volume(NOISE_VOLUME_PERCENT, on_noise=True)
     rx.generators.off()
     return _noise_db(rx)

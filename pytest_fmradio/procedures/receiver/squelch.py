@@ -71,7 +71,7 @@ def impulse_rejection_with_carrier(rx: ReceiverSteps) -> Measurement:
 
 
 def _at_threshold(rx: ReceiverSteps) -> tuple[Muting, str | None]:
-    """With what the setting did not cover."""
+    """Set the squelch to its threshold. Also returns what that setting did not cover."""
     noise_db = open_noise_db(rx)
     setting, missed = least_setting(rx, noise_db)
     return Muting(rx, lambda muted: rx.radio.set_squelch(setting * muted), noise_db), missed
@@ -117,7 +117,7 @@ def _impulse_opening(rx: ReceiverSteps, carrier_dbm: float | None) -> Measuremen
 
 @shared
 def _why_unheard(rx: ReceiverSteps) -> str | None:
-    """Impulses that never open the squelch may never have arrived."""
+    """Check that the impulses arrive at all, when they never opened the squelch."""
     impulses, level_dbm = rx.job.impulse_generator, quieting_level(rx, None).value
     open_noise_db(rx)
     with rx.step("Check that the impulses are heard over a quieting carrier"):

@@ -66,7 +66,7 @@ class _Squelch:
         raise self._never_shuts()
 
     def least_step(self, step: float, likely: float | None = None) -> float:
-        """From `step` upwards. The first trials are made at the likely one and just under it."""
+        """The least setting from `step` up that mutes. Trials start at and just under `likely`."""
         low, high = step - 1, self.steps + 1.0
         unlikely = step == 1 and not self._rx.job.plain
         for first in (likely, likely - 1) if likely else [step] * (not unlikely):

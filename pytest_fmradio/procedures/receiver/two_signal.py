@@ -136,7 +136,7 @@ def gate_for(rx: ReceiverSteps, quantity: str, wanted: Wanted) -> Gate | None:
 def checked_for_reach(
     rx: ReceiverSteps, ratio: Measurement, signals: Iterable[Signal]
 ) -> Measurement:
-    """An interferer that does not arrive makes any radio look good."""
+    """Check that the interferers arrive, since one that does not makes any radio look good."""
     if ratio.void:
         return ratio
     gaps = (_why_unheard(rx, signal.role) for signal in signals if signal is not rx.wanted)

@@ -143,7 +143,10 @@ def find_crossing(
 
 
 def _straddling(xs: list[float], first: float, median: float, goal: Goal) -> float | None:
-    """Half of the readings just under the start, and the rest past the crossing that they show.
+    """The next level to read, in a search that has a good start.
+
+    Half of the readings are taken just under the start, and the rest past the crossing that those
+    show.
 
     Two levels show the slope, and cost the instruments only two settlings. None once those readings
     are taken, or if the start turns out to be a poor one.

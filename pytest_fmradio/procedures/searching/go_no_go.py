@@ -43,7 +43,7 @@ def decide(
 
 
 def is_above(read: Callable[[], float], target: float, floor: float = 0.0) -> bool | None:
-    """None where the readings are too near the target to say; a full search must then decide."""
+    """Whether the readings are above the target, or None if they are too near it to say."""
     # Readings cannot go under the floor, so those below the target count for more.
     weight = max(1.0, _MOST_FROM_ONE_DB / (target - floor))
     total = 0.0

@@ -55,7 +55,7 @@ def _bracket(seen: dict[float, float], wanted_hz: float) -> tuple[float, float]:
 
 
 def _next_v(seen: dict[float, float], wanted_hz: float, step_v: float) -> float:
-    """By the slope last seen on log-log axes, which is 1 until something compresses."""
+    """The next input to try, by the last slope on log-log axes. That is 1 until it compresses."""
     (volts, hz), *earlier = reversed(seen.items())
     slope = math.log(hz / earlier[0][1]) / math.log(volts / earlier[0][0]) if earlier else 1.0
     stride = math.log(wanted_hz / hz) / min(max(slope, 0.02), 1.0)

@@ -77,7 +77,7 @@ def _next(
 
 
 def _slope_ahead(errors: Errors, best: int, other: int) -> float:
-    """From `best` to the target: the chord to `other`, bent by what the first reading shows."""
+    """The slope from `best` to the target: the chord to `other`, corrected for the curve's bend."""
 
     def chord(a: int, b: int) -> float:
         return (errors[a] - errors[b]) / (a - b)

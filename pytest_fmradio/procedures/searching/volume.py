@@ -43,7 +43,7 @@ class Volume:
         return 10 * math.log10(self.watts / self.wanted_w)
 
     def noted_on(self, measurement: Measurement) -> Measurement:
-        """With the power used, where that is not the power asked for."""
+        """The measurement, with a note of the power used if that is not the power asked for."""
         if abs(self.error_db) <= _WORTH_SAYING_DB:
             return measurement
         used = f"{self.watts:.3g} W of audio, not {self.wanted_w:.3g} W"
@@ -53,7 +53,7 @@ class Volume:
         return noted
 
     def needed_by(self, measurement: Measurement) -> Measurement:
-        """For a quantity that looks better at less than the power asked for."""
+        """Like `noted_on`, for a quantity that would look better at too low a power."""
         noted, used = self.noted_on(measurement), f"{self.watts:.3g} W"
         if self.error_db >= -_WORTH_SAYING_DB:
             return noted
@@ -112,7 +112,7 @@ def decades_for(power_ratio: float) -> float:
 
 
 def _slope(errors: dict[float, float]) -> float | None:
-    """In dB for a tenfold turn, between the last two readings; None where they are alike."""
+    """The dB for a tenfold turn, from the last two readings. None if they are too alike."""
     (setting, error), *earlier = reversed(errors.items())
     if not earlier:
         return _USUAL_DB_PER_DECADE

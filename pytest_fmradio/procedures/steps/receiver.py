@@ -43,7 +43,7 @@ class ReceiverSteps(Procedures):
         return self.volume_for(percent, on_noise=on_noise).setting
 
     def volume_for(self, percent: float, *, on_noise: bool = False) -> Volume:
-        """As `set_volume`, with the power that the radio really gives."""
+        """Like `set_volume`, but also returns the power that the radio really gives."""
         volume = _volume_for(self, percent, on_noise)
         if self.bench.radio_has("set_volume"):
             self.radio.set_volume(volume.setting)
@@ -51,7 +51,7 @@ class ReceiverSteps(Procedures):
 
     @contextmanager
     def padded(self) -> Iterator[None]:
-        """With the switchable pad before the radio. Levels do not allow for it."""
+        """Switch the pad in for this block. Levels are not corrected for it."""
         self.bench.roles.attenuator.set_pad(True)
         self._is_padded = True
         try:
@@ -138,7 +138,7 @@ class ReceiverSteps(Procedures):
     def gate(
         self, quantity: str, uncertainty: float, reference_dbm: float | None = None
     ) -> Gate | None:
-        """Under go/no-go: for a sensitivity, or for an interferer over `reference_dbm`."""
+        """The level that decides under go/no-go, for a sensitivity or over `reference_dbm`."""
         limit = self.job.limit
         if not self.job.go_no_go or limit is None or limit.quantity != quantity:
             return None

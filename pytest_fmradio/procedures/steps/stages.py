@@ -20,7 +20,7 @@ R = TypeVar("R")
 
 
 class Stages:
-    """Those of earlier sittings. `keep` is given each new one as soon as it is complete."""
+    """The stages of earlier sittings. `keep` is given each new one as soon as it is complete."""
 
     def __init__(self, earlier: Sequence[Stage], keep: Callable[[Stage], None]) -> None:
         self.earlier, self.keep = tuple(earlier), keep

@@ -27,7 +27,7 @@ _COUNT_AT_S = 3.5
 
 
 class _Counts(NamedTuple):
-    """At one temperature and supply, by channel name."""
+    """The counts at one temperature and supply, by channel name."""
 
     errors_hz: dict[str, list[float]]
     key_ups: dict[str, KeyUp | None]
@@ -100,7 +100,7 @@ def frequency_stability(tx: TransmitterSteps) -> Measurement:
 
 
 def _errand(tx: TransmitterSteps) -> Errand:
-    """Its calls read every channel of the run, so that other channels' tests share them."""
+    """The chamber work. It reads every channel of the run, so that their tests can share it."""
     conditions, nominal_v = tx.conditions, tx.declared.supply_v
     # This method is that of 47 CFR 2.1055, which waits for the oscillator and names no time.
     watched = conditions.stability_method == "separate"
@@ -149,7 +149,7 @@ def _visited(tx: TransmitterSteps) -> list[Corner]:
 
 
 def _count(tx: TransmitterSteps, volts: float, minutes: int, watched: bool, stay: Stay) -> _Counts:
-    """Each minute the radio is keyed for its duty's share, which the channels divide."""
+    """Count once a minute, keying for the duty's share of it. The channels divide that share."""
     bench, title = tx.bench, f"Reading at {stay.celsius:g} °C"
     jobs = [ChannelInstruments(bench, channel, tx.conditions) for channel in tx.job.channels]
     errors_hz = {job.channel.name: list[float]() for job in jobs}

@@ -21,7 +21,7 @@ class KeyUp(NamedTuple):
 
 class _FirstSight(Carrier):
     def wait_until_steady(self) -> None:
-        """Only until there is a carrier, so that no gate opens before it."""
+        """Wait only until there is a carrier, so that no gate opens before it."""
         for _ in looks(self._bench, KEY_UP_PATIENCE_S):
             self.came_up = self.is_there()
             if self.came_up is not False:
@@ -36,7 +36,7 @@ def hasty(job: ChannelInstruments) -> Radio:
 
 
 def count_key_up(job: ChannelInstruments, began_s: float, until_s: float) -> KeyUp | None:
-    """None where a person reads the counter, or it counts nothing."""
+    """Count just after keying. None if a person reads the counter, or it counts nothing."""
     bench, errors_hz, blind_s = job.bench, list[float](), 0.0
     if bench.driver("counter").manual:
         return None

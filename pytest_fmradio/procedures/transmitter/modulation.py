@@ -77,7 +77,7 @@ def modulator_response(tx: TransmitterSteps) -> Measurement:
 
 @shared
 def distortion(tx: TransmitterSteps) -> Measurement:
-    """Of normal modulation, after the standard receiver."""
+    """The distortion of normal modulation, after the standard receiver."""
     percent = tx.conditions.distortion_deviation or tx.conditions.test_deviation
     with tx.keyed():
         missed = _off_step(tx, tx.modulate(percent))

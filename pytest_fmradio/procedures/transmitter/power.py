@@ -108,7 +108,7 @@ def _while_keyed(tx: TransmitterSteps) -> None:
 
 @shared
 def _try_key_down(tx: TransmitterSteps, seconds: float, /) -> None:
-    """A time-out should not be found only after hours of shorter key-downs."""
+    """Try the longest key-down first, so that a time-out is not found only after hours."""
     with tx.step(f"Check that the carrier lasts for {show_seconds(seconds)}"):
         _key_for(tx, seconds, 0.0, _WATCH_EVERY_S)
 

@@ -107,7 +107,7 @@ def _harmonics_hz(tx: TransmitterSteps, stop_hz: float) -> list[float]:
 
 
 def _is_the_analysers(tx: TransmitterSteps, harmonic_hz: float) -> bool:
-    """A harmonic made in the analyser's mixer falls with attenuation; the radio's does not."""
+    """Whether the harmonic falls with attenuation, as only the analyser's own does."""
     half_hz = 3 * _HARMONIC_RESOLUTION_HZ
     sweep = harmonic_hz - half_hz, harmonic_hz + half_hz, _HARMONIC_RESOLUTION_HZ
     plain, padded = (

@@ -33,7 +33,7 @@ class Sweep:
 
     @property
     def summed(self) -> bool:
-        """Where so wide a filter would see the carrier, a narrow one's powers are added up."""
+        """Whether a narrow trace is summed, because the full bandwidth would see the carrier."""
         return self.resolution_hz < self.bandwidth_hz
 
     def take(self, analyzer: SpectrumAnalyzer) -> Trace:

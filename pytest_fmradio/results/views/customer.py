@@ -21,7 +21,7 @@ def without_advice(text: str) -> str:
 
 
 def in_order(record: Record) -> list[Result]:
-    """By quantity, the shipped ones first, and then by channel and standard."""
+    """The results by quantity, with the shipped ones first, and then by channel and standard."""
     results = record.measurements
 
     def places(*names: str) -> dict[str, int]:

@@ -14,7 +14,7 @@ _WORST_FIRST = ("fail", "inconclusive", "pass", "recorded")
 
 
 def digest(record: Record) -> list[str]:
-    """Only the table is cut short. Every note, caution and error is kept."""
+    """The run in a few lines. Only the table is cut short: every note, caution and error stays."""
     results = record.measurements
     lines = [terminal.heading(record)]
     if results:

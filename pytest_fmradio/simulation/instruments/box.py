@@ -35,7 +35,7 @@ _CAPTURE_HZ = 200e3
 
 
 class Box:
-    """Each reading takes its time on the clock. None means that there is no signal to read."""
+    """An instrument's physics. A reading takes time on the clock, and is None with no signal."""
 
     def __init__(self, world: World, roles: Sequence[str], flaws: Flaws, boxes: list["Box"]):
         self.world, self.roles, self.flaws = world, roles, flaws

@@ -89,7 +89,10 @@ class Dongle(socketserver.ThreadingTCPServer):
             yield from [bytes(2 * count)] if count else itertools.repeat(bytes(1 << 16))
 
     def _samples(self, commands: Mapping[int, int]) -> Iterator[bytes]:
-        """As from the real server, the first samples were taken before the commands arrived."""
+        """The stream.
+
+        As on the real server, its first samples were taken before the commands came.
+        """
         before, after = self.settings, {**self.settings, **commands}
         count = after.pop(protocol.LENGTH, math.inf)
         if not any(after[protocol.RATE] in rates for rates in _RATES_HZ):

@@ -113,7 +113,7 @@ class _Held:
         return _decoded(self._ask("FETCH")).astype(np.float32).tobytes(), 0.0
 
     def drop(self) -> None:
-        """It stops by itself."""
+        """Nothing is needed, since this capture stops by itself."""
 
 
 class SimulatedStream:

@@ -57,7 +57,7 @@ class _Analyser:
         return hz
 
     def output_gain(self, hz: Real) -> float:
-        """It falls by 20 dB with each range."""
+        """The demodulated output's volts per hertz, which fall by 20 dB with each range."""
         chosen = self.panel["range"] or 1 + sum(abs(hz).max() >= top for top in _RANGES_HZ)
         return float(DEMOD_VOLTS_PER_HZ / 10 ** (chosen - 1))
 

@@ -91,7 +91,7 @@ class _TestSet:
         self.box.speak(panel["afg1_to"] == "Audio Out", panel["afg1_tone"], panel["afg1_volts"])
 
     def trigger(self) -> None:
-        """It completes only when every active reading does."""
+        """Take every active reading. The trigger completes only if all of them do."""
         found = self.read(self.active())
         self.triggered = None in found.values()
         self.results = {} if self.triggered else {k: v for k, v in found.items() if v is not None}

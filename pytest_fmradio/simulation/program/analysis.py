@@ -24,7 +24,7 @@ _FAINTEST = 1e-13
 def resampled(
     samples: Real, rate_hz: float, to_hz: float, gain: Callable[[Real], Samples] | None = None
 ) -> Real:
-    """At another rate and through a filter, less the margins."""
+    """The samples at another rate and through a filter, without their margins."""
     margin, unit = (
         round(MARGIN_S * rate_hz),
         round(rate_hz) // math.gcd(round(rate_hz), round(to_hz)),

@@ -93,7 +93,7 @@ class Process:
             file.write(f"{line}\n".encode())
 
     def read(self, count: int, fed: int) -> bytes | None:
-        """That many bytes, or None if the program has stalled.
+        """Read `count` bytes, or return None if the program has stalled.
 
         It must also have taken `fed` bytes in all, so that output which comes too early shows.
         """

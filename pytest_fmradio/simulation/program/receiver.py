@@ -58,7 +58,7 @@ class ProgramReceiver:
         self._hz_per_unit = _PROBE_DEVIATION_HZ / found.amplitude
 
     def audio(self, given: Input[Heard], seconds: float, rng: np.random.Generator) -> Real:
-        """From now on, at `AUDIO_RATE_HZ`, scaled as deviation at 1 kHz."""
+        """The program's audio from now on, at `AUDIO_RATE_HZ`, scaled as deviation at 1 kHz."""
         stream = self.stream
         if not stream.running:
             self._start(int(rng.integers(2**63)))

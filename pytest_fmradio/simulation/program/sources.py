@@ -162,7 +162,10 @@ class Air:
         return np.asarray(np.stack([i, q], axis=1).view(np.complex64).ravel())
 
     def _gain(self, peak: float) -> float:
-        """As stated; or else enough to lift the noise clear of the steps, but never to clip."""
+        """The input's gain: as stated, or else one that lifts the noise over the steps.
+
+        It is never so high that the signal clips.
+        """
         table = self._table
         if is_iq(table.input) and table.full_scale is not None:
             return 1 / math.sqrt(milliwatts(table.full_scale))

@@ -121,7 +121,7 @@ class Stream(Generic[S]):
         self._cut()
 
     def recorded(self, given: Input[S]) -> Samples:
-        """Its output, with the program's own delay left in and any reading's lead cut out."""
+        """The program's output, with its own delay left in and any reading's lead cut out."""
         self.catch_up(given)
         rate, late_s = self.table.output_rate, max(self.delay_s or 0, 0)
         firsts = [round(into_s * rate) for into_s, _ in self._cuts]

@@ -53,7 +53,7 @@ class ProgramTable(Table):
 
     @property
     def iq_rate(self) -> float | None:
-        """None if it takes and gives audio alone."""
+        """The rate of its IQ, or None if it takes and gives audio alone."""
         if is_iq(self.input):
             return self.input_rate
         return self.output_rate if is_iq(self.output) else None
@@ -97,7 +97,7 @@ class ReceiverProgram(ProgramTable):
 
     @property
     def full_scale(self) -> float | None:
-        """In dBm for IQ, and in Hz for discriminator audio."""
+        """The input's full scale: in dBm for IQ, and in Hz for discriminator audio."""
         written = self.input_full_scale
         return written.to("dBm" if is_iq(self.input) else "Hz") if written else None
 

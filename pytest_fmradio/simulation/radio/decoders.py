@@ -34,7 +34,7 @@ class Found(NamedTuple):
 
 
 def find(carrier: Carrier, wanted: float | str, parts: ReceiverParts, now_s: float) -> Found:
-    """In the waveform that modulates the carrier from outside. `wanted` is a tone or a code."""
+    """Look for `wanted`, a tone or a code, in the waveform that modulates the carrier."""
     if (wave := carrier.wave) is None:
         return Found()
     states, edges, volts = _states(wave.loop, wanted, parts)

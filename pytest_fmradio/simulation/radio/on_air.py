@@ -20,7 +20,7 @@ _TABLE = 2048
 
 @dataclass(frozen=True)
 class Transmission:
-    """As it would go on if nothing changed. Times are the radio's."""
+    """A transmission, as it would go on if nothing changed. Times are on the radio's clock."""
 
     parts: TransmitterParts
     steady: Emission

@@ -29,7 +29,7 @@ class Reel(Generic[S]):
         return now_s < self.start_s + self.seconds
 
     def pieces(self, rate_hz: float, count: int) -> Iterator[tuple[int, int, S]]:
-        """Each scene, after its first sample and the one that follows its last."""
+        """For each scene: its first sample, the sample after its last, and the scene."""
         firsts = [min(math.ceil((at_s - self.start_s) * rate_hz), count) for at_s, _ in self.scenes]
         for first, stop, (_, scene) in zip(firsts, [*firsts[1:], count], self.scenes, strict=False):
             if scene is not None and first < stop:

@@ -47,7 +47,7 @@ class Trims:
         self._values = dict(self._stored)
 
     def effect(self, name: str) -> float:
-        """In the unit of that trim's parameter."""
+        """How far the trim has moved its parameter, in that parameter's unit."""
         counts = self[name] - MIDDLE
         step: float = getattr(self._parts, name)
         return step * counts * (1 + self._parts.bend / 100 * counts / MIDDLE)

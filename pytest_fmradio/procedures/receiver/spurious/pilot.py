@@ -58,7 +58,7 @@ class Pilot:
 
     @classmethod
     def started(cls, rx: ReceiverSteps) -> Self | None:
-        """None where the bench has no generator to spare, or the pilot is not clearly heard."""
+        """Switch the pilot on. None if there is no spare generator, or it is not clearly heard."""
         sensitivity = quieting_level(rx, None)
         if not (generators := generators_for(rx)) or sensitivity.void or sensitivity.bound:
             return None
@@ -81,7 +81,7 @@ class Pilot:
         return low <= self.quieting_dbm + over_db <= high
 
     def sinad_db(self, probes: Sequence[Probe]) -> float:
-        """With these probes on, and no others."""
+        """The pilot's SINAD with these probes on, and no others."""
         for idle in self.probes:
             if all(probe.signal is not idle for probe in probes):
                 idle.off()
@@ -95,7 +95,7 @@ class Pilot:
 
 
 def cleared(rx: ReceiverSteps, frequencies_hz: Iterable[float], over_db: float) -> set[float]:
-    """Those at which no carrier up to `over_db` over the quieting sensitivity quiets by 20 dB.
+    """The frequencies with no response within `over_db` of the quieting sensitivity.
 
     Such a response would harm the pilot as much as a probe on the channel at that sensitivity does.
     Trying that first also proves that each probe arrives.

@@ -114,7 +114,7 @@ def screen_readings(rx: ReceiverSteps, span_hz: Span, needed_db: float) -> float
 
 
 def screen(rx: ReceiverSteps, span_hz: Span, needed_db: float) -> Swept | None:
-    """As deep as is quick, or to `needed_db` if that is deeper. None where it cannot be done."""
+    """Sweep against a pilot, at least to `needed_db` of rejection. None if that cannot be done."""
     if (quick_db := _quick_depth(rx, span_hz)) is None:
         return None
     halvings = _halvings(quick_db, needed_db)
@@ -134,7 +134,10 @@ def screen(rx: ReceiverSteps, span_hz: Span, needed_db: float) -> Swept | None:
 
 
 def _halvings(quick_db: float, needed_db: float) -> int:
-    """Each gains 3 dB and doubles the time. There are none if they would not be enough."""
+    """How often to halve the windows.
+
+    Each halving gains 3 dB and doubles the time, so there are none if they would not be enough.
+    """
     halvings = max(math.ceil((needed_db - quick_db) / 3), 0)
     return halvings if halvings <= _MOST_HALVINGS else 0
 
@@ -187,7 +190,7 @@ def _losses(rx: ReceiverSteps) -> tuple[float, dict[str, float]]:
 
 @shared
 def _quick_depth(rx: ReceiverSteps, span_hz: Span, /) -> float | None:
-    """The greatest at which full windows do not block the receiver, at nearly every trial place."""
+    """The greatest depth at which full windows block the receiver at hardly any trial place."""
     if not (it := _start(rx)):
         return None
     low, high = span_hz
