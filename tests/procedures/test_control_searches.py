@@ -64,6 +64,24 @@ def test_a_clean_switch_is_found_within_a_step(threshold, likely):
     assert find_switching(is_on, (-140, 0), likely).at == pytest.approx(threshold, abs=0.4)
 
 
+def test_a_switch_that_opened_only_once_is_checked_close_by():
+    tried = []
+
+    def is_on(level):
+        tried.append(level)
+        return level > -124.2
+
+    found = find_switching(is_on, (-150, -17), -124, stride=2)
+    assert max(abs(level + 124.2) for level in tried) < 2.5
+    assert found.deviation < 0.5
+
+
+def test_one_lucky_opening_is_not_taken_for_the_threshold():
+    luck = iter([True])
+    found = find_switching(lambda x: next(luck, x > -105), (-150, -17), -124, stride=2)
+    assert abs(found.at + 105) < 2 * max(found.deviation, 0.5)
+
+
 @pytest.mark.parametrize("spread", [*also(0.3, 1.0), 2.0])
 def test_a_noisy_switch_states_a_deviation_that_holds_the_truth(spread):
     rng = np.random.default_rng(1)

@@ -17,7 +17,7 @@ from pytest_fmradio.procedures.searching.crossing import bisect
 
 _STEP = 0.5
 FIRST_STRIDE = 6.0
-_NEAREST_CHECK = 0.6
+_NEAREST_CHECK, _FURTHEST_CHECK = 0.6, 1.0
 _MOST_PAIRS = 8
 _SPREADS = np.geomspace(0.1, 4, 14)
 _LAPSES = 0.005
@@ -67,14 +67,29 @@ def find_switching(
     for pairs in range(_MOST_PAIRS):
         if pairs >= least_pairs and _agree(trials):
             break
-        fitted = _fit(trials, span)
-        for side in (-1, 1):
-            trial(within(round(fitted.at + side * max(fitted.deviation, _NEAREST_CHECK), 2)))
+        for level in _checks(trials, span):
+            trial(within(round(level, 2)))
     return _fit(trials, span)
 
 
+def _checks(trials: Trials, span: tuple[float, float]) -> tuple[float, float]:
+    """The next two levels to try, one on each side of the answer so far."""
+    fitted = _fit(trials, span)
+    at, reach = fitted.at, max(fitted.deviation, _NEAREST_CHECK)
+    if _agree(trials):
+        # While one side rests on a single trial, the fit spreads over the whole span. A second
+        # trial close by settles that, where one far away would show nothing.
+        at, reach = sum(_bracket(trials)) / 2, min(reach, _FURTHEST_CHECK)
+    return at - reach, at + reach
+
+
+def _bracket(trials: Trials) -> tuple[float, float]:
+    return max(x for x, on in trials if not on), min(x for x, on in trials if on)
+
+
 def _agree(trials: Trials) -> bool:
-    return max(x for x, on in trials if not on) < min(x for x, on in trials if on)
+    highest_off, lowest_on = _bracket(trials)
+    return highest_off < lowest_on
 
 
 def _fit(trials: Trials, span: tuple[float, float]) -> Switching:
