@@ -51,6 +51,14 @@ def test_blocking_does_not_hide_the_image(suite, unit_file):
     assert (found["outcome"], found["value"]) == ("fail", pytest.approx(60, abs=1.5))
 
 
+def test_an_image_that_blocking_leaves_only_a_narrow_range_of_levels_is_found(suite, unit_file):
+    # With compression at 72 dB over the sensitivity, x dB acts as x - 20 log(1 + 10^((x-72)/10)).
+    # That reaches 64.5 dB only between 66.8 and 77.2 dB, and the usual levels are 62 and 82 dB.
+    unit = unit_file('receiver.image_rejection = "64.5 dB"\nreceiver.compression = "-47.3 dBm"')
+    (found,) = suite("-k", "spurious_response", bench=unit).measurements
+    assert (found["outcome"], found["value"]) == ("fail", pytest.approx(66.8, abs=1.5))
+
+
 def test_blocking_does_not_hide_a_response_from_the_sweep(suite, unit_file, short_sweep):
     unit = unit_file(
         'receiver.spurs = [{offset = "7.3137 MHz", down = "65 dB"}]\n'

@@ -81,13 +81,25 @@ def test_nor_does_it_clear_a_predicted_response(suite, unit_file, bench_file):
     assert sorted(found["plot"]["y"])[:4] == pytest.approx([65] * 4, abs=1)
 
 
+@pytest.mark.parametrize("plain", [False, True])
 @pytest.mark.parametrize("blocking", ['compression = "-32 dBm"', 'wideband_agc = "-35 dBm"'])
-def test_the_depth_claimed_is_one_that_blocking_leaves(swept, blocking):
-    claimed = depth(swept({}, (200, 205), 60, blocking)[0])
+def test_the_depth_claimed_is_one_that_blocking_leaves(swept, blocking, plain):
+    claimed = depth(swept({}, (200, 205), 60, blocking, plain=plain)[0])
     assert 60 < claimed < 88
     # It is at the middle of the first window, where a probe is thinnest.
     spurs = {200.119: claimed - 1}
-    assert_found(swept(spurs, (200, 205), 60, blocking)[0], spurs)
+    assert_found(swept(spurs, (200, 205), 60, blocking, plain=plain)[0], spurs)
+
+
+def test_a_receiver_too_easily_blocked_for_a_pilot_is_not_cleared_by_the_plain_sweep(swept):
+    # It compresses 54 dB over its sensitivity, so no signal gains by being stronger than that.
+    assert depth(swept({}, receiver='compression = "-65 dBm"')[0]) < 54
+
+
+def test_with_one_generator_the_sweep_says_that_blocking_went_unchecked(swept, bench_file):
+    alone = bench_file(without=["instruments.marconi", "instruments.smb2"])
+    assert "blocking" in swept({}, bench=alone)[0].partial
+    assert swept({}, plain=True)[0].partial is None
 
 
 def test_a_noisy_probe_lowers_the_depth(swept, bench_file):

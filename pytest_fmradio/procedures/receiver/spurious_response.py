@@ -1,6 +1,7 @@
 """Spurious response rejection (thesis 4.2.6), by quieting or by degrading a wanted signal."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 from pytest_fmradio.bench.port.generators import Signal
@@ -17,9 +18,10 @@ from pytest_fmradio.procedures.receiver.sensitivity import (
     open_noise_db,
     quieting_level,
 )
+from pytest_fmradio.procedures.receiver.spurious.blocking import Span
 from pytest_fmradio.procedures.receiver.spurious.pilot import cleared
 from pytest_fmradio.procedures.receiver.spurious.screening import screen, screen_readings
-from pytest_fmradio.procedures.receiver.spurious.sweep import STRONGEST_DB, WEAKER_DB, Span, sweep
+from pytest_fmradio.procedures.receiver.spurious.sweep import STRONGEST_DB, WEAKER_DB, sweep
 from pytest_fmradio.procedures.searching.crossing import COARSE
 from pytest_fmradio.procedures.steps import ReceiverSteps, shared
 from pytest_fmradio.results.measurement import Curve, Measurement, Point
@@ -32,6 +34,7 @@ _UNDER_HEARD_DB = 8.0
 # otherwise.
 _BEHIND_THE_WORST_DB = {True: 6.0, False: 0.2}
 _CLEARLY_UNHARMED_DB = 4.0
+_FAINTLY_HEARD_DB = 1.5
 _USUAL_LIMIT_DB, _USUAL_REFERENCE_DBM = 70.0, -119.0
 _GUARD_BAND_DB = 3.0
 # Under 20 dB, quieting rises this many times as fast as the carrier. Over it, they go together.
@@ -55,11 +58,12 @@ def spurious_response(rx: ReceiverSteps) -> Measurement:
     points: list[Point] = []
     gaps: list[str | None] = []
     swept = 0
+    partial: str | None = "predicted responses only"
     note, missed = "Only the predicted responses were checked; --fm-full-sweep finds others.", []
     if span_hz := _span_hz(rx):
         found_hz, depth = _swept(rx, span_hz, reference_dbm)
         responses = predicted | {hz: "a response" for hz in found_hz if hz not in predicted}
-        swept = depth.readings or 0
+        swept, partial = depth.readings or 0, depth.partial
         points += [
             Point(span_hz[1], depth.value, "any other frequency", "at least", depth.limited_by)
         ]
@@ -84,7 +88,7 @@ def spurious_response(rx: ReceiverSteps) -> Measurement:
         gap=next(filter(None, gaps), None),
         reference_dbm=reference_dbm,
         notes=(note,),
-        partial=None if span_hz else "predicted responses only",
+        partial=partial,
         curve=Curve("Frequency (Hz)", "Rejection (dB)", (), (), "stems"),
     )
 
@@ -138,7 +142,8 @@ def _swept(
         depth = allowing_for_masking(rx, total, [(rx.wanted, span_hz[1])])
         less_db += total.value - depth.value
     readings = rx.bench.journal.readings - before
-    return swept.responses_hz, replace(depth, value=swept.depth_db - less_db, readings=readings)
+    depth = replace(depth, value=swept.depth_db - less_db, readings=readings, partial=swept.partial)
+    return swept.responses_hz, depth
 
 
 def _ratios(
@@ -205,13 +210,21 @@ def _response(
         )
         return not spare_db > _CLEARLY_UNHARMED_DB
 
+    def with_halves(levels_dbm: list[float]) -> Iterator[float]:
+        """Add levels beside one that quiets a little: blocking may leave only a narrow gap."""
+        for level_dbm in levels_dbm:
+            yield level_dbm
+            if by_quieting and quietings_db[-1] > _FAINTLY_HEARD_DB:
+                yield from [level_dbm - WEAKER_DB / 2] * (level_dbm == levels_dbm[0])
+                yield from [level_dbm + WEAKER_DB / 2] * (level_dbm != levels_dbm[-1])
+
     reference_dbm = wanted.reference.value
     with rx.step(f"Try {show_hz(frequency_hz)}"):
         levels_dbm = [min(reference_dbm + screen_db, signal.range_dbm(frequency_hz)[1])]
         # Blocking degrades a wanted signal too, so that method needs only the one level.
         while by_quieting and levels_dbm[0] - WEAKER_DB >= reference_dbm + _WEAKEST_DB:
             levels_dbm.insert(0, levels_dbm[0] - WEAKER_DB)
-        heard_dbm = next(filter(responds_at, levels_dbm), None)
+        heard_dbm = next(filter(responds_at, with_halves(levels_dbm)), None)
         if heard_dbm is None:
             level = _bound(signal, levels_dbm[-1])
         elif by_quieting:

@@ -34,16 +34,20 @@ class Probe(NamedTuple):
     """Its level over the quieting sensitivity."""
 
 
-def generators_for(rx: ReceiverSteps) -> tuple[Signal, list[Signal]] | None:
-    """The pilot's and the probes'. The one that can deviate least is of least use as a probe."""
+def spare_generators(rx: ReceiverSteps) -> list[Signal]:
+    """The interferers that can put a signal on the channel with nobody's help."""
     layout = rx.bench.layout
-    others = [
+    return [
         signal
         for signal in rx.interferers
         if not (layout.cuts_off(signal.role, "receive") or layout.roles[signal.role].driver.manual)
         and signal.reaches(rx.channel.frequency_hz)
     ]
-    if rx.job.plain or not others:
+
+
+def generators_for(rx: ReceiverSteps) -> tuple[Signal, list[Signal]] | None:
+    """The pilot's generator, which is the one that can deviate least, and the probes'."""
+    if rx.job.plain or not (others := spare_generators(rx)):
         return None
     pilot, *probes = sorted(others, key=lambda signal: signal.specs.max_deviation_hz)
     return pilot, [rx.wanted, *probes]

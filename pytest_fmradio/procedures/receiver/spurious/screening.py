@@ -14,10 +14,10 @@ import numpy as np
 from pytest_fmradio.bench.port.generators import Signal
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.procedures.receiver.sensitivity import quieting_level
+from pytest_fmradio.procedures.receiver.spurious.blocking import Span, trial_pairs_hz
 from pytest_fmradio.procedures.receiver.spurious.pilot import Pilot, Probe, generators_for
 from pytest_fmradio.procedures.receiver.spurious.sweep import (
     STRONGEST_DB,
-    Span,
     Swept,
     locate,
     sweep_readings,
@@ -31,7 +31,6 @@ _HARM_DB = 6.0
 _USUAL_HARM_DB = 4.5
 _LOSSES_DB = range(6, 27)
 _IN_HAND_DB = 1.0
-_TRIAL_PLACES, _TRIAL_APART_HZ = 7, 2e6
 _SHALLOWEST_DB, _USUALLY_BORNE_DB = 40, 3
 _USUAL_DEPTH_DB = 84.0
 _MOST_DEVIATION_HZ = 200e3
@@ -194,7 +193,6 @@ def _quick_depth(rx: ReceiverSteps, span_hz: Span, /) -> float | None:
     if not (it := _start(rx)):
         return None
     low, high = span_hz
-    apart_hz = min(_TRIAL_APART_HZ, (high - low) / _TRIAL_PLACES / 2)
     loss_db = it.probe(rx.wanted, (0, _width_hz(rx.wanted)), 0).over_db
     top_db = math.floor(_strongest_db(rx, span_hz) - loss_db)
 
@@ -202,10 +200,9 @@ def _quick_depth(rx: ReceiverSteps, span_hz: Span, /) -> float | None:
         rx.generators.off()
         return None
 
-    def depth_at(hz: float) -> float:
+    def depth_at(pair_hz: tuple[float, float]) -> float:
         def blocks(db: float) -> bool:
-            # A response harms the pilot too, but not at both frequencies.
-            groups = (it.group(at_hz, high, db, 1) for at_hz in (hz, hz + apart_hz))
+            groups = (it.group(hz, high, db, 1) for hz in pair_hz)
             return all(it.harm_db(group, db) > _USUAL_HARM_DB for group in groups)
 
         # Most receivers bear nearly the whole level.
@@ -214,8 +211,7 @@ def _quick_depth(rx: ReceiverSteps, span_hz: Span, /) -> float | None:
         return bisect(blocks, span_db, 1)[0]
 
     with rx.step("Find the level that the receiver bears"):
-        places = np.linspace(low, high, _TRIAL_PLACES, endpoint=False)
-        depth_db = sorted(depth_at(float(hz)) for hz in places)[1]
+        depth_db = sorted(map(depth_at, trial_pairs_hz(span_hz)))[1]
     rx.generators.off()
     return depth_db if depth_db >= _SHALLOWEST_DB else None
 

@@ -17,10 +17,10 @@ from pytest_fmradio.dsp import fm
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.procedures.frequency_plan import counts
 from pytest_fmradio.procedures.receiver.sensitivity import open_noise_db, quieting_level
+from pytest_fmradio.procedures.receiver.spurious.blocking import BLOCKING_DB, Span, borne_db
 from pytest_fmradio.procedures.steps import ReceiverSteps, shared
 
 T = TypeVar("T")
-Span = tuple[float, float]
 
 STRONGEST_DB = 102.0
 """No signal is further over the quieting sensitivity."""
@@ -30,9 +30,8 @@ WEAKER_DB = 20.0
 _TONE_PER_DEVIATION = 2.4
 _WEAKEST_LINE_DB = -20.0
 _LINE_HEARD_DB, _CARRIER_HEARD_DB = 1.5, 3.0
-# 1.5 dB of quieting takes some 9 dB less signal than 20 dB does. 5 dB of that is kept in hand,
-# since so strong a signal raises even a good receiver's noise.
-_HEARD_BELOW_QUIETING_DB = 4.0
+# 1.5 dB of quieting takes some 9 dB less signal than 20 dB does, but blocking uses up part of that.
+_HEARD_BELOW_QUIETING_DB = 9.0 - BLOCKING_DB
 # Two lines at opposite edges of the IF beat, and do not quiet it. So each window is read again with
 # the comb moved by half of its tone.
 _SHIFTS = (-0.25, 0.25)
@@ -59,6 +58,7 @@ class Swept:
     """
     masking_db: float | None = None
     """The generator's level on that scale, if its noise could hide a response unnoticed."""
+    partial: str | None = None
 
 
 def widest_comb(tone_hz: float, max_deviation_hz: float) -> Comb:
@@ -85,7 +85,8 @@ def sweep(rx: ReceiverSteps, span_hz: Span, /) -> Swept:
     middles = low + comb.width_hz * (np.arange(count) + 0.5)
     centres = np.add.outer(middles, comb.tone_hz * np.array(_SHIFTS)).clip(low, high).round()
     centres_hz = [float(hz) for hz in centres.ravel()]
-    strong_dbm = quieting_dbm + STRONGEST_DB
+    strong_db, proved = borne_db(rx, span_hz, STRONGEST_DB)
+    strong_dbm = quieting_dbm + strong_db
     least_dbm = min(strong_dbm, *(signal.range_dbm(hz)[1] for hz in centres_hz))
     responses: set[float] = set()
     for level_dbm, passes_left in ((strong_dbm, 1), (least_dbm - WEAKER_DB, 0)):
@@ -102,7 +103,8 @@ def sweep(rx: ReceiverSteps, span_hz: Span, /) -> Swept:
         responses |= set(locate(rx, windows, span_hz, [level_dbm]))
     total_db = least_dbm - quieting_dbm
     line_db = total_db + (_WEAKEST_LINE_DB if comb.index else 0.0)
-    return Swept(tuple(sorted(responses)), line_db + _HEARD_BELOW_QUIETING_DB, total_db)
+    partial = None if proved else "no second generator to show that blocking hid no response"
+    return Swept(tuple(sorted(responses)), line_db + _HEARD_BELOW_QUIETING_DB, total_db, partial)
 
 
 def locate(
