@@ -1,5 +1,7 @@
 """Bad radios whose fault the bench, or another fault, could hide."""
 
+import math
+
 import pytest
 
 from pytest_fmradio.simulation.configs import config_file
@@ -51,12 +53,18 @@ def test_blocking_does_not_hide_the_image(suite, unit_file):
     assert (found["outcome"], found["value"]) == ("fail", pytest.approx(60, abs=1.5))
 
 
-def test_an_image_that_blocking_leaves_only_a_narrow_range_of_levels_is_found(suite, unit_file):
-    # With compression at 72 dB over the sensitivity, x dB acts as x - 20 log(1 + 10^((x-72)/10)).
-    # That reaches 64.5 dB only between 66.8 and 77.2 dB, and the usual levels are 62 and 82 dB.
-    unit = unit_file('receiver.image_rejection = "64.5 dB"\nreceiver.compression = "-47.3 dBm"')
+@pytest.mark.parametrize(("compression_db", "true_db"), [(72, 66.8), (69, 65.5), (57, 53)])
+def test_an_image_that_blocking_leaves_only_a_narrow_range_of_levels_is_found(
+    suite, unit_file, compression_db, true_db
+):
+    # Levels are over the sensitivity of -119.3 dBm. The image shows only near the compression.
+    rejection_db = true_db - 20 * math.log10(1 + 10 ** ((true_db - compression_db) / 10))
+    unit = unit_file(
+        f'receiver.image_rejection = "{rejection_db:.2f} dB"\n'
+        f'receiver.compression = "{compression_db - 119.3:.1f} dBm"'
+    )
     (found,) = suite("-k", "spurious_response", bench=unit).measurements
-    assert (found["outcome"], found["value"]) == ("fail", pytest.approx(66.8, abs=1.5))
+    assert (found["outcome"], found["value"]) == ("fail", pytest.approx(true_db, abs=2.5))
 
 
 def test_blocking_does_not_hide_a_response_from_the_sweep(suite, unit_file, short_sweep):

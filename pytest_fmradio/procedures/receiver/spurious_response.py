@@ -1,7 +1,6 @@
 """Spurious response rejection (thesis 4.2.6), by quieting or by degrading a wanted signal."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 
 from pytest_fmradio.bench.port.generators import Signal
@@ -18,7 +17,7 @@ from pytest_fmradio.procedures.receiver.sensitivity import (
     open_noise_db,
     quieting_level,
 )
-from pytest_fmradio.procedures.receiver.spurious.blocking import Span
+from pytest_fmradio.procedures.receiver.spurious.blocking import Span, least_past_blocking
 from pytest_fmradio.procedures.receiver.spurious.pilot import cleared
 from pytest_fmradio.procedures.receiver.spurious.screening import screen, screen_readings
 from pytest_fmradio.procedures.receiver.spurious.sweep import STRONGEST_DB, WEAKER_DB, sweep
@@ -34,7 +33,6 @@ _UNDER_HEARD_DB = 8.0
 # otherwise.
 _BEHIND_THE_WORST_DB = {True: 6.0, False: 0.2}
 _CLEARLY_UNHARMED_DB = 4.0
-_FAINTLY_HEARD_DB = 1.5
 _USUAL_LIMIT_DB, _USUAL_REFERENCE_DBM = 70.0, -119.0
 _GUARD_BAND_DB = 3.0
 # Under 20 dB, quieting rises this many times as fast as the carrier. Over it, they go together.
@@ -210,21 +208,14 @@ def _response(
         )
         return not spare_db > _CLEARLY_UNHARMED_DB
 
-    def with_halves(levels_dbm: list[float]) -> Iterator[float]:
-        """Add levels beside one that quiets a little: blocking may leave only a narrow gap."""
-        for level_dbm in levels_dbm:
-            yield level_dbm
-            if by_quieting and quietings_db[-1] > _FAINTLY_HEARD_DB:
-                yield from [level_dbm - WEAKER_DB / 2] * (level_dbm == levels_dbm[0])
-                yield from [level_dbm + WEAKER_DB / 2] * (level_dbm != levels_dbm[-1])
-
     reference_dbm = wanted.reference.value
     with rx.step(f"Try {show_hz(frequency_hz)}"):
         levels_dbm = [min(reference_dbm + screen_db, signal.range_dbm(frequency_hz)[1])]
         # Blocking degrades a wanted signal too, so that method needs only the one level.
         while by_quieting and levels_dbm[0] - WEAKER_DB >= reference_dbm + _WEAKEST_DB:
             levels_dbm.insert(0, levels_dbm[0] - WEAKER_DB)
-        heard_dbm = next(filter(responds_at, with_halves(levels_dbm)), None)
+        heard_dbm = next(filter(responds_at, levels_dbm), None)
+        seen_db = dict(zip(levels_dbm, quietings_db, strict=False))
         if heard_dbm is None:
             level = _bound(signal, levels_dbm[-1])
         elif by_quieting:
@@ -242,5 +233,6 @@ def _response(
         else:
             guess_db = heard_dbm - reference_dbm - _UNDER_HEARD_DB
             level = two_signal.degrading_level(rx, [signal], wanted, guess_db)
+        level = least_past_blocking(signal, quieting, seen_db, level)
     signal.off()
     return two_signal.over_reference(level, wanted.reference)

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from pytest_fmradio.bench.port.generators import Signal
 from pytest_fmradio.procedures.receiver.sensitivity import (
     QUIETING_DB,
     open_noise_db,
@@ -13,6 +14,8 @@ from pytest_fmradio.procedures.receiver.sensitivity import (
 from pytest_fmradio.procedures.receiver.spurious.pilot import spare_generators
 from pytest_fmradio.procedures.searching.crossing import bisect
 from pytest_fmradio.procedures.steps import ReceiverSteps, shared
+from pytest_fmradio.results.budget import repeatability
+from pytest_fmradio.results.measurement import Measurement, combined
 
 Span = tuple[float, float]
 
@@ -22,6 +25,12 @@ BLOCKING_DB = 5.0
 _PLACES, _APART_HZ = 7, 2e6
 _WEAKEST_DB = 30
 _UNCHANGED_DB = 0.7
+_FAINTLY_HEARD_DB, _LATE_DB = 1.5, 2.0
+_SCAN_REACH_DB, _SCAN_STEP_DB = 12.0, 2.0
+# A summit is flat, so one that only just reaches 20 dB must not be missed by a reading's scatter.
+_SCATTER_DB = 1.0
+# Up to 20 dB, quieting rises at least this many times as fast as the carrier, unless it is blocked.
+_LEAST_SLOPE = 1.5
 
 
 def trial_pairs_hz(span_hz: Span) -> list[tuple[float, float]]:
@@ -70,3 +79,33 @@ def borne_db(rx: ReceiverSteps, span_hz: Span, most_db: float, /) -> tuple[float
                 most_db = greatest_db(most_db, lambda: quieting_db() >= QUIETING_DB)
     rx.generators.off()
     return most_db, proved
+
+
+def least_past_blocking(
+    signal: Signal, quieting: Callable[[], float], seen_db: dict[float, float], found: Measurement
+) -> Measurement:
+    """`found`, or a lower level that quiets by 20 dB. `seen_db` has the quieting at a few levels.
+
+    In a receiver that blocks, quieting rises with the level and then falls again, and a search can
+    step over its summit. The sign is a reading that promised a lower level than was found.
+    """
+    promising = (
+        level_dbm
+        for level_dbm, db in seen_db.items()
+        if db > _FAINTLY_HEARD_DB
+        and level_dbm + max(QUIETING_DB - db, 0) / _LEAST_SLOPE + _LATE_DB < found.value
+    )
+    if (near_dbm := next(promising, None)) is None:
+        return found
+
+    def quiets_at(level_dbm: float) -> bool:
+        signal.level(level_dbm)
+        return quieting() >= QUIETING_DB - _SCATTER_DB
+
+    end_dbm = min(near_dbm + _SCAN_REACH_DB, found.value - _SCAN_STEP_DB / 2)
+    levels_dbm = np.arange(near_dbm - _SCAN_REACH_DB, end_dbm, _SCAN_STEP_DB).tolist()
+    if (least_dbm := next(filter(quiets_at, levels_dbm), None)) is None:
+        return found
+    scatter = _SCAN_STEP_DB / 2
+    uncertainty = combined(signal.uncertainty_db, repeatability(scatter))
+    return Measurement(least_dbm - scatter, "dBm", uncertainty, scatter)
