@@ -1,6 +1,7 @@
 """Running the shipped suite for a benchmark."""
 
 import contextlib
+import gc
 import io
 import tempfile
 from collections.abc import Sequence
@@ -33,6 +34,9 @@ def run_suite(*options: str, records: Path | None = None, plugins: Sequence[obje
         before = set(records.glob("*.json"))
         with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
             pytest.main([*SUITE, *options, f"--fm-records={records}"], list(plugins))
+        # Each run leaves some objects behind, and pytest would walk them all after every later one.
+        gc.collect()
+        gc.freeze()
         (path,) = set(records.glob("*.json")) - before
         return load_record(path)
 
