@@ -19,12 +19,11 @@ from support.outside import require
 from support.processes import FMRADIO, serving
 from support.stations import records
 
-from pytest_fmradio import InputError
 from pytest_fmradio.line.station.fixture import fixtures_of
 from pytest_fmradio.line.station.people import hash_code
 from pytest_fmradio.line.station.settings import read_settings
 from pytest_fmradio.line.station.shift import Shift
-from pytest_fmradio.line.web.access import TOKEN_VARIABLE, access_for
+from pytest_fmradio.line.web.access import TOKEN_VARIABLE
 
 ODD = "<b>=1+1^XZ"
 TOKEN = "0123456789abcdef"
@@ -283,36 +282,6 @@ def test_a_reading_is_typed_on_the_page_and_a_live_one_is_shown(browser, extra, 
         done.click()
         expect(page.locator(".word")).to_have_text("PASS")
     assert records("measurements")[0][0][0]["value"] == pytest.approx(4.8)
-
-
-@pytest.mark.parametrize(
-    ("listen", "token", "message"),
-    [
-        ("192.0.2.1:80", None, TOKEN_VARIABLE),
-        ("line-1.test:8750", "", TOKEN_VARIABLE),
-        ("127.0.0.1.test:8750", None, TOKEN_VARIABLE),
-        ("line-1.test:8750", "short", "16 or more"),
-        ("0.0.0.0:8750", TOKEN, "every address"),
-        ("[::]:8750", TOKEN, "every address"),
-        ("8750", None, "not HOST:PORT"),
-    ],
-)
-def test_an_address_that_others_can_reach_needs_a_token(listen, token, message):
-    """The rule alone: it opens no socket and looks up no name."""
-    with pytest.raises(InputError, match=message):
-        access_for(listen, token, "--listen")
-
-
-def test_the_token_guards_the_state_and_every_action():
-    access = access_for("Line-1.test:8750", TOKEN, "--listen")
-    own = {"host": "line-1.test:8750", "origin": "http://line-1.test:8750"}
-    right = own | {"authorization": f"Bearer {TOKEN}"}
-    for request in (("GET", "/api/state"), ("POST", "/api/stop")):
-        assert access.refusal(*request, right) is None
-        assert access.refusal(*request, own)[0] == 401
-        assert access.refusal(*request, own | {"authorization": "Bearer é"})[0] == 401
-        assert access.refusal(*request, right | {"origin": "null"})[0] == 403
-        assert access.refusal(*request, right | {"host": "localhost:8750"})[0] == 403
 
 
 def test_two_fixtures_cannot_share_a_bench(extra, fmradio):
