@@ -6,6 +6,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+from support.breadth import slow
 from support.examples import EXAMPLES, RELEASED, copy_of
 from support.printed import Reader
 
@@ -95,6 +96,7 @@ def test_released_firmware_gate(example):
     assert done[3].output.startswith("### REGRESSION")
 
 
+@slow
 def test_released_end_of_line(example):
     done = example("end_of_line", RELEASED)
     assert exit_codes(done) == [0, 1, 0, 0, 0], done

@@ -14,6 +14,7 @@ import pytest
 import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
+from support.breadth import slow
 from support.waves import as_bytes, fm
 
 from pytest_fmradio import InputError, load_record
@@ -141,6 +142,7 @@ FILES = {
 
 
 @pytest.mark.parametrize("name", FILES)
+@slow
 def test_a_damaged_file_is_read_or_refused(tmp_path, name):
     if name == "a.mp3" and "MP3" not in soundfile.available_formats():
         pytest.skip("libsndfile has no MP3")

@@ -15,6 +15,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
+from support.breadth import slow
 from support.outside import require
 from support.processes import FMRADIO, serving
 from support.stations import records
@@ -259,6 +260,7 @@ def test_only_the_page_itself_acts_and_each_turn_only_once(extra):
     assert records("serial", "verdict") == [("HT-ASKS", "aborted")]
 
 
+@slow
 def test_a_reading_is_typed_on_the_page_and_a_live_one_is_shown(browser, extra, bench_file):
     from playwright.sync_api import expect
 

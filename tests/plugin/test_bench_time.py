@@ -1,6 +1,7 @@
 """Sharing measurements, go/no-go, and sending nothing twice."""
 
 import pytest
+from support.breadth import slow
 
 from pytest_fmradio.bench.journal import Journal
 
@@ -67,6 +68,7 @@ def test_nor_across_a_parameter_of_the_users_own(pytester, run):
     assert second["value"] - first["value"] == pytest.approx(5, abs=0.7)
 
 
+@slow
 def test_tests_run_in_any_order(pytester, suite, bench_file):
     bench = bench_file(without=["setups"])
     forwards = {m["quantity"]: m for m in suite(bench=bench).measurements}
@@ -79,6 +81,7 @@ def test_tests_run_in_any_order(pytester, suite, bench_file):
         assert m["value"] == pytest.approx(forwards[m["quantity"]]["value"], abs=m["uncertainty"])
 
 
+@slow
 def test_no_setting_is_sent_twice(suite, sent):
     # A generator is told its deviation again after modulation from outside.
     suite("--fm-plan=quick", "--fm-standard=all", "-k", "not test_signalling")
@@ -97,6 +100,7 @@ def test_no_setting_is_sent_twice(suite, sent):
     assert repeats == []
 
 
+@slow
 def test_the_chamber_visits_each_temperature_once_for_all_channels_and_standards(suite, sent):
     ran = suite("-k", "stability", "--fm-standard=all", channel=None)
     assert len(ran.measurements) > 9

@@ -4,6 +4,7 @@ from importlib.resources import files
 
 import jsonschema
 import pytest
+from support.breadth import slow
 from support.processes import serving
 
 from pytest_fmradio.results.store import json_schema
@@ -40,6 +41,7 @@ def test_three_styles_of_test(pytester, run):
     assert ran.measurement("rx.usable_sensitivity")["upper"] == pytest.approx(-109.49, abs=0.005)
 
 
+@slow
 def test_over_real_sockets_only_the_bench_file_changes(suite, tmp_path):
     here = suite("--fm-plan=quick")
     with serving(tmp_path / "served.toml") as served:

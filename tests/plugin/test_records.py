@@ -4,6 +4,7 @@ import errno
 import json
 
 import pytest
+from support.breadth import slow
 from support.processes import serving
 
 from pytest_fmradio.cli import main
@@ -105,6 +106,7 @@ def test_two_workers_give_one_record_with_the_same_values(suite):
     assert parallel.record["instruments"] == serial.record["instruments"]
 
 
+@slow
 def test_a_bench_and_a_unit_for_each_worker(suite, tmp_path):
     with (
         serving(tmp_path / "a.toml") as good,
@@ -154,6 +156,7 @@ def baseline(pytester, suite):
         ('transmitter.power = "4.53 W"', ("--fm-tolerance=tx.carrier_power=1%",), 1),
     ],
 )
+@slow
 def test_the_gate_knows_each_quantitys_good_direction(
     suite, baseline, unit_file, changes, options, code
 ):

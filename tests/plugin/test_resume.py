@@ -5,6 +5,7 @@ import shutil
 from xml.etree import ElementTree
 
 import pytest
+from support.breadth import slow
 
 from pytest_fmradio import load_record
 from pytest_fmradio.bench.port.environment import Chamber
@@ -233,6 +234,7 @@ def test_xdist_and_a_record_with_no_progress_are_refused(sittings):
         ("extreme_sensitivity", "good", "pass"),
     ],
 )
+@slow
 def test_a_finished_temperature_is_not_visited_again(
     sittings, suite, monkeypatch, test, unit, verdict
 ):

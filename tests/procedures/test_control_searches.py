@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support.breadth import also
+from support.breadth import also, slow
 
 from pytest_fmradio import Measurement, Specs
 from pytest_fmradio.procedures.searching.crossing import find_crossing
@@ -83,6 +83,7 @@ def test_one_lucky_opening_is_not_taken_for_the_threshold():
 
 
 @pytest.mark.parametrize("spread", [*also(0.3, 1.0), 2.0])
+@slow
 def test_a_noisy_switch_states_a_deviation_that_holds_the_truth(spread):
     rng = np.random.default_rng(1)
     found = [

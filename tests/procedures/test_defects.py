@@ -8,7 +8,7 @@ import tomllib
 import pytest
 import tomli_w
 from support import signalling
-from support.breadth import THOROUGH, also
+from support.breadth import THOROUGH, also, slow
 from support.signalling import only
 
 from pytest_fmradio.inputs.tables import merge
@@ -140,6 +140,7 @@ def test_a_defect_fails_what_it_explains(suite, unit):
 
 
 @pytest.mark.parametrize("unit", DEFECTS if THOROUGH else NEAR_A_HABIT.split())
+@slow
 def test_a_defect_still_fails_under_the_habits_of_a_handheld(suite, tmp_path, unit):
     habits, defect = parts_of("handheld"), parts_of(unit)
     (tmp_path / "both.toml").write_text(tomli_w.dumps(merge(habits, defect)))
@@ -149,6 +150,7 @@ def test_a_defect_still_fails_under_the_habits_of_a_handheld(suite, tmp_path, un
 
 
 @pytest.mark.parametrize("unit", ["handheld", *also("good", "narrowband")])
+@slow
 def test_the_good_radios_pass_every_standard(suite, unit):
     channel = None if THOROUGH else "vhf"
     ran = suite("--fm-standard=all", *only(*HERE), bench=f"sim:{unit}", channel=channel)

@@ -4,7 +4,7 @@ import math
 from functools import cache
 
 import pytest
-from support.breadth import THOROUGH, also
+from support.breadth import THOROUGH, also, slow
 
 from pytest_fmradio import BenchError, open_bench
 from pytest_fmradio.errors import InconclusiveError, LimitError
@@ -112,6 +112,7 @@ def test_a_declared_opening_time_saves_time_and_a_wrong_one_does_no_harm(unit_fi
     assert run("1.5 s", 'opening_time = "0.2 s"')[0] == pytest.approx(level, abs=1)
 
 
+@slow
 def test_a_wandering_squelch_is_given_the_scatter_that_it_shows(measure):
     jitter = 'receiver.squelch_jitter = "1.5 dB"'
     runs = [

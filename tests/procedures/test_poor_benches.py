@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from support.breadth import slow
 
 from pytest_fmradio import open_bench
 from pytest_fmradio.cli import main
@@ -44,6 +45,7 @@ TWO_SIGNAL = ("-k", "selectivity or intermodulation", "--fm-plan=quick")
         "mixing declared",
     ],
 )
+@slow
 def test_the_generators_are_blamed_and_not_the_radio(
     suite, bench_file, changes, without, cause, options
 ):

@@ -1,7 +1,7 @@
 """Each fault of signalling or timing is found and named, and good radios pass."""
 
 import pytest
-from support.breadth import also
+from support.breadth import also, slow
 from support.signalling import DEFECTS, QUANTITIES, declaring, only
 
 from pytest_fmradio import open_bench
@@ -25,6 +25,7 @@ def test_a_defect_fails_its_quantity_and_is_named(suite, tmp_path, unit):
 
 
 @pytest.mark.parametrize("unit", ["handheld", *also("good", "narrowband")])
+@slow
 def test_a_good_radio_passes_them_all(suite, tmp_path, unit_file, unit):
     radio = declaring(tmp_path, "ht-125" if unit == "narrowband" else "ht-100")
     bench = unit_file('[transmitter]\ntime_out = "60 s"', unit) + "@line"
@@ -99,6 +100,7 @@ def test_dead_decoders_pass_nothing(suite, tmp_path, unit_file):
     assert {test["status"] for test in ran.record["tests"]} == {"fail", "inconclusive"}
 
 
+@slow
 def test_planted_figures_are_recovered(unit_file):
     unit = unit_file(
         '[receiver]\nctcss_bandwidth = "1.32 %"\nrssi_error = "-4 dB"\n'

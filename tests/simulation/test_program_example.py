@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from support.breadth import slow
 from support.examples import EXAMPLES, copy_of, run_readme
 
 from pytest_fmradio import load_record, open_bench
@@ -35,6 +36,7 @@ def has_gnu_radio():
     return python.exists() and not subprocess.run(command, capture_output=True).returncode
 
 
+@slow
 def test_the_gate_passes_the_release_and_catches_the_planted_bug(tmp_path):
     release, bug = run_readme(project_with("Run it", tmp_path))
     assert (release.returncode, bug.returncode) == (0, 1), (release, bug)

@@ -3,6 +3,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+from support.breadth import slow
 
 from pytest_fmradio import open_bench
 from pytest_fmradio.cli import main
@@ -27,6 +28,7 @@ def desk(bench_file):
         )
 
 
+@slow
 def test_the_modulation_tests_pass_and_agree_with_the_rack(suite):
     options = "-m", "fm_tx", "-k", MODULATION, "--fm-standard=pinheiro-1972"
     on_desk = suite(*options, "--fm-skip-unequipped", bench="sim:desk")

@@ -1,8 +1,11 @@
-"""`make thorough` tries more seeds, bands and units of each kind than `make test` does."""
+"""`make thorough` and CI try more seeds, bands and units than `make test` does."""
 
 import os
 
+import pytest
+
 THOROUGH = bool(os.environ.get("FMRADIO_THOROUGH"))
+slow = pytest.mark.skipif(not THOROUGH, reason="slow: `make thorough` and CI run it")
 
 
 def also(*cases):
