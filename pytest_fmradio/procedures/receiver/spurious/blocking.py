@@ -21,11 +21,13 @@ Span = tuple[float, float]
 
 BLOCKING_DB = 5.0
 """A loss of sensitivity that the plain sweep allows for."""
+FAINTLY_HEARD_DB = 1.5
+"""The least quieting that is taken for a signal."""
 
 _PLACES, _APART_HZ = 7, 2e6
 _WEAKEST_DB = 30
 _UNCHANGED_DB = 0.7
-_FAINTLY_HEARD_DB, _LATE_DB = 1.5, 2.0
+_LATE_DB = 2.0
 _SCAN_REACH_DB, _SCAN_STEP_DB = 12.0, 2.0
 # A summit is flat, so one that only just reaches 20 dB must not be missed by a reading's scatter.
 _SCATTER_DB = 1.0
@@ -41,6 +43,12 @@ def trial_pairs_hz(span_hz: Span) -> list[tuple[float, float]]:
     return [(float(hz), float(hz) + apart_hz) for hz in places]
 
 
+def quieting_at(rx: ReceiverSteps, noise_db: float, frequency_hz: float, level_dbm: float) -> float:
+    """The quieting in dB with generator A at this frequency, and as near this level as it goes."""
+    rx.wanted.move(frequency_hz, min(level_dbm, rx.wanted.range_dbm(frequency_hz)[1]))
+    return noise_db - rx.level_db()
+
+
 @shared
 def borne_db(rx: ReceiverSteps, span_hz: Span, most_db: float, /) -> tuple[float, bool]:
     """How far over the quieting sensitivity generator A may go, and whether that was proved.
@@ -51,18 +59,14 @@ def borne_db(rx: ReceiverSteps, span_hz: Span, most_db: float, /) -> tuple[float
     """
     quieting_dbm, noise_db = quieting_level(rx, None).value, open_noise_db(rx)
 
-    def quieting_db() -> float:
-        return noise_db - rx.level_db()
-
-    def greatest_db(top_db: float, is_unharmed: Callable[[], bool]) -> float:
-        """At all but one of the trial places."""
+    def greatest_db(top_db: float, is_unharmed: Callable[[float], bool]) -> float:
+        """The greatest level with an unharmed quieting, at all but one of the trial places."""
 
         def blocks(pair_hz: tuple[float, float], db: float) -> bool:
-            for hz in pair_hz:
-                rx.wanted.move(round(hz), min(quieting_dbm + db, rx.wanted.range_dbm(hz)[1]))
-                if is_unharmed():
-                    return False
-            return True
+            readings_db = (
+                quieting_at(rx, noise_db, round(hz), quieting_dbm + db) for hz in pair_hz
+            )
+            return not any(map(is_unharmed, readings_db))
 
         trials = (partial(blocks, pair_hz) for pair_hz in trial_pairs_hz(span_hz))
         return sorted(
@@ -71,12 +75,13 @@ def borne_db(rx: ReceiverSteps, span_hz: Span, most_db: float, /) -> tuple[float
 
     with rx.step("Find the level that the receiver bears"):
         rx.wanted.unmodulate()
-        most_db, proved = greatest_db(most_db, lambda: quieting_db() < _UNCHANGED_DB), False
-        for witness in spare_generators(rx)[:1]:
+        most_db, proved = greatest_db(most_db, lambda db: db < _UNCHANGED_DB), False
+        if spares := spare_generators(rx):
             rx.wanted.off()
-            witness.on(quieting_dbm + BLOCKING_DB, modulated=False)
-            if proved := quieting_db() >= QUIETING_DB:
-                most_db = greatest_db(most_db, lambda: quieting_db() >= QUIETING_DB)
+            spares[0].on(quieting_dbm + BLOCKING_DB, modulated=False)
+            proved = noise_db - rx.level_db() >= QUIETING_DB
+        if proved:
+            most_db = greatest_db(most_db, lambda db: db >= QUIETING_DB)
     rx.generators.off()
     return most_db, proved
 
@@ -92,7 +97,7 @@ def least_past_blocking(
     promising = (
         level_dbm
         for level_dbm, db in seen_db.items()
-        if db > _FAINTLY_HEARD_DB
+        if db > FAINTLY_HEARD_DB
         and level_dbm + max(QUIETING_DB - db, 0) / _LEAST_SLOPE + _LATE_DB < found.value
     )
     if (near_dbm := next(promising, None)) is None:

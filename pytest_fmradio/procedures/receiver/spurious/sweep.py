@@ -8,6 +8,7 @@ channels wide. Only a window that quiets the receiver is then searched with a pl
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
 from typing import TypeVar
 
@@ -17,7 +18,13 @@ from pytest_fmradio.dsp import fm
 from pytest_fmradio.inputs.figures import show_hz
 from pytest_fmradio.procedures.frequency_plan import counts
 from pytest_fmradio.procedures.receiver.sensitivity import open_noise_db, quieting_level
-from pytest_fmradio.procedures.receiver.spurious.blocking import BLOCKING_DB, Span, borne_db
+from pytest_fmradio.procedures.receiver.spurious.blocking import (
+    BLOCKING_DB,
+    FAINTLY_HEARD_DB,
+    Span,
+    borne_db,
+    quieting_at,
+)
 from pytest_fmradio.procedures.steps import ReceiverSteps, shared
 
 T = TypeVar("T")
@@ -29,7 +36,7 @@ WEAKER_DB = 20.0
 
 _TONE_PER_DEVIATION = 2.4
 _WEAKEST_LINE_DB = -20.0
-_LINE_HEARD_DB, _CARRIER_HEARD_DB = 1.5, 3.0
+_CARRIER_HEARD_DB = 3.0
 # 1.5 dB of quieting takes some 9 dB less signal than 20 dB does, but blocking uses up part of that.
 _HEARD_BELOW_QUIETING_DB = 9.0 - BLOCKING_DB
 # Two lines at opposite edges of the IF beat, and do not quiet it. So each window is read again with
@@ -90,21 +97,21 @@ def sweep(rx: ReceiverSteps, span_hz: Span, /) -> Swept:
     least_dbm = min(strong_dbm, *(signal.range_dbm(hz)[1] for hz in centres_hz))
     responses: set[float] = set()
     for level_dbm, passes_left in ((strong_dbm, 1), (least_dbm - WEAKER_DB, 0)):
-        quieting_db = _listener(rx)
+        quieting_db = partial(quieting_at, rx, open_noise_db(rx))
         with rx.step(f"Screen {show_hz(low)} to {show_hz(high)} in {count} windows"):
             if comb.index:
                 signal.modulate(comb.index * comb.tone_hz, comb.tone_hz)
             else:
                 signal.unmodulate()
             places = with_progress(rx, centres_hz, lambda hz: hz, passes_left)
-            heard_hz = [hz for hz in places if quieting_db(hz, level_dbm) > _LINE_HEARD_DB]
+            heard_hz = [hz for hz in places if quieting_db(hz, level_dbm) > FAINTLY_HEARD_DB]
         reach_hz = comb.width_hz / 2 + comb.tone_hz / 2
         windows = [(hz - reach_hz, hz + reach_hz) for hz in heard_hz]
         responses |= set(locate(rx, windows, span_hz, [level_dbm]))
     total_db = least_dbm - quieting_dbm
     line_db = total_db + (_WEAKEST_LINE_DB if comb.index else 0.0)
-    partial = None if proved else "no second generator to show that blocking hid no response"
-    return Swept(tuple(sorted(responses)), line_db + _HEARD_BELOW_QUIETING_DB, total_db, partial)
+    missed = None if proved else "no second generator to show that blocking hid no response"
+    return Swept(tuple(sorted(responses)), line_db + _HEARD_BELOW_QUIETING_DB, total_db, missed)
 
 
 def locate(
@@ -119,7 +126,7 @@ def locate(
     }
     if not places:
         return []
-    quieting_db, responses = _listener(rx), []
+    quieting_db, responses = partial(quieting_at, rx, open_noise_db(rx)), []
 
     def heard(place: float) -> bool:
         hz = round(place * step_hz)
@@ -160,14 +167,3 @@ def _comb(rx: ReceiverSteps) -> Comb:
     specs = rx.wanted.specs
     tone_hz = min(_TONE_PER_DEVIATION * rx.channel.max_deviation_hz, specs.max_tone_hz)
     return widest_comb(tone_hz, specs.max_deviation_hz)
-
-
-def _listener(rx: ReceiverSteps) -> Callable[[float, float], float]:
-    """Gives the quieting in dB, with generator A at a frequency and a level."""
-    noise_db = open_noise_db(rx)
-
-    def quieting_db(frequency_hz: float, level_dbm: float) -> float:
-        rx.wanted.move(frequency_hz, min(level_dbm, rx.wanted.range_dbm(frequency_hz)[1]))
-        return noise_db - rx.level_db()
-
-    return quieting_db
