@@ -22,7 +22,7 @@ thorough: .venv/.dev
 
 wheel: .venv/.dev
 	d=$$(mktemp -d) && $(PYTHON) -m venv $$d && $$d/bin/pip install --quiet . && \
-		FMRADIO_VENV=$$d $(BIN)/pytest -q tests/test_examples.py && rm -r $$d
+		FMRADIO_VENV=$$d FMRADIO_THOROUGH=1 $(BIN)/pytest -q tests/test_examples.py && rm -r $$d
 
 lint: .venv/.dev
 	$(BIN)/ruff check

@@ -110,7 +110,7 @@ def sweep(rx: ReceiverSteps, span_hz: Span, /) -> Swept:
         responses |= set(locate(rx, windows, span_hz, [level_dbm]))
     total_db = least_dbm - quieting_dbm
     line_db = total_db + (_WEAKEST_LINE_DB if comb.index else 0.0)
-    missed = None if proved else "no second generator to show that blocking hid no response"
+    missed = None if proved else "blocking was not ruled out, as no second generator was heard"
     return Swept(tuple(sorted(responses)), line_db + _HEARD_BELOW_QUIETING_DB, total_db, missed)
 
 
