@@ -102,6 +102,13 @@ def test_with_one_generator_the_sweep_says_that_blocking_went_unchecked(swept, b
     assert swept({}, plain=True)[0].partial is None
 
 
+def test_a_spare_generator_that_is_not_heard_prevents_a_pass(swept, bench_file):
+    lost = 'simulation.extra_loss.generator_b = "80 dB"\n'
+    assert swept({}, plain=True, bench=bench_file(lost))[0].gap is None
+    both = bench_file(lost + lost.replace("_b", "_c"))
+    assert "Check their cables" in swept({}, bench=both)[0].gap
+
+
 def test_a_noisy_probe_lowers_the_depth(swept, bench_file):
     # Past 100 kHz the simulated noise falls on, so only windows near the channel suffer.
     bench = bench_file('simulation.instruments.smb.sideband_noise = "-80 dBc/Hz"')

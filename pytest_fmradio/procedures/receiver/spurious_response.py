@@ -18,7 +18,7 @@ from pytest_fmradio.procedures.receiver.sensitivity import (
     quieting_level,
 )
 from pytest_fmradio.procedures.receiver.spurious.blocking import Span, least_past_blocking
-from pytest_fmradio.procedures.receiver.spurious.pilot import cleared
+from pytest_fmradio.procedures.receiver.spurious.pilot import cleared, spare_generators
 from pytest_fmradio.procedures.receiver.spurious.screening import screen, screen_readings
 from pytest_fmradio.procedures.receiver.spurious.sweep import STRONGEST_DB, WEAKER_DB, sweep
 from pytest_fmradio.procedures.searching.crossing import COARSE
@@ -139,6 +139,8 @@ def _swept(
         total = replace(depth, value=swept.masking_db)
         depth = allowing_for_masking(rx, total, [(rx.wanted, span_hz[1])])
         less_db += total.value - depth.value
+    if swept.partial and spare_generators(rx):
+        depth = replace(depth, gap=depth.gap or "no interferer can be heard. Check their cables")
     readings = rx.bench.journal.readings - before
     depth = replace(depth, value=swept.depth_db - less_db, readings=readings, partial=swept.partial)
     return swept.responses_hz, depth

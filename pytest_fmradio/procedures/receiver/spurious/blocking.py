@@ -73,14 +73,15 @@ def borne_db(rx: ReceiverSteps, span_hz: Span, most_db: float, /) -> tuple[float
             bisect(it, (_WEAKEST_DB, top_db), 1)[0] if it(top_db) else top_db for it in trials
         )[1]
 
+    def is_heard(spare: Signal) -> bool:
+        rx.generators.off()
+        spare.on(quieting_dbm + BLOCKING_DB, modulated=False)
+        return noise_db - rx.level_db() >= QUIETING_DB
+
     with rx.step("Find the level that the receiver bears"):
         rx.wanted.unmodulate()
-        most_db, proved = greatest_db(most_db, lambda db: db < _UNCHANGED_DB), False
-        if spares := spare_generators(rx):
-            rx.wanted.off()
-            spares[0].on(quieting_dbm + BLOCKING_DB, modulated=False)
-            proved = noise_db - rx.level_db() >= QUIETING_DB
-        if proved:
+        most_db = greatest_db(most_db, lambda db: db < _UNCHANGED_DB)
+        if proved := any(map(is_heard, spare_generators(rx))):
             most_db = greatest_db(most_db, lambda db: db >= QUIETING_DB)
     rx.generators.off()
     return most_db, proved
