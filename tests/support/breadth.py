@@ -1,11 +1,13 @@
-"""`make thorough` and CI try more seeds, bands and units than `make test` does."""
+"""`make thorough` tries more seeds, bands and units than `make test` does."""
 
 import os
 
 import pytest
 
 THOROUGH = bool(os.environ.get("FMRADIO_THOROUGH"))
-slow = pytest.mark.skipif(not THOROUGH, reason="slow: `make thorough` and CI run it")
+slow = pytest.mark.skipif(
+    not THOROUGH and os.environ.get("CI") != "true", reason="slow: `make thorough` and CI run it"
+)
 
 
 def also(*cases):
